@@ -1,0 +1,65 @@
+"""Everything known about one ticker on one date: what ingestion hands to the study."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Literal
+
+from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.curves import Curve
+
+DividendSource = Literal["forwards", "dividends", "yield", "none"]
+
+
+@dataclass(frozen=True, eq=False)
+class OptionRows:
+    """Option quotes in order of maturity, strike and type. NaN marks a value not given."""
+
+    maturity: Array
+    """Years to the last trading day, Actual/365."""
+    strike: Array
+    call: Mask
+    american: Mask
+    implied_vol: Array
+    bid: Array
+    ask: Array
+    price: Array
+    volume: Array
+    open_interest: Array
+
+    def __len__(self) -> int:
+        return len(self.strike)
+
+
+@dataclass(frozen=True, eq=False)
+class CdsRows:
+    """One curve in order of tenor, all in decimals. NaN marks a value not given."""
+
+    tenor_months: Array
+    spread: Array
+    """The par spread, or the conventional spread where `coupon` is given."""
+    upfront: Array
+    coupon: Array
+    recovery: Array
+
+    def __len__(self) -> int:
+        return len(self.tenor_months)
+
+
+@dataclass(frozen=True, eq=False)
+class MarketDay:
+    ticker: str
+    date: dt.date
+    spot: float | None
+    rates: Curve | None
+    rates_age: int
+    """Days for which the zero curve was carried forward."""
+    dividends: Curve
+    dividend_source: DividendSource
+    options: OptionRows
+    cds: CdsRows
+    option_problem: str = ""
+    """Why the options cannot be used although rows were seen, e.g. a conflicting close."""
+    cds_problem: str = ""
+    """Why the CDS curve cannot be used although rows were seen."""
+    rows_dropped: int = 0
+    """Option and CDS rows of this day that ingestion dropped; the audit gives the reasons."""

@@ -1,0 +1,1 @@
+"""Published numbers and figures, rebuilt paper by paper."""

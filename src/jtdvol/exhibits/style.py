@@ -1,0 +1,49 @@
+"""The look of every figure, and how one is saved."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.figure import Figure
+
+from jtdvol.files import atomic
+
+TEXT_WIDTH = 6.5  # inches: a journal page
+# Okabe and Ito's palette, with dashes, so that lines differ in grey print and to every eye.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (1, 3)))
+
+mpl.rcParams.update(
+    {
+        "font.size": 8,
+        "axes.titlesize": 8.5,
+        "legend.fontsize": 7,
+        "legend.frameon": False,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.linewidth": 0.6,
+        "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),
+        "lines.linewidth": 1.2,
+        # Labels use Unicode, so a "$" in a ticker or a folder's name stays a dollar sign.
+        "text.parse_math": False,
+        "pdf.fonttype": 42,
+    }
+)
+
+
+def new_figure(height: float, width: float = TEXT_WIDTH) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save_figure(
+    figure: Figure, stem: Path, source: str, formats: Sequence[str] = ("pdf", "png")
+) -> None:
+    """Save `stem`.pdf and `stem`.png, with `source` saying underneath where the data came from."""
+    figure.supxlabel(source, fontsize=7, color="0.3", style="italic", wrap=True)
+    for suffix in formats:
+        # No date, so that the same numbers give the same bytes.
+        metadata = {"CreationDate": None} if suffix == "pdf" else {}
+        with atomic(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
+            figure.savefig(scratch, format=suffix, dpi=200, metadata=metadata)
+        figure.set_layout_engine("none")

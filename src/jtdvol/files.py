@@ -1,0 +1,40 @@
+"""Whole-or-nothing writes, and the files that ship beside the code."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` only if the block finishes.
+
+    A rename needs no lock, so concurrent jobs on a shared disk may write the same file.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{secrets.token_hex(6)}.partial")
+    try:
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        # A failed write names no file, or the scratch one, which the user never sees.
+        if error.errno and error.filename in (None, os.fspath(scratch)):
+            raise OSError(error.errno, os.strerror(error.errno), os.fspath(path)) from error
+        raise
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 with the same bytes on every platform."""
+    with atomic(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def project_root() -> Path:
+    """The folder with the Snakefile and `data/published`: the checkout, or a wheel's copy."""
+    package = Path(__file__).resolve().parent
+    shipped = package / "_project"
+    return shipped if shipped.is_dir() else package.parents[1]

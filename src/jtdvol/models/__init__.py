@@ -1,0 +1,1 @@
+"""Mathematics on arrays. Nothing here knows pandas, paths or the config."""

@@ -1,0 +1,108 @@
+"""Crank-Nicolson for a one-dimensional diffusion with killing, forwards and backwards.
+
+The diffusion is replaced by a chain that moves between neighbouring nodes with the same drift
+and variance. The backward equation applies the chain's generator to values; the forward
+(Fokker-Planck) equation applies its transpose to probability masses. The end nodes absorb.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dgtsv
+
+from jtdvol.models.arrays import Array, ModelError, floats
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Rates of moving down, moving up and leaving: a row per time step, a column per node."""
+
+    times: Array
+    down: Array
+    up: Array
+    leave: Array
+
+    @classmethod
+    def of_diffusion(
+        cls,
+        nodes: ArrayLike,
+        times: ArrayLike,
+        drift: ArrayLike,
+        variance: ArrayLike,
+        killing: ArrayLike = 0.0,
+    ) -> Self:
+        """The chain for dX = drift dt + sqrt(variance) dW, killed at the rate `killing`.
+
+        `nodes` increase along their last axis. They and the coefficients broadcast to
+        (steps, nodes) and, for second order, are taken at the middle of each step. A grid may
+        move, if its velocity is taken off the drift.
+        """
+        nodes, times = floats(nodes), floats(times)
+        shape = (len(times) - 1, nodes.shape[-1])
+        drift, variance, killing = (
+            np.broadcast_to(floats(values), shape)[:, 1:-1] for values in (drift, variance, killing)
+        )
+        gaps = np.diff(nodes)
+        below, above = gaps[..., :-1], gaps[..., 1:]
+        down, up, leave = np.zeros((3, *shape))
+        down[:, 1:-1] = (variance - drift * above) / below / (below + above)
+        up[:, 1:-1] = (variance + drift * below) / above / (below + above)
+        leave[:, 1:-1] = down[:, 1:-1] + up[:, 1:-1] + killing
+        if not np.isfinite(leave).all():
+            raise ModelError("the PDE's coefficients are not finite")
+        return cls(times, down, up, leave)
+
+    def forward(self, masses: ArrayLike, damped_steps: int = 0) -> Array:
+        """Masses at every time, from `masses` at the first. Absorbed mass stays on the end nodes.
+
+        A point mass needs a few `damped_steps`, or Crank-Nicolson rings.
+        """
+        out = np.empty((len(self.times), self.leave.shape[1]))
+        out[0] = masses
+        down, up, diagonal = self._half_step()
+        for n in range(len(self.times) - 1):
+            bands = up[n, :-1], diagonal[n], down[n, 1:]
+            half = _solve(bands, out[n])
+            out[n + 1] = _solve(bands, half) if n < damped_steps else 2 * half - out[n]
+        return out
+
+    def backward(
+        self,
+        payoff: ArrayLike,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = 0.0,
+        damped_steps: int = 2,
+    ) -> Array:
+        """Values at every time of `payoff` at the last. Discounting belongs in the killing rate.
+
+        `lower` and `upper` are the values on the end nodes, constant or one for each time.
+        """
+        out = np.empty((len(self.times), self.leave.shape[1]))
+        out[-1] = payoff
+        out[:, 0], out[:, -1] = lower, upper
+        down, up, diagonal = self._half_step()
+        for done, n in enumerate(range(len(self.times) - 2, -1, -1)):
+            bands = down[n, 1:], diagonal[n], up[n, :-1]
+            values, ends = out[n + 1].copy(), out[n, [0, -1]]
+            values[[0, -1]] = (values[[0, -1]] + ends) / 2
+            half = _solve(bands, values)
+            if done < damped_steps:
+                half[[0, -1]] = ends
+                out[n] = _solve(bands, half)
+            else:
+                out[n] = 2 * half - out[n + 1]
+        return out
+
+    def _half_step(self) -> tuple[Array, Array, Array]:
+        """The bands of an implicit half step, from which both schemes are made."""
+        half = np.diff(self.times)[:, None] / 2
+        return -half * self.down, -half * self.up, 1 + half * self.leave
+
+
+def _solve(bands: tuple[Array, Array, Array], right: Array) -> Array:
+    *_, solution, singular = dgtsv(*bands, right)
+    if singular:
+        raise ModelError("a PDE step is singular")
+    return solution

@@ -1,0 +1,1 @@
+"""The per-day steps, their cache, and the statistics across days."""
