@@ -1,0 +1,200 @@
+"""The JDCEV model: survival, bonds and options."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.black import implied_vol
+from jtdvol.models.cds import CdsLegs
+from jtdvol.models.curves import Market
+from jtdvol.models.interface import CreditEquityModel, Observations
+from jtdvol.models.jdcev import calibration
+from jtdvol.models.jdcev.bessel import moment_slope
+from jtdvol.models.jdcev.clock import Clock, Steps, as_steps
+from jtdvol.models.jdcev.formulas import Formulas, poisson_mean
+from jtdvol.models.jdcev.law import ExactLaw
+from jtdvol.models.recovery import MarginalLaw
+
+# The range over which the special functions are tested.
+BETA_RANGE = (-10.0, -0.01)
+MAX_C = 50.0
+
+
+@dataclass(frozen=True, eq=False)
+class JDCEV(CreditEquityModel):
+    """Volatility a S^β and default intensity b + c a² S^2β, eqs. (4.1) and (4.2).
+
+    `a` and `b` are numbers or `Steps`. With b = c = 0 this is Cox's CEV model, absorbed at zero.
+    """
+
+    market: Market
+    a: float | Steps
+    beta: float
+    b: float | Steps = 0.0
+    c: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        positive("a", self._clock.a.values)
+        if not ((self._clock.b.values >= 0) & np.isfinite(self._clock.b.values)).all():
+            raise ModelError("b must be finite and not negative")
+        if not BETA_RANGE[0] <= self.beta <= BETA_RANGE[1]:
+            raise ModelError("beta must lie between {:g} and {:g}".format(*BETA_RANGE))
+        if not 0 <= self.c <= MAX_C:
+            raise ModelError(f"c must lie between 0 and {MAX_C:g}")
+
+    @classmethod
+    def calibrate(cls, observed: Observations, *, term_structure: bool = False) -> Self:
+        """Fit four constants to the options and the CDS curve, if there is one, together.
+
+        With `term_structure`, a(t) and b(t) match the at-the-money quotes and the CDS curve, and
+        β and c fit the skew. `notes` says when no exact match exists.
+        """
+        fit = calibration.fit_steps if term_structure else calibration.fit_constants
+        return cls(observed.market, *fit(observed))
+
+    @classmethod
+    def match(cls, observed: Observations, *, beta: float, c: float) -> Self:
+        """The a(t) and b(t) that reprice each CDS and each expiry's quote nearest the forward.
+
+        Raises `ModelError` if that needs a negative b(t) or a²(t) at this β and c.
+        """
+        cls(observed.market, 1.0, beta, 0.0, c)  # refuses a bad beta or c
+        return cls(observed.market, *calibration.match(observed, beta, c))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """A step is named by its knot: `b(5.06)` holds up to 5.06 years."""
+        named: dict[str, float] = {}
+        for name, value in ("a", self.a), ("beta", self.beta), ("b", self.b), ("c", self.c):
+            if isinstance(value, Steps):
+                steps = zip(value.knots, value.values, strict=True)
+                named |= {f"{name}({knot:.6g})": float(step) for knot, step in steps}
+            else:
+                named[name] = float(value)
+        return named
+
+    @property
+    def law(self) -> MarginalLaw:
+        """The exact law of the stock given no default, for `Recovery`."""
+        return ExactLaw(self._formulas, self._clock)
+
+    def local_vol(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """σ(S, t), eq. (4.1)."""
+        return self._clock.a(_times(t)) * positive("stock price", stock) ** self.beta
+
+    def intensity(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """λ(S, t), eq. (4.2)."""
+        return self._clock.b(t) + self.c * self.local_vol(stock, t) ** 2
+
+    def survival(self, t: ArrayLike) -> Array:
+        """Eq. (5.14)."""
+        return np.exp(self._log_survival(t))
+
+    def hazard(self, t: ArrayLike) -> Array:
+        """-d log Q / dt, by differentiating eq. (5.14)."""
+        z = poisson_mean(self._state(t)[0])
+        slope = moment_slope(-self._formulas.m, self._formulas.nu, z)
+        return self._clock.b(t) - slope * self._clock.rate(t)
+
+    def credit_spread(self, maturity: ArrayLike) -> Array:
+        """The yield spread of a bond without recovery (section 6). It starts at `hazard(0)`."""
+        return -self._log_survival(positive("maturity", maturity)) / floats(maturity)
+
+    @property
+    def asymptotic_spread(self) -> float:
+        """The limit of `credit_spread`, by Proposition 6.1 at the last r, q and b."""
+        return float(self._clock.b.values[-1]) + max(-self._clock.final_drift, 0.0)
+
+    @property
+    def ultimate_survival(self) -> float:
+        """The probability of never defaulting, Proposition 6.1."""
+        b, limit = self._clock.b, self._clock.limit()
+        if b.values[-1] > 0 or limit == np.inf:
+            return 0.0
+        return float(np.exp(self._formulas.log_survival(floats(limit), b.integral(b.knots[-1]))))
+
+    def default_payment(self, maturity: ArrayLike) -> Array:
+        """The value of 1 paid at default, if that comes by `maturity`.
+
+        This is eq. (5.15) integrated by parts, which also covers diffusion to zero when c = 0.
+        """
+        maturity = positive("maturity", maturity)
+        distinct, place = np.unique(maturity, return_inverse=True)
+        if not distinct.size:
+            return np.empty(maturity.shape)
+        protection, _ = CdsLegs.continuous(distinct, self.market.rates).values(self.survival)
+        return protection[place].reshape(maturity.shape)
+
+    def bond(
+        self,
+        maturity: ArrayLike,
+        recovery: float = 0.0,
+        paid_at: Literal["default", "maturity"] = "default",
+    ) -> Array:
+        """A zero-coupon bond of face 1: eq. (3.7), plus `recovery` by eq. (5.15) or (3.3)."""
+        if not 0 <= recovery <= 1:
+            raise ModelError("recovery must lie between 0 and 1")
+        discount, alive = self.market.discount(maturity), self.survival(maturity)
+        if paid_at == "maturity":
+            return discount * (alive + recovery * (1 - alive))
+        if paid_at != "default":
+            raise ModelError(f"recovery is paid at 'default' or 'maturity', not {paid_at!r}")
+        return discount * alive + (recovery * self.default_payment(maturity) if recovery else 0)
+
+    def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """Eq. (5.16)."""
+        return self._no_default(strike, maturity, True)
+
+    def put_parts(self, strike: ArrayLike, maturity: ArrayLike) -> tuple[Array, Array]:
+        """The put given no default, eq. (5.18), and its claim on default, eq. (3.11)."""
+        return self._no_default(strike, maturity, False), self._default_claim(strike, maturity)
+
+    def put(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """Eq. (3.9). Unlike parity, it keeps the digits of a cheap put."""
+        return np.add(*self.put_parts(strike, maturity))
+
+    def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """Black-Scholes volatilities, from the out-of-the-money option."""
+        call = positive("strike", strike) >= self.market.forward(positive("maturity", maturity))
+        price = self._no_default(strike, maturity, call)
+        price = price + np.where(call, 0, self._default_claim(strike, maturity))
+        return implied_vol(self.market, strike, maturity, price, call)
+
+    @cached_property
+    def _clock(self) -> Clock:
+        return Clock(self.market, as_steps("a", self.a), as_steps("b", self.b), self.beta)
+
+    @cached_property
+    def _formulas(self) -> Formulas:
+        return Formulas(self.beta, self.c)
+
+    def _state(self, t: ArrayLike) -> tuple[Array, Array]:
+        clock = self._clock(_times(t))
+        if not np.isfinite(clock).all():
+            raise ModelError("JDCEV's time change overflows at this maturity")
+        return clock, self._clock.b.integral(t)
+
+    def _log_survival(self, t: ArrayLike) -> Array:
+        return self._formulas.log_survival(*self._state(t))
+
+    def _no_default(self, strike: ArrayLike, maturity: ArrayLike, call: ArrayLike) -> Array:
+        strike, maturity = positive("strike", strike), positive("maturity", maturity)
+        forward = self.market.forward(maturity)
+        value = self._formulas.no_default(strike / forward, *self._state(maturity), call)
+        return self.market.discount(maturity) * forward * value
+
+    def _default_claim(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        default = -np.expm1(self._log_survival(maturity))
+        return floats(strike) * self.market.discount(maturity) * default
+
+
+def _times(t: ArrayLike) -> Array:
+    t = floats(t)
+    if not ((t >= 0) & (t < np.inf)).all():
+        raise ModelError("times must be finite and not negative")
+    return t
