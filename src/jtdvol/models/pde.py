@@ -32,12 +32,15 @@ class Chain:
         drift: ArrayLike,
         variance: ArrayLike,
         killing: ArrayLike = 0.0,
+        *,
+        upwind: bool = False,
     ) -> Self:
         """The chain for dX = drift dt + sqrt(variance) dW, killed at the rate `killing`.
 
         `nodes` increase along their last axis. They and the coefficients broadcast to
         (steps, nodes) and, for second order, are taken at the middle of each step. A grid may
-        move, if its velocity is taken off the drift.
+        move, if its velocity is taken off the drift. With `upwind`, variance is raised wherever
+        the drift would make a rate negative: stable, but of first order at those nodes.
         """
         nodes, times = floats(nodes), floats(times)
         shape = (len(times) - 1, nodes.shape[-1])
@@ -46,6 +49,8 @@ class Chain:
         )
         gaps = np.diff(nodes)
         below, above = gaps[..., :-1], gaps[..., 1:]
+        if upwind:
+            variance = np.maximum(variance, np.maximum(drift * above, -drift * below))
         down, up, leave = np.zeros((3, *shape))
         down[:, 1:-1] = (variance - drift * above) / below / (below + above)
         up[:, 1:-1] = (variance + drift * below) / above / (below + above)

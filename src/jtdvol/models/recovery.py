@@ -90,14 +90,13 @@ class Recovery:
         """Local volatility by eq. (12), Dupire's, and the share of variance that default takes."""
         strike, t = positive("strike", strike), positive("maturity", t)
         terms = self.law.variance_terms(self.p, strike / self.free_forward(t), t)
-        local, dupire = variances(terms, self.curve.hazard(t))
-        jump = 2 * self.curve.hazard(t) * (terms.tail - terms.gap)
-        return Surface(np.sqrt(local), np.sqrt(dupire), jump / dupire)
-
-
-def variances(terms: VarianceTerms, hazard: Array) -> tuple[Array, Array]:
-    """Local and Dupire variance."""
-    return terms.free + 2 * hazard * terms.gap, terms.free + 2 * hazard * terms.tail
+        hazard = self.curve.hazard(t)
+        local = terms.free + 2 * hazard * terms.gap
+        # Where the law has next to no mass, Dupire's variance can pass the range of a float.
+        with np.errstate(over="ignore"):
+            jump = 2 * hazard * np.where(hazard > 0, terms.tail - terms.gap, 0.0)
+        share = np.divide(jump, local + jump, out=np.ones_like(jump), where=jump != np.inf)
+        return Surface(np.sqrt(local), np.sqrt(local + jump), share)
 
 
 def paper_grid(

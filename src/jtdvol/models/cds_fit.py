@@ -1,0 +1,65 @@
+"""Survival curves from one day's CDS quotes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq, least_squares
+
+from jtdvol.models.arrays import Array, ModelError
+from jtdvol.models.cds_quotes import MAX_HAZARD, CdsQuotes
+from jtdvol.models.survival import PiecewiseHazard, Weibull
+
+Bounds = tuple[float, float]
+C_BOUNDS: Bounds = (0.05, 1e4)
+A_BOUNDS: Bounds = (0.1, 5.0)
+
+
+@dataclass(frozen=True)
+class WeibullFit:
+    curve: Weibull
+    rmse_bp: float
+    at_bound: tuple[str, ...]
+
+
+def fit_weibull(
+    quotes: CdsQuotes, c_bounds: Bounds = C_BOUNDS, a_bounds: Bounds = A_BOUNDS
+) -> WeibullFit:
+    """Least squares on spreads, as in section 5."""
+    maturities = quotes.legs.maturities
+    if len(np.unique(maturities)) < 2:
+        raise ModelError("a Weibull curve needs two CDS tenors")
+    low, high = np.log([c_bounds, a_bounds]).T
+    # The credit triangle makes the log cumulative hazard a line in log maturity.
+    cumulative = np.log(quotes.spreads * maturities / (1 - quotes.recovery))
+    a = np.clip(np.polyfit(np.log(maturities), cumulative, 1)[0], *a_bounds)
+    start = np.clip([np.log(maturities).mean() - cumulative.mean() / a, np.log(a)], low, high)
+    size = quotes.spreads.mean()
+
+    def errors(logs: Array) -> Array:
+        return quotes.errors(Weibull(*np.exp(logs)).survival) / size
+
+    fit = least_squares(errors, start, bounds=(low, high), ftol=1e-10, xtol=1e-10, gtol=1e-12)
+    if not fit.success:
+        raise ModelError("the Weibull fit did not converge")
+    curve = Weibull(*map(float, np.exp(fit.x)))
+    touching = np.minimum(fit.x - low, high - fit.x) < 1e-4
+    at_bound = tuple(name for name, hit in zip("ca", touching, strict=True) if hit)
+    return WeibullFit(curve, quotes.rmse_bp(curve.survival), at_bound)
+
+
+def bootstrap_hazard(quotes: CdsQuotes) -> PiecewiseHazard:
+    """The piecewise-constant hazard that reprices every quote, shortest tenor first."""
+    knots = quotes.legs.maturities
+    hazards = np.zeros(len(knots))
+
+    def error(hazard: float, i: int) -> float:
+        hazards[i:] = hazard
+        return quotes.errors(PiecewiseHazard(knots, hazards).survival)[i]
+
+    for i in range(len(knots)):
+        if error(0.0, i) > 0:
+            raise ModelError("the CDS curve falls too steeply for any non-negative hazard")
+        if error(MAX_HAZARD, i) < 0:
+            raise ModelError("the CDS curve rises too steeply for any hazard")
+        hazards[i:] = brentq(error, 0.0, MAX_HAZARD, args=(i,), xtol=1e-14)
+    return PiecewiseHazard(knots, hazards)
