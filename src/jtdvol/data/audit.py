@@ -1,0 +1,93 @@
+"""What ingestion read, what it found missing, and what it dropped."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from jtdvol.data.overrides import printable
+
+FORMAT_VERSION = 1
+LISTED = 200
+
+
+@dataclass
+class Audit:
+    files: list[dict[str, Any]] = field(default_factory=list)
+    """For each file read: `path`, `sha256`, `bytes`, `layout`, `rows`, and its `sheets`."""
+    ignored: list[dict[str, str]] = field(default_factory=list)
+    """The `path` of everything not read, and the `reason`."""
+    coverage: list[dict[str, Any]] = field(default_factory=list)
+    """For each ticker: its first and last date, and how many days have each input."""
+    missing: list[str] = field(default_factory=list)
+    tables: dict[str, dict[str, int]] = field(default_factory=dict)
+    """Rows `read` and `kept`, by canonical table. The difference is in `dropped`."""
+    dropped: list[dict[str, Any]] = field(default_factory=list)
+    """The number of `rows` by `table` and `reason`, with the places of some `examples`."""
+    notes: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    """One line for each fault that would stop a run."""
+    suggested_config: str = ""
+    """One line that holds the overrides of all the errors."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, **asdict(self)}
+
+    def text(self) -> str:
+        sheets = [
+            (sheet["name"], sheet["layout"], sheet["rows"], _pairs(sheet["read_as"]))
+            for file in self.files
+            for sheet in file["sheets"]
+        ]
+        counts = ("days", "with_options", "with_cds", "with_close", "with_rates", "complete")
+        coverage = [
+            (c["ticker"], c["first"], c["last"], *(c[count] for count in counts))
+            for c in self.coverage
+        ]
+        sources = [
+            (c["ticker"], *(_pairs(c[key]) for key in ("options", "cds", "dividends")))
+            for c in self.coverage
+        ]
+        tables = [(name, n["read"], n["kept"]) for name, n in self.tables.items()]
+        dropped = [(d["table"], d["rows"], d["reason"], d["examples"][0]) for d in self.dropped]
+        covered = ("ticker", "first", "last", *(c.removeprefix("with_") for c in counts))
+        sections = {
+            "Files": _table(("file", "layout", "rows", "read as"), sheets),
+            "Ignored": [f"{item['path']}: {item['reason']}" for item in self.ignored],
+            "Coverage, in days": _table(covered, coverage),
+            "Sources, in days": _table(("ticker", "options", "cds", "dividends"), sources),
+            "Missing": self.missing,
+            "Rows": _table(("table", "read", "kept"), tables),
+            "Dropped": _table(("table", "rows", "reason", "for example"), dropped),
+            "Notes": self.notes,
+            "Errors": self.errors,
+            "All these overrides in one line": [self.suggested_config] * (len(self.errors) > 1),
+        }
+        return "\n".join(_section(title, lines) for title, lines in sections.items() if any(lines))
+
+
+def _section(title: str, lines: Sequence[str]) -> str:
+    if len(lines) > LISTED and title != "Errors":
+        lines = [
+            *lines[:LISTED],
+            f"and {len(lines) - LISTED:,} more, which a run's audit.json lists",
+        ]
+    return "".join([f"{title}\n", *(f"  {printable(line)}\n" for line in lines)])
+
+
+def _pairs(values: dict[str, Any]) -> str:
+    return ", ".join(f"{key}: {value}" for key, value in values.items()) or "-"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
+    if not rows:
+        return []
+    right = [isinstance(cell, int) for cell in rows[0]]
+    lines = [header, *([f"{c:,}" if isinstance(c, int) else c for c in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return [
+        "  ".join(
+            cell.rjust(width) if number else cell.ljust(width)
+            for cell, width, number in zip(line, widths, right, strict=True)
+        ).rstrip()
+        for line in lines
+    ]

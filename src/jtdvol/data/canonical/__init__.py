@@ -1,0 +1,1 @@
+"""Canonical rows as ticker-days: validation, merging, and what each day knows."""

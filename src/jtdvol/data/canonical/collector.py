@@ -1,0 +1,161 @@
+"""Gathers rows from the readers and hands them back in order, in bounded memory.
+
+Quotes are sorted in runs that spill to disk, and each batch of days takes its slice of every
+run. Closes, rates, yields and dividends are small, and stay in memory.
+"""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jtdvol.data.canonical import rows as canonical
+from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table
+from jtdvol.data.canonical.validate import validate
+from jtdvol.data.cells.dates import NO_DATE, number
+from jtdvol.data.settings import IngestSettings
+from jtdvol.models.arrays import Mask
+
+RUN_ROWS = 500_000
+BATCH_DAYS = 20_000
+NO_TICKER = -1
+SPILLED = (OPTIONS, CDS, FORWARDS)
+
+
+@dataclass(frozen=True)
+class Selection:
+    tickers: Sequence[str] | None = None
+    start: dt.date | None = None
+    end: dt.date | None = None
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Rows in order of ticker name and date, with each day's key and first row."""
+
+    rows: Rows | Path
+    keys: NDArray[np.int64]
+    offsets: NDArray[np.int64]
+
+
+class Collector:
+    def __init__(
+        self, settings: IngestSettings, selection: Selection, ledger: Ledger, scratch: Path
+    ) -> None:
+        self.selection, self._ledger, self._scratch = selection, ledger, scratch
+        self._numbers: dict[str, int] = {}
+        self._pending: dict[str, list[Rows]] = {table.name: [] for table in canonical.TABLES}
+        self._runs: dict[str, list[_Run]] = {table.name: [] for table in SPILLED}
+        self.curves: dict[int, str] = {}
+        """A description of each rank of CDS curve."""
+        # How long before the period a row can still matter. Closes serve returns and splits.
+        self._reach = {
+            "rates": settings.rate_carry_days,
+            "yields": settings.yield_carry_days,
+            "closes": 10**6,
+        }
+
+    def number(self, ticker: str) -> int:
+        return self._numbers.setdefault(ticker, len(self._numbers)) if ticker else NO_TICKER
+
+    @property
+    def tickers(self) -> list[str]:
+        """In order of name, which is how the rows that are handed back number them."""
+        return sorted(self._numbers)
+
+    def wanted(self, table: Table, sheet: int, lines: Ints, tickers: Ints, dates: Ints) -> Mask:
+        """Which rows belong to the study. The others are counted."""
+        chosen, start, end = self.selection.tickers, self.selection.start, self.selection.end
+        faults = {"no date": dates == NO_DATE}
+        if table is not canonical.RATES:
+            faults["no ticker"] = tickers == NO_TICKER
+            if chosen is not None:
+                numbers = [self._numbers[name] for name in chosen if name in self._numbers]
+                faults["ticker not selected"] = ~np.isin(tickers, numbers)
+        if table is not canonical.DIVIDENDS:
+            first = number(start or dt.date.min) - self._reach.get(table.name, 0)
+            faults["outside the period"] = (dates < first) | (dates > number(end or dt.date.max))
+        keep = np.ones(len(lines), np.bool_)
+        for reason, mask in faults.items():
+            self._ledger.skip(table.name, reason, sheet, lines[mask & keep])
+            keep &= ~mask
+        return keep
+
+    def add(self, table: Table, rows: Rows) -> None:
+        if not len(rows):
+            return
+        validate(table, rows, self._ledger)
+        self._ledger.read(table.name, int(rows["sheet"][0]), len(rows))
+        pending = self._pending[table.name]
+        pending.append(rows)
+        if table in SPILLED and sum(map(len, pending)) >= RUN_ROWS:
+            self._close_run(table, spill=True)
+
+    def whole(self, table: Table) -> Rows:
+        """All the rows of a table that stays in memory."""
+        parts, self._pending[table.name] = self._pending[table.name], []
+        return self._final(table, parts, self._places())
+
+    def batches(self) -> Iterator[dict[str, Rows]]:
+        """Options, CDS and forwards for successive ranges of days."""
+        for table in SPILLED:
+            self._close_run(table, spill=False)
+        places = self._places()
+        runs = [(table, run) for table in SPILLED for run in self._runs[table.name]]
+        if not runs:
+            return
+        keys = [self._by_name(run.keys, places) for _, run in runs]
+        days, inverse = np.unique(np.concatenate(keys), return_inverse=True)
+        sizes = np.bincount(inverse, np.concatenate([np.diff(run.offsets) for _, run in runs]))
+        filled = np.cumsum(np.maximum(sizes, RUN_ROWS / BATCH_DAYS)) // RUN_ROWS
+        edges = np.append(days[canonical.starts_of(filled)], days[-1] + 1)
+        cuts = [run.offsets[k.searchsorted(edges)] for k, (_, run) in zip(keys, runs, strict=True)]
+        for batch in range(len(edges) - 1):
+            parts: dict[str, list[Rows]] = {table.name: [] for table in SPILLED}
+            for (table, run), cut in zip(runs, cuts, strict=True):
+                parts[table.name].append(_slice(table, run, cut[batch], cut[batch + 1]))
+            yield {t.name: self._final(t, parts.pop(t.name), places) for t in SPILLED}
+
+    def _places(self) -> NDArray[np.int64]:
+        """Each ticker number's place in order of name. The last entry serves NO_TICKER."""
+        place = {name: index for index, name in enumerate(self.tickers)}
+        return np.array([*(place[name] for name in self._numbers), 0])
+
+    @staticmethod
+    def _by_name(keys: NDArray[np.int64], places: NDArray[np.int64]) -> NDArray[np.int64]:
+        tickers, dates = canonical.split_keys(keys)
+        return canonical.day_keys(places[tickers], dates)
+
+    def _final(self, table: Table, parts: list[Rows], places: NDArray[np.int64]) -> Rows:
+        rows = canonical.concatenate(table, parts)
+        rows["ticker"] = places[rows["ticker"]]
+        if self._ledger.failed:
+            return rows.compress(~np.isin(rows["sheet"], list(self._ledger.failed)))
+        return rows
+
+    def _close_run(self, table: Table, spill: bool) -> None:
+        rows = canonical.concatenate(table, self._pending[table.name])
+        self._pending[table.name] = []
+        if not len(rows):
+            return
+        keys = canonical.keys_of(rows)
+        order = np.argsort(self._by_name(keys, self._places()), kind="stable")
+        rows, keys = rows.take(order), keys[order]
+        starts = canonical.starts_of(keys)
+        runs = self._runs[table.name]
+        path = self._scratch / f"{table.name}-{len(runs)}"
+        if spill:
+            path.write_bytes(rows.view(np.uint8).data)
+        runs.append(_Run(path if spill else rows, keys[starts], np.append(starts, len(rows))))
+
+
+def _slice(table: Table, run: _Run, start: int, stop: int) -> Rows:
+    if not isinstance(run.rows, Path):
+        return run.rows[start:stop]
+    if start == stop:
+        return table.blank(0)
+    return np.fromfile(run.rows, table.dtype, stop - start, offset=start * table.dtype.itemsize)

@@ -1,0 +1,94 @@
+"""Closes, rates, yields and dividends, and what of them was known on a given day."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jtdvol.data.canonical import rows as canonical
+from jtdvol.data.canonical.collector import Collector
+from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.merge import CONFLICT, settle
+from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, keys_of, starts_of
+from jtdvol.data.cells.dates import as_date
+from jtdvol.models.arrays import Array
+
+LONGEST_GAP = 7
+# A 3-for-2 split moves the log price by 0.405.
+SPLIT_LIKE = 0.38
+INTRADAY_RANGE = 0.01
+
+
+class Series:
+    """Settled rows in order of ticker and date."""
+
+    def __init__(self, table: Table, rows: Rows, ledger: Ledger) -> None:
+        self.rows, dropped = settle(table, rows, ledger)
+        ledger.kept[table.name] += len(self.rows)
+        self.keys = keys_of(self.rows)
+        self.conflicts = keys_of(dropped)[dropped["reason"] == ledger.code(CONFLICT)]
+
+    def latest(self, keys: NDArray[np.int64], within: int) -> tuple[Ints, Ints]:
+        """For each day, its last row at most `within` days old (or -1), and that row's age."""
+        if not len(self.keys):
+            return np.full(len(keys), -1), np.zeros(len(keys), np.int64)
+        index = self.keys.searchsorted(keys, "right") - 1
+        age = keys - self.keys[index]
+        found = (index >= 0) & (age <= within)
+        return np.where(found, index, -1), np.where(found, age, 0)
+
+    def values(self, name: str, index: Ints) -> Array:
+        values = np.full(len(index), np.nan)
+        values[index >= 0] = self.rows[name][index[index >= 0]]
+        return values
+
+    def of_ticker(self, ticker: int) -> Rows:
+        first, last = self.keys.searchsorted([ticker << 32, (ticker + 1) << 32])
+        return self.rows[first:last]
+
+
+class History:
+    def __init__(self, collector: Collector, ledger: Ledger) -> None:
+        def series(table: Table) -> Series:
+            return Series(table, collector.whole(table), ledger)
+
+        closes = collector.whole(canonical.CLOSES)
+        _steady(closes)
+        self.closes = Series(canonical.CLOSES, closes, ledger)
+        self.yields, self.dividends = series(canonical.YIELDS), series(canonical.DIVIDENDS)
+        rates = collector.whole(canonical.RATES)
+        rates["ticker"] = 0
+        self.rates = Series(canonical.RATES, rates, ledger)
+        self._tickers, self._ledger = collector.tickers, ledger
+
+    def returns(self) -> Iterator[tuple[str, Ints, Array]]:
+        """Each ticker's log returns between consecutive closes, with their dates."""
+        jumps = []
+        for number in np.unique(self.closes.rows["ticker"]).tolist():
+            rows = self.closes.of_ticker(number)
+            before, after = rows[:-1], rows[1:]
+            factor = after["factor"] / before["factor"]
+            adjusted = np.isfinite(factor)
+            growth = after["close"] / before["close"] * np.where(adjusted, factor, 1.0)
+            reported = ~adjusted & (after["total_return"] > -1)
+            returns = np.log(np.where(reported, 1 + after["total_return"], growth))
+            keep = (np.diff(rows["date"]) <= LONGEST_GAP) & (np.diff(rows["rank"]) == 0)
+            suspect = keep & ~adjusted & ~reported & (np.abs(returns) > SPLIT_LIKE)
+            jumps += [f"{self._tickers[number]} {as_date(d)}" for d in after["date"][suspect]]
+            yield self._tickers[number], after["date"][keep], returns[keep]
+        if jumps:
+            self._ledger.note(
+                f"{len(jumps)} daily returns are large enough to be splits, and have no "
+                f"adjustment factor. They are kept as they are: {', '.join(jumps[:5])}."
+            )
+
+
+def _steady(closes: Rows) -> None:
+    """Give the stock prices beside a day's options their median, if they lie within 1%."""
+    beside = np.flatnonzero((closes["rank"] == BESIDE_OPTIONS) & (closes["reason"] == 0))
+    keys = keys_of(closes)[beside]
+    order = np.argsort(keys, kind="stable")
+    for day in np.split(beside[order], starts_of(keys[order])[1:]):
+        prices = np.unique(closes["close"][day])
+        if len(prices) > 1 and prices[-1] <= prices[0] * (1 + INTRADAY_RANGE):
+            closes["close"][day] = np.median(prices)

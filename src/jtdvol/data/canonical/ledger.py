@@ -1,0 +1,81 @@
+"""The account of every row: read, kept, or dropped for a reason."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from jtdvol.data.canonical.rows import TABLES, Ints, Rows, Table
+from jtdvol.models.arrays import Mask
+
+EXAMPLES = 3
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.sheets: list[str] = []
+        self.reasons: list[str] = [""]
+        self.failed: set[int] = set()
+        """Sheets whose rows are void, because a fault showed after some were read."""
+        self.notes: dict[str, None] = {}
+        self.kept: Counter[str] = Counter()
+        self._read: Counter[tuple[str, int]] = Counter()
+        self._dropped: Counter[tuple[str, str, int]] = Counter()
+        self._examples: dict[tuple[str, str, int], list[str]] = {}
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def code(self, reason: str) -> int:
+        if reason not in self.reasons:
+            self.reasons.append(reason)
+        return self.reasons.index(reason)
+
+    def mark(self, rows: Rows, mask: Mask, reason: str) -> None:
+        """Give `reason` to those of the masked rows that have none yet."""
+        if mask.any():
+            rows["reason"][mask & (rows["reason"] == 0)] = self.code(reason)
+
+    def read(self, table: str, sheet: int, count: int) -> None:
+        self._read[table, sheet] += count
+
+    def skip(self, table: str, reason: str, sheet: int, lines: Ints) -> None:
+        """Count rows that are dropped before they become canonical rows."""
+        self.read(table, sheet, len(lines))
+        self._count(table, reason, sheet, lines)
+
+    def drop(self, table: Table, rows: Rows) -> None:
+        """Count canonical rows, each under its own reason."""
+        pairs = (rows["reason"].astype(np.int64) << 32) + rows["sheet"]
+        order = np.argsort(pairs, kind="stable")
+        unique, starts = np.unique(pairs[order], return_index=True)
+        for pair, lines in zip(unique, np.split(rows["line"][order], starts[1:]), strict=False):
+            self._count(table.name, self.reasons[pair >> 32], int(pair & (2**32 - 1)), lines)
+
+    def place(self, row: np.void) -> str:
+        return f"{self.sheets[row['sheet']]}, row {row['line']}"
+
+    def _count(self, table: str, reason: str, sheet: int, lines: Ints) -> None:
+        if len(lines):
+            self._dropped[table, reason, sheet] += len(lines)
+            examples = self._examples.setdefault((table, reason, sheet), [])
+            new = np.unique(lines[:100])[: EXAMPLES - len(examples)]
+            examples += [f"{self.sheets[sheet]}, row {line}" for line in new]
+
+    def totals(self) -> dict[str, dict[str, int]]:
+        read: Counter[str] = Counter()
+        for (table, sheet), count in self._read.items():
+            read[table] += 0 if sheet in self.failed else count
+        names = dict.fromkeys([*(table.name for table in TABLES), *read])
+        return {n: {"read": read[n], "kept": self.kept[n]} for n in names if read[n]}
+
+    def dropped(self) -> list[dict[str, Any]]:
+        entries: dict[tuple[str, str], dict[str, Any]] = {}
+        for (table, reason, sheet), count in sorted(self._dropped.items()):
+            if sheet not in self.failed:
+                empty = {"table": table, "reason": reason, "rows": 0, "examples": []}
+                entry = entries.setdefault((table, reason), empty)
+                entry["rows"] += count
+                examples = entry["examples"] + self._examples[table, reason, sheet]
+                entry["examples"] = examples[:EXAMPLES]
+        return list(entries.values())

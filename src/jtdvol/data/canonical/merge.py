@@ -1,0 +1,59 @@
+"""One row for each quote: the preferred source, with duplicates merged and conflicts dropped."""
+
+import numpy as np
+
+from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.rows import Rows, Table, concatenate, keys_of, starts_of
+
+DUPLICATE = "duplicate, merged"
+CONFLICT = "conflicts with another row"
+
+
+def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
+    """The rows that stand, in order of day and keys, and those dropped other than as duplicates.
+
+    Rows for one quote merge if they agree wherever both have a value. If not, all of them go:
+    keeping either would make the result depend on the order of files.
+    """
+    invalid = rows.compress(rows["reason"] != 0)
+    valid = np.flatnonzero(rows["reason"] == 0)
+    order = [rows[name][valid] for name in (*reversed(table.keys), "rank")]
+    rows = rows.take(valid[np.lexsort([*order, keys_of(rows)[valid]])])
+    days = keys_of(rows)
+    starts = starts_of(days)
+    best = np.repeat(rows["rank"][starts], np.diff(starts, append=len(rows)))
+    ledger.mark(rows, rows["rank"] != best, table.superseded)
+
+    starts = starts_of(days, rows["rank"], *(rows[name] for name in table.keys))
+    if len(starts) < len(rows):
+        _merge(table, rows, starts, ledger)
+    dropped = concatenate(table, [invalid, rows.compress(rows["reason"] != 0)])
+    ledger.drop(table, dropped)
+    kept = rows.compress(rows["reason"] == 0)
+    for name in table.values:
+        # One bit pattern for NaN and one for zero, since days are hashed.
+        kept[name] = np.where(np.isnan(kept[name]), np.nan, kept[name] + 0.0)
+    return kept, dropped.compress(dropped["reason"] != ledger.code(DUPLICATE))
+
+
+def _merge(table: Table, rows: Rows, starts: np.ndarray, ledger: Ledger) -> None:
+    sizes = np.diff(starts, append=len(rows))
+    conflicts = np.zeros(len(starts), np.bool_)
+    for name in table.values:
+        low, high = np.fmin.reduceat(rows[name], starts), np.fmax.reduceat(rows[name], starts)
+        differing = (low < high) & (rows["reason"][starts] == 0)
+        if differing.any():
+            group = np.argmax(differing)
+            _report(table, name, rows[starts[group] :][: sizes[group]], ledger)
+        conflicts |= differing
+        rows[name][starts] = low
+    ledger.mark(rows, np.repeat(conflicts, sizes), CONFLICT)
+    ledger.mark(rows, np.arange(len(rows)) != np.repeat(starts, sizes), DUPLICATE)
+
+
+def _report(table: Table, name: str, group: Rows, ledger: Ledger) -> None:
+    opening = f"Conflicting {table.name} rows were dropped. For example, {name} is"
+    if not any(note.startswith(opening) for note in ledger.notes):
+        low, high = group[np.nanargmin(group[name])], group[np.nanargmax(group[name])]
+        first, second = (f"{row[name]:.12g} in {ledger.place(row)}" for row in (low, high))
+        ledger.note(f"{opening} {first} and {second}.")

@@ -1,0 +1,88 @@
+"""The rows that cannot be true. Research filters come later, and are not here."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.rows import SPLIT, Rows, Table
+from jtdvol.models.arrays import Array, Mask
+
+Faults = Iterator[tuple[Mask, str]]
+
+
+def _outside(values: Array, low: float, high: float) -> Mask:
+    return (values < low) | (values > high)
+
+
+def _not_positive(values: Array) -> Mask:
+    return ~((values > 0) & np.isfinite(values))
+
+
+def _options(rows: Rows) -> Faults:
+    yield np.isnan(rows["days"]), "no expiry"
+    yield rows["days"] <= 0, "expires on or before the quote date"
+    yield rows["days"] > 30 * 365, "expires in over 30 years"
+    yield _not_positive(rows["strike"]), "no positive strike"
+    yield np.isnan(rows["call"]), "neither call nor put"
+    vol, bid, ask = rows["implied_vol"], rows["bid"], rows["ask"]
+    one_sided = np.isnan(bid) | np.isnan(ask)
+    yield np.isnan(vol) & one_sided & np.isnan(rows["price"]), "no volatility or price"
+    yield (vol <= 0) | (vol > 10), "implied volatility outside 0 to 1,000%"
+    for name in ("bid", "ask", "price"):
+        yield _outside(rows[name], 0, 1e15), "negative or infinite price"
+    yield bid > ask, "bid above ask"
+    for name in ("volume", "open_interest"):
+        yield _outside(rows[name], 0, 1e15), "negative or infinite volume or open interest"
+
+
+def _cds(rows: Rows) -> Faults:
+    spread, upfront = rows["spread"], rows["upfront"]
+    yield np.isnan(spread) & np.isnan(upfront), "no spread or upfront"
+    yield _not_positive(rows["tenor_months"]), "no positive tenor"
+    yield _outside(spread, 1e-5, 100), "spread outside 0.1 to 1,000,000 bp"
+    yield _outside(upfront, -1, 1), "upfront beyond the notional"
+    yield np.isnan(spread) & np.isnan(rows["coupon"]), "upfront without a coupon"
+    yield _outside(rows["coupon"], 0, 1), "coupon outside 0 to 100%"
+    yield (rows["recovery"] < 0) | (rows["recovery"] >= 1), "recovery outside 0 to 100%"
+
+
+def _forwards(rows: Rows) -> Faults:
+    yield _not_positive(rows["days"]), "expires on or before the quote date"
+    yield _not_positive(rows["forward"]), "no positive forward"
+
+
+def _closes(rows: Rows) -> Faults:
+    yield _not_positive(rows["close"]), "no positive close"
+
+
+def _yields(rows: Rows) -> Faults:
+    yield _outside(rows["dividend_yield"], -0.5, 1), "yield outside -50% to 100%"
+
+
+def _rates(rows: Rows) -> Faults:
+    yield _not_positive(rows["days"]), "no positive maturity"
+    yield np.isnan(rows["rate"]), "no rate"
+    yield _outside(rows["rate"], -0.1, 0.5), "rate outside -10% to 50%"
+
+
+def _dividends(rows: Rows) -> Faults:
+    amount = rows["amount"]
+    yield (rows["kind"] != SPLIT) & ~((amount >= 0) & np.isfinite(amount)), "no valid amount"
+
+
+RULES: dict[str, Callable[[Rows], Faults]] = {
+    "options": _options,
+    "cds": _cds,
+    "forwards": _forwards,
+    "closes": _closes,
+    "yields": _yields,
+    "rates": _rates,
+    "dividends": _dividends,
+}
+
+
+def validate(table: Table, rows: Rows, ledger: Ledger) -> None:
+    """Mark each invalid row with the first rule that it breaks."""
+    for mask, reason in RULES[table.name](rows):
+        ledger.mark(rows, mask, reason)

@@ -1,0 +1,1 @@
+"""Cells as numbers, dates and words. What could be read in two ways is refused."""

@@ -1,0 +1,145 @@
+"""Dates as days since 1970. Day and month are told apart by evidence or by the config."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jtdvol.data.cells.column import BadCell, Column, is_missing
+
+NO_DATE = -(2**30)
+EPOCH = dt.date(1970, 1, 1)
+EXCEL_EPOCH = dt.date(1899, 12, 30)
+# 1980 to 2099. Unformatted SAS and Stata dates, which count from 1960, fall below until 2040.
+EXCEL_SERIALS = range(29221, 73051)
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+TIME = re.compile(r"[t :]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
+NUMERIC = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d?)")
+YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/. ]+(?P<m>\d\d?|[a-z]{3,9})[-/. ]+(?P<d>\d\d?)")
+COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(\.0*)?")
+DAY_MONTH = re.compile(r"(?P<d>\d\d?)[-/. ]*(?P<m>[a-z]{3,9})[-/., ]*(?P<y>\d{4}|\d\d)")
+MONTH_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)[-/., ]+(?P<y>\d{4}|\d\d)")
+
+
+def number(date: dt.date) -> int:
+    return (date - EPOCH).days
+
+
+def as_date(days: int) -> dt.date:
+    return EPOCH + dt.timedelta(int(days))
+
+
+def _bare(text: str) -> str:
+    return TIME.sub("", text.lower()) if ":" in text else text.lower()
+
+
+def _build(year: str, month: str, day: str) -> int | None:
+    named = (i for i, name in enumerate(MONTHS, 1) if name.startswith(month))
+    full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
+    try:
+        date = dt.date(full, int(month) if month.isdigit() else next(named, 0), int(day))
+    except ValueError:
+        return None
+    return number(date) if 1900 <= full < 2200 and len(year) > 1 else None
+
+
+def parse(text: str, order: str | None) -> int | None:
+    """The date, or None if `text` is not one. Only forms like 01/02/07 need the `order`."""
+    text = _bare(text)
+    for form in (YEAR_FIRST, COMPACT, DAY_MONTH, MONTH_DAY):
+        if found := form.fullmatch(text):
+            return _build(found["y"], found["m"], found["d"])
+    if (found := NUMERIC.fullmatch(text)) and order:
+        part = dict(zip(order, found.groups(), strict=True))
+        return _build(part["y"], part["m"], part["d"])
+    if re.fullmatch(r"\d{5}([.,]\d*)?", text) and int(text[:5]) in EXCEL_SERIALS:
+        return number(EXCEL_EPOCH) + int(text[:5])
+    if re.fullmatch(r"\d\.\d+e\+?0?[47]", text):
+        # 2.00701E+07 has lost its day, so all eight digits must be there.
+        digits = text[0] + text[2 : text.index("e")]
+        return parse(str(int(float(text))), None) if len(digits) > int(text[-1]) else None
+    return None
+
+
+def is_date(text: str) -> bool:
+    return any(parse(text, order) is not None for order in ("dmy", "mdy"))
+
+
+class DateReader:
+    """Reads one column, chunk after chunk, in one order of day and month."""
+
+    def __init__(self, order: str | None, whole_column: Callable[[], Iterable[Column]]) -> None:
+        self.order, self._whole_column = order, whole_column
+        self._known: dict[str, int] = {}
+
+    def read(self, column: Column) -> NDArray[np.int32]:
+        new = [text for text in column.distinct[0] if text not in self._known]
+        if numeric := _numeric(new):
+            _refuse_swapped(column, numeric)
+            self.order = self.order or self._settle(column, numeric)
+        return column.map(self._parse, np.int32)
+
+    def _parse(self, text: str) -> int:
+        if text not in self._known:
+            days = NO_DATE if is_missing(text) else parse(text, self.order)
+            if days is None and self.order and is_date(text):
+                raise BadCell(f"is not a date with the {ORDERS[self.order]}, as this column has")
+            if days is None:
+                raise BadCell("is not a date")
+            self._known[text] = days
+        return self._known[text]
+
+    def _settle(self, column: Column, texts: list[str]) -> str:
+        orders = _possible(texts)
+        if len(orders) > 1:
+            texts = [t for part in self._whole_column() for t in _numeric(part.distinct[0])]
+            orders = _possible(texts)
+        if len(orders) == 1:
+            return orders[0]
+        seen = _numeric(column.distinct[0])
+        differing = [t for t in seen if len({parse(t, order) for order in orders}) > 1]
+        if len({tuple(parse(text, order) for text in texts) for order in orders}) == 1:
+            return orders[0]
+        choices = " or the ".join(f"{ORDERS[order]} ({order})" for order in orders)
+        cause = BadCell(f"may have the {choices}; say which", date_order=orders[0])
+        raise column.fault((differing or seen)[0], cause)
+
+
+def _numeric(texts: Iterable[str]) -> list[str]:
+    return [text for text in texts if NUMERIC.fullmatch(_bare(text))]
+
+
+def _possible(texts: list[str]) -> list[str]:
+    """The orders that read the most texts. The rest are then refused one by one."""
+    readings = {
+        order: [days for text in set(texts) if (days := parse(text, order)) is not None]
+        for order in ORDERS
+    }
+    most = max(len(readings["dmy"]), len(readings["mdy"]))
+    orders = [order for order in ("dmy", "mdy") if len(readings[order]) == most]
+    if not most:
+        return ["dmy"]
+    # 14/08/29 ends in its year, unless the column is tighter in time when it starts with it.
+    spans = {order: np.ptp(days) for order, days in readings.items() if len(days) >= most}
+    if "ymd" in spans and spans["ymd"] < min(spans[order] for order in orders):
+        orders.append("ymd")
+    return orders
+
+
+def _refuse_swapped(column: Column, numeric: list[str]) -> None:
+    """Excel in the wrong locale converts 03/01/07 the wrong way round, and leaves 13/01/07 text."""
+    others = [days for text in column.distinct[0] if (days := parse(text, None)) is not None]
+    converted = [date for date in map(as_date, others) if date.day != date.month]
+    leftovers = all(None in (parse(text, "dmy"), parse(text, "mdy")) for text in numeric)
+    if converted and leftovers and all(date.day <= 12 for date in converted):
+        cause = (
+            "is text among dates that all fall on the 1st to the 12th, so a spreadsheet has "
+            "probably swapped their days and months; export the file again"
+        )
+        raise column.fault(numeric[0], BadCell(cause))

@@ -1,0 +1,82 @@
+"""Units, checked against the size of the numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jtdvol.data.overrides import Unreadable, for_file
+from jtdvol.models.arrays import Array
+
+DIVISORS = {"decimal": 1.0, "percent": 100.0, "bp": 1e4, "dollars": 1.0, "x1000": 1e3}
+# For each quantity, a usual value in decimals or dollars. It only orders the units suggested.
+USUAL = {
+    "spread": 0.02,
+    "upfront": 0.05,
+    "coupon": 0.02,
+    "recovery": 0.4,
+    "implied_vol": 0.4,
+    "rate": 0.03,
+    "dividend_yield": 0.02,
+    "strike": 50.0,
+}
+SAMPLE = 1000
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The units that a layout may use for a quantity, each with the medians that point to it."""
+
+    quantity: str
+    bands: dict[str, tuple[float, float]]
+
+
+def exact(values: Array) -> Array:
+    """Rounded to 12 decimals, which makes 4.37% and 0.0437 the same double."""
+    small = np.abs(values) < 1e3
+    return np.where(small, np.round(np.where(small, values, 0.0), 12), values)
+
+
+class Gauge:
+    """Converts one quantity of one sheet, and keeps a sample by which to judge the unit."""
+
+    def __init__(self, sheet: str, label: str, scale: Scale, stated: str | None) -> None:
+        self._sheet, self._label, self._scale = sheet, label, scale
+        self._stated = stated is not None
+        self._sample: list[Array] = []
+        self.unit = stated
+
+    def convert(self, values: Array, divisors: Array) -> Array:
+        """Decimals or dollars. A cell that carries its own unit keeps it."""
+        bare = np.abs(values[(divisors == 0) & np.isfinite(values) & (values != 0)])
+        if bare.size and not self._stated:
+            self._sample.append(bare[:: bare.size // SAMPLE + 1])
+            if self.unit is None:
+                bands = self._scale.bands
+                self.unit = next(iter(bands)) if len(bands) == 1 else self._judge()
+            if bare.size >= SAMPLE and len(self._sample) == 1:
+                self.confirm()
+        return exact(values / np.where(divisors == 0, DIVISORS[self.unit or "decimal"], divisors))
+
+    def confirm(self) -> None:
+        if self._sample and self._judge() != self.unit:
+            raise Unreadable(self._place, "changes its unit part of the way down; split the file")
+
+    @property
+    def _place(self) -> str:
+        return f"{self._sheet}, column {self._label}"
+
+    def _judge(self) -> str:
+        median = float(np.median(np.concatenate(self._sample)))
+        quantity, bands = self._scale.quantity, self._scale.bands
+        for unit, (low, high) in bands.items():
+            if low <= median <= high:
+                return unit
+        units = ["dollars", "x1000"] if quantity == "strike" else ["decimal", "percent", "bp"]
+        likely = min(units, key=lambda u: abs(np.log(median / DIVISORS[u] / USUAL[quantity])))
+        doubt = (
+            f"is implausible for this layout's unit ({next(iter(bands))})"
+            if len(bands) == 1
+            else "does not show the unit"
+        )
+        cause = f"a median {quantity} of {median:g} {doubt}; state it as {' or '.join(units)}"
+        raise Unreadable(self._place, cause, for_file(self._sheet, units={quantity: likely}))

@@ -1,0 +1,159 @@
+"""From a folder of downloads to the store of ticker-days, and the audit of how."""
+
+import datetime as dt
+import json
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from jtdvol.data.audit import Audit
+from jtdvol.data.canonical.collector import Collector, Selection
+from jtdvol.data.canonical.coverage import Coverage
+from jtdvol.data.canonical.days import Days
+from jtdvol.data.canonical.history import History
+from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.writer import Writer
+from jtdvol.data.overrides import Unreadable, printable
+from jtdvol.data.readers.folder import FolderReader
+from jtdvol.data.readers.names import Names
+from jtdvol.data.readers.reading import Job
+from jtdvol.data.settings import IngestSettings
+from jtdvol.data.sources.folder import walk
+from jtdvol.errors import InputError
+from jtdvol.files import write_text
+
+__all__ = ["check", "ingest"]
+
+
+def _silent(message: str) -> None:
+    pass
+
+
+def ingest(
+    raw: Path,
+    out: Path,
+    settings: IngestSettings,
+    *,
+    shards: int,
+    tickers: Sequence[str] | None = None,
+    start: dt.date | None = None,
+    end: dt.date | None = None,
+    log: Callable[[str], None] = _silent,
+) -> Audit:
+    """Read `raw`, and write the ticker-days, `audit.json` and `audit.txt` into the folder `out`.
+
+    Raises `InputError` at the first fault, and then leaves an earlier store in `out` as it was.
+    """
+    if shards < 1:
+        raise InputError(f"shards must be at least 1, not {shards}")
+    if raw.resolve().is_relative_to(out.resolve()):
+        raise InputError(f"{out}: the output folder must not hold the raw folder {raw}")
+    selection, names = _selection(tickers, start, end), walk(raw, skip=out)
+    out.mkdir(parents=True, exist_ok=True)
+    # Beside the output, since a cluster's temporary folder is often small or in memory.
+    with tempfile.TemporaryDirectory(prefix=".ingest-", dir=out) as scratch:
+        run = _Run(raw, settings, selection, Path(scratch), log, persist=False)
+        run.reader.read(names)
+        run.assemble(out, shards)
+    write_text(out / "audit.json", json.dumps(run.audit.to_dict(), indent=1) + "\n")
+    write_text(out / "audit.txt", run.audit.text())
+    days = sum(entry["days"] for entry in run.audit.coverage)
+    dropped = sum(entry["rows"] for entry in run.audit.dropped)
+    log(f"{days:,} ticker-days; {dropped:,} rows dropped or merged, as audit.txt explains")
+    return run.audit
+
+
+def check(
+    raw: Path,
+    settings: IngestSettings,
+    *,
+    tickers: Sequence[str] | None = None,
+    start: dt.date | None = None,
+    end: dt.date | None = None,
+) -> Audit:
+    """The audit that `ingest` would give, with every file's fault in `errors`. Writes nothing.
+
+    Raises `InputError` only if the folder cannot be listed or the period is empty.
+    """
+    selection, names = _selection(tickers, start, end), walk(raw)
+    with tempfile.TemporaryDirectory(prefix="jtdvol-check-") as scratch:
+        run = _Run(raw, settings, selection, Path(scratch), _silent, persist=True)
+        run.reader.read(names)
+        run.assemble()
+    return run.audit
+
+
+def _selection(
+    tickers: Sequence[str] | None, start: dt.date | None, end: dt.date | None
+) -> Selection:
+    if start and end and start > end:
+        raise InputError(f"the period starts on {start}, after it ends on {end}")
+    return Selection(None if tickers is None else [t.strip().upper() for t in tickers], start, end)
+
+
+class _Run:
+    def __init__(
+        self,
+        raw: Path,
+        settings: IngestSettings,
+        selection: Selection,
+        scratch: Path,
+        log: Callable[[str], None],
+        persist: bool,
+    ) -> None:
+        self._raw, self._scratch = raw, scratch
+        ledger = Ledger()
+        collector = Collector(settings, selection, ledger, scratch)
+        self._job, self.audit = Job(settings, Names(settings), ledger, collector), Audit()
+        self.reader = FolderReader(raw, self._job, self.audit, scratch, log, persist)
+
+    def assemble(self, out: Path | None = None, shards: int = 0) -> None:
+        """Turn the rows into days, write them if `out` is given, and complete the audit."""
+        settings, ledger, collector = self._job.settings, self._job.ledger, self._job.collector
+        history = History(collector, ledger)
+        coverage = Coverage(collector.tickers, collector.curves, settings)
+        returns = list(history.returns())
+        writer = Writer(self._scratch, shards, collector.tickers, history.rates.rows)
+        with ExitStack() as stack:
+            stack.callback(writer.close)
+            for batch in collector.batches():
+                days = Days(batch, history, settings, ledger)
+                coverage.add(days)
+                if out and len(days.keys):
+                    writer.add(days)
+        self._complete(coverage)
+        if out:
+            writer.add_returns(returns)
+            writer.publish(out)
+
+    def _complete(self, coverage: Coverage) -> None:
+        audit, ledger, names = self.audit, self._job.ledger, self._job.names
+        audit.coverage, audit.missing = coverage.entries(), coverage.missing()
+        absent = set(self._job.collector.selection.tickers or ())
+        absent -= {entry["ticker"] for entry in audit.coverage}
+        audit.missing += [f"{ticker}: no option or CDS quotes" for ticker in sorted(absent)]
+        audit.tables, audit.dropped = ledger.totals(), ledger.dropped()
+        audit.notes = [*ledger.notes, *coverage.notes()]
+        if unnamed := sorted(names.unnamed):
+            line = self.reader.overrides.line({"secids": dict.fromkeys(unnamed[:3], "TICKER")})
+            audit.notes.append(
+                f"Secids without a ticker ({len(unnamed):,}) are named like SECID{unnamed[0]}, so "
+                f"no CDS curve joins them. Add secnmd to the folder, or name them: {line}"
+            )
+        if not audit.coverage and not audit.errors:
+            self.reader.fault(Unreadable(str(self._raw), self._no_quotes()))
+
+    def _no_quotes(self) -> str:
+        audit = self.audit
+        lost = [d for d in audit.dropped if d["table"] in ("options", "cds")]
+        if lost:
+            reasons = "; ".join(f"{d['table']}, {d['reason']} ({d['rows']:,})" for d in lost)
+            seen = ", ".join(self._job.collector.tickers[:12]) or "none"
+            return f"every option and CDS row was dropped: {reasons}. Tickers seen: {seen}"
+        has = [f"{f['path']} ({f['layout']}, {f['rows']:,} rows)" for f in audit.files]
+        has += [f"{item['path']} (ignored: {item['reason']})" for item in audit.ignored]
+        more = f" and {len(has) - 6} more" if len(has) > 6 else ""
+        return printable(
+            f"has no option or CDS quotes; it holds {', '.join(has[:6]) or 'no files'}{more}"
+        )

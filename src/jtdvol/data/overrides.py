@@ -1,0 +1,79 @@
+"""Finding a file's override, and printing the one that it needs."""
+
+import sys
+from fnmatch import fnmatchcase
+from typing import Any
+
+from jtdvol.data.settings import FileOverride, IngestSettings
+from jtdvol.errors import InputError
+
+Patch = dict[str, Any]
+
+
+class Unreadable(InputError):
+    """A fault in a file, with the change to the `ingest:` section that would settle it, if any."""
+
+    def __init__(self, place: str, cause: str, patch: Patch | None = None) -> None:
+        super().__init__(printable(f"{place}: {cause}"))
+        self.patch = patch
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with control characters and undecodable bytes spelled out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def for_file(name: str, **fields: Any) -> Patch:
+    return {"files": {name: fields}}
+
+
+def merged(base: Patch, patch: Patch) -> Patch:
+    result = dict(base)
+    for key, value in patch.items():
+        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        result[key] = merged(base[key], value) if nested else value
+    return result
+
+
+class Overrides:
+    def __init__(self, settings: IngestSettings) -> None:
+        self._settings = settings
+        self._used: set[str] = set()
+
+    def of(self, name: str) -> FileOverride:
+        """Every override of `name`, or of a folder, archive or workbook that holds it."""
+        parts = name.split("/")
+        holders = ["/".join(parts[: depth + 1]) for depth in range(len(parts))]
+        fields: Patch = {}
+        for key, override in self._settings.files.items():
+            path = key.removeprefix("./").rstrip("/")
+            if any(holder == path or fnmatchcase(holder, path) for holder in holders):
+                self._used.add(key)
+                fields = merged(fields, override.model_dump(exclude_defaults=True))
+        return FileOverride(**fields)
+
+    def unused(self, unopened: list[str]) -> list[str]:
+        """Keys that matched nothing, other than those inside a file that was never opened."""
+        inside = tuple(f"{name}/" for name in unopened)
+        return [k for k in self._settings.files if k not in self._used and not k.startswith(inside)]
+
+    def line(self, patch: Patch) -> str:
+        """The whole section with `patch` applied, since YAML keeps only one `ingest:` key."""
+        import yaml
+
+        current = self._settings.model_dump(mode="json", exclude_defaults=True)
+        if "secids" in current:
+            current["secids"] = dict(self._settings.secids)
+        section = yaml.safe_dump(
+            merged(current, patch),
+            default_flow_style=True,
+            sort_keys=False,
+            width=sys.maxsize,
+            allow_unicode=True,
+        )
+        return f"ingest: {section.strip()}"
+
+    def explain(self, error: InputError) -> str:
+        if isinstance(error, Unreadable) and error.patch:
+            return f"{error}. Put this in the config: {self.line(error.patch)}"
+        return str(error)

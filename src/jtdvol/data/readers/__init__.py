@@ -1,0 +1,1 @@
+"""Sheets as canonical rows, with one module for each vendor."""

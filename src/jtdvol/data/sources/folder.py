@@ -1,0 +1,198 @@
+"""Finding the files of a folder, and the sheets inside each."""
+
+import bz2
+import gzip
+import io
+import lzma
+import math
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from jtdvol.data.overrides import Overrides, Unreadable, for_file
+from jtdvol.data.settings import IngestSettings
+from jtdvol.data.sources.sheet import Ignored, Sheet
+from jtdvol.data.sources.text import Opener, TextSheet, encoding_of
+from jtdvol.errors import InputError
+
+MAX_NESTING = 4
+SMALL_BYTES = 32e6
+STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+SIGNATURES = {
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+    "workbook": rb"\xd0\xcf\x11\xe0",
+    "parquet": rb"PAR1",
+    "stata": rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+    "document": rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\{\\rtf",
+    "other archive": rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar",
+}
+DATA_SUFFIX = re.compile(
+    r"\.(csv|tsv|xls[xmb]?|ods|parquet|pq|dta|sas7bdat|xpt|gz|zip|rds|rdata|feather|pkl|mat|h5)$"
+)
+NOT_DATA = {
+    r"(^|/)(\.|__macosx/)|(^|/)(thumbs\.db|desktop\.ini)$": "a hidden or system file",
+    r"(^|/)~\$[^/]*$": "an Office lock file",
+    r"(^|/)(readme[^/.]*|licen[cs]e|synthetic)(\.txt)?$": "a note",
+    r"\.(md|rst|tex|pdf|docx?|pptx?|html?|log)$": "a document",
+    r"\.(py|r|sas|do|m|sql|sh|ipynb|ya?ml|toml)$": "a program or its settings",
+}
+
+
+def walk(raw: Path, skip: Path | None = None) -> list[str]:
+    """Paths within `raw`, in order. Links are followed once, and hidden folders not entered."""
+    if not raw.is_dir():
+        raise InputError(f"{raw}: {'is not a folder' if raw.exists() else 'no such folder'}")
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be listed: {error.strerror}")
+
+    names, seen = [], {raw.resolve(), *([skip.resolve()] if skip else [])}
+    for parent, folders, files in os.walk(raw, onerror=refuse, followlinks=True):
+        listed, folders[:] = sorted(folders), []
+        for folder in listed:
+            if folder.startswith("."):
+                files.append(folder)
+            elif (target := Path(parent, folder).resolve()) not in seen:
+                seen.add(target)
+                folders.append(folder)
+        names += [Path(parent, file).relative_to(raw).as_posix() for file in files]
+    return sorted(names)
+
+
+class _Metered(io.RawIOBase):
+    def __init__(self, stream: IO[bytes], check: Callable[[int], None]) -> None:
+        self._stream, self._check, self._count = stream, check, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(min(len(buffer), 1 << 20))
+        self._count += len(data)
+        self._check(self._count)
+        buffer[: len(data)] = data
+        return len(data)
+
+
+class Container:
+    """One file of the raw folder. Archives are streamed, and never unpacked by member name."""
+
+    def __init__(
+        self, path: Path, name: str, settings: IngestSettings, overrides: Overrides, scratch: Path
+    ) -> None:
+        self._path, self._name, self._scratch = path, name, scratch
+        self._settings, self._overrides = settings, overrides
+        self._declared = 0
+
+    def sheets(self) -> Iterator[Sheet | Ignored]:
+        """Each sheet can be read until the next is asked for."""
+        if self._path.exists() and not (self._path.is_file() or self._path.is_dir()):
+            yield Ignored(self._name, "not a regular file")
+        else:
+            yield from self._open(self._name, partial(self._path.open, "rb"), 0)
+
+    def _open(self, name: str, opener: Opener, depth: int) -> Iterator[Sheet | Ignored]:
+        override = self._overrides.of(name)
+        if override.ignore:
+            yield Ignored(name, "the config says so")
+            return
+        for pattern, reason in NOT_DATA.items():
+            if re.search(pattern, name.lower()) and not override.layout:
+                yield Ignored(name, reason)
+                return
+        if depth > MAX_NESTING:
+            raise Unreadable(name, f"lies more than {MAX_NESTING} archives deep; unpack it")
+        with opener() as stream:
+            start = stream.read(4096)
+        for signature, unpack in STREAMS.items():
+            if start.startswith(signature):
+                yield from self._open(name, partial(self._unpack, opener, unpack), depth + 1)
+                return
+        kind = next((k for k, sign in SIGNATURES.items() if re.match(sign, start, re.S)), None)
+        skip = for_file(name, ignore=True)
+        if kind == "document":
+            yield Ignored(name, "a document or a picture")
+        elif kind == "other archive":
+            raise Unreadable(name, "is not a zip or gzip archive; unpack it, or skip it", skip)
+        elif kind:
+            with self._on_disk(opener, depth) as path:
+                yield from self._binary(name, path, kind, depth)
+        elif start and (encoding := override.encoding or encoding_of(start)):
+            yield TextSheet(name, opener, encoding)
+        elif DATA_SUFFIX.search(name.lower()):
+            cause = "is not in a format that can be read" if start else "is empty"
+            raise Unreadable(name, f"{cause}; export it again as CSV, or skip it", skip)
+        else:
+            yield Ignored(name, "not a table" if start else "empty")
+
+    def _binary(self, name: str, path: Path, kind: str, depth: int) -> Iterator[Sheet | Ignored]:
+        # Imported on demand: most folders hold only text.
+        from jtdvol.data.sources import columnar, workbook
+
+        if kind == "zip":
+            with zipfile.ZipFile(path) as archive:
+                members = set(archive.namelist())
+                if not members & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
+                    yield from self._members(name, archive, depth)
+                    return
+        if kind in ("zip", "workbook"):
+            yield from workbook.worksheets(name, path, self._settings.max_sheet_mb)
+        elif kind == "parquet":
+            sheet, size = columnar.parquet(name, path)
+            self._check_size(size, ratio=False)
+            yield sheet
+        else:
+            yield columnar.statistical(name, path, kind, self._overrides.of(name).encoding)
+
+    def _members(
+        self, name: str, archive: zipfile.ZipFile, depth: int
+    ) -> Iterator[Sheet | Ignored]:
+        members = sorted(archive.infolist(), key=lambda member: member.filename)
+        self._declared += sum(member.file_size for member in members)
+        self._check_size(self._declared)
+        for member in members:
+            inner = f"{name}/{PurePosixPath(member.filename)}"
+            if member.flag_bits & 1:
+                raise Unreadable(inner, "needs a password; unpack it")
+            if not member.is_dir():
+                yield from self._open(inner, partial(archive.open, member), depth + 1)
+
+    @contextmanager
+    def _unpack(self, opener: Opener, unpack: Callable[[IO[bytes]], Any]) -> Iterator[IO[bytes]]:
+        with opener() as packed, unpack(packed) as stream:
+            yield io.BufferedReader(_Metered(stream, self._check_size))
+
+    @contextmanager
+    def _on_disk(self, opener: Opener, depth: int) -> Iterator[Path]:
+        if not depth:
+            yield self._path
+            return
+        with tempfile.TemporaryDirectory(dir=self._scratch) as folder:
+            path = Path(folder, "member")
+            with opener() as source, path.open("wb") as copy:
+                shutil.copyfileobj(source, copy)
+            yield path
+
+    def _check_size(self, size: int, ratio: bool = True) -> None:
+        limit, growth = self._settings.max_unpacked_gb, self._settings.max_compression_ratio
+        advice = "if it is sound, raise the limit"
+        if size > limit * 1e9:
+            patch = {"max_unpacked_gb": math.ceil(2 * size / 1e9)}
+            raise Unreadable(self._name, f"unpacks to over {limit:g} GB; {advice}", patch)
+        if ratio and size > SMALL_BYTES and size > growth * (packed := self._path.stat().st_size):
+            patch = {"max_compression_ratio": math.ceil(10 * size / packed)}
+            cause = f"unpacks to over {growth:g} times its size; {advice}"
+            raise Unreadable(self._name, cause, patch)

@@ -1,0 +1,64 @@
+"""Excel and OpenDocument workbooks. Formulas are read as their saved values."""
+
+import datetime as dt
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from jtdvol.data.overrides import Unreadable
+from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Sheet
+
+# What a cell costs in memory, empty or not.
+CELL_BYTES = 32
+EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
+
+
+class Worksheet(Sheet):
+    def __init__(self, name: str, rows: list[list[str]]) -> None:
+        self.name, self.head, self._rows = name, rows[:HEAD_ROWS], rows
+
+    def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]:
+        if rows := self._rows[first:]:
+            yield Block.of_rows(rows, range(first + 1, len(self._rows) + 1), columns)
+
+
+def worksheets(name: str, path: Path, max_mb: float) -> Iterator[Sheet]:
+    size = _unpacked_bytes(path) / 1e6
+    if size > max_mb:
+        cause = f"unpacks to {size:,.0f} MB, over the limit of {max_mb:g} MB; save it as CSV"
+        raise Unreadable(name, f"{cause} or raise the limit", {"max_sheet_mb": int(size) + 1})
+    with path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    for sheet in book.sheets_metadata:
+        if sheet.typ == SheetTypeEnum.WorkSheet:
+            cells = book.get_sheet_by_name(sheet.name)
+            rows = cells.to_python(skip_empty_area=False) if cells.height else []
+            yield Worksheet(f"{name}/{sheet.name}", [list(map(_text, row)) for row in rows])
+
+
+def _unpacked_bytes(path: Path) -> int:
+    if not zipfile.is_zipfile(path):
+        return path.stat().st_size
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        for member in archive.namelist():
+            if member.startswith("xl/worksheets/"):
+                with archive.open(member) as sheet:
+                    extent = EXTENT.search(sheet.read(4096))
+                if extent:
+                    width = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
+                    size = max(size, width * int(extent[2]) * CELL_BYTES)
+    return size
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        if cell.is_integer():
+            return str(int(cell))
+        text = repr(cell)
+        # A fourth decimal shows that the point of 1.234 does not group thousands.
+        return f"{text}0" if text[-4:-3] == "." else text
+    return cell.isoformat() if isinstance(cell, dt.date) else str(cell)

@@ -1,0 +1,152 @@
+"""Reading the ticker-days that `ingest` wrote. Imports neither pandas nor the readers.
+
+`store.json` gives the format version and the number of shards. Each `days-NNNN.parquet` has one
+row for each day of its shard, in order of ticker and date, with quotes and curves as lists.
+"""
+
+import datetime as dt
+import json
+import math
+import zlib
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from jtdvol.data.arrow import to_numpy, whole
+from jtdvol.data.day import CdsRows, MarketDay, OptionRows
+from jtdvol.errors import InputError
+from jtdvol.models.arrays import Array
+from jtdvol.models.curves import Curve
+
+FORMAT_VERSION = 1
+MANIFEST = "store.json"
+RETURNS = "returns.parquet"
+OPTION_FIELDS = tuple(field.name for field in fields(OptionRows))
+CDS_FIELDS = tuple(field.name for field in fields(CdsRows))
+
+
+def shard_of(ticker: str, date: dt.date, shards: int) -> int:
+    """The shard of a day: the same on every machine, and whatever other days there are."""
+    return zlib.crc32(f"{ticker} {date.isoformat()}".encode()) % shards
+
+
+def shard_file(shard: int) -> str:
+    return f"days-{shard:04d}.parquet"
+
+
+def load_days(out: Path, shard: int) -> Iterator[MarketDay]:
+    """The days of one shard in order of ticker and date, read a row group at a time."""
+    with _open_shard(out, shard) as file:
+        for index in range(file.num_row_groups):
+            group = _Group(file.read_row_group(index, use_threads=False))
+            yield from map(group.day, range(group.size))
+
+
+def count_days(out: Path, shard: int) -> int:
+    with _open_shard(out, shard) as file:
+        return int(file.metadata.num_rows)
+
+
+def load_day(out: Path, ticker: str, date: dt.date) -> MarketDay:
+    with _open_shard(out, shard_of(ticker, date, _shards(out))) as file:
+        for index in range(file.num_row_groups):
+            keys = _keys(file, index)
+            if (ticker, date) in keys:
+                group = _Group(file.read_row_group(index, use_threads=False))
+                return group.day(keys.index((ticker, date)))
+    raise InputError(f"{out}: there are no quotes for {ticker} on {date}")
+
+
+def list_days(out: Path) -> list[tuple[str, dt.date]]:
+    """Every ticker-day, in order."""
+    days = []
+    for shard in range(_shards(out)):
+        with _open_shard(out, shard) as file:
+            for index in range(file.num_row_groups):
+                days += _keys(file, index)
+    return sorted(days)
+
+
+def load_returns(out: Path, ticker: str) -> tuple[NDArray[np.datetime64], Array]:
+    """Log price returns, each dated by its later close. Empty if the ticker has no closes.
+
+    Splits are removed by the vendor's adjustment factor, or else its own return is used. With
+    neither, a split shows as a return, and the audit notes moves that are large enough to be one.
+    Closes more than a week apart, or from different vendors, give no return.
+    """
+    _shards(out)
+    with _open(out / RETURNS) as file:
+        tickers = file.read(["ticker"], use_threads=False)["ticker"].to_pylist()
+        if ticker not in tickers:
+            return np.empty(0, "datetime64[D]"), np.empty(0)
+        table = file.read_row_group(tickers.index(ticker), use_threads=False)
+    dates = to_numpy(whole(table["dates"]).values, np.int32).astype("datetime64[D]")
+    return dates, to_numpy(whole(table["log_returns"]).values, np.float64).copy()
+
+
+def _shards(out: Path) -> int:
+    try:
+        manifest = json.loads((out / MANIFEST).read_bytes())
+        version, shards = manifest["format_version"], int(manifest["shards"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{out}: holds no ingested data; run the ingest step") from None
+    if version != FORMAT_VERSION:
+        raise InputError(f"{out}: has format {version}, not {FORMAT_VERSION}; ingest it again")
+    return shards
+
+
+def _open(path: Path) -> pq.ParquetFile:
+    try:
+        return pq.ParquetFile(pa.OSFile(str(path)))
+    except (OSError, pa.ArrowException):
+        raise InputError(f"{path}: is missing or damaged; run the ingest step again") from None
+
+
+def _open_shard(out: Path, shard: int) -> pq.ParquetFile:
+    if not 0 <= shard < (shards := _shards(out)):
+        raise InputError(f"{out}: has shards 0 to {shards - 1}, and no shard {shard}")
+    return _open(out / shard_file(shard))
+
+
+def _keys(file: pq.ParquetFile, group: int) -> list[tuple[str, dt.date]]:
+    table = file.read_row_group(group, ["ticker", "date"], use_threads=False)
+    return list(zip(table["ticker"].to_pylist(), table["date"].to_pylist(), strict=True))
+
+
+class _Group:
+    def __init__(self, table: pa.Table) -> None:
+        self.size: int = table.num_rows
+        self._scalars: dict[str, list[Any]] = {}
+        self._lists: dict[str, tuple[list[int], NDArray[Any]]] = {}
+        for name in table.column_names:
+            column = whole(table[name])
+            if pa.types.is_list(column.type):
+                dtype = np.bool_ if pa.types.is_boolean(column.type.value_type) else np.float64
+                offsets = to_numpy(column.offsets, np.int32).tolist()
+                self._lists[name] = offsets, to_numpy(column.values, dtype)
+            else:
+                self._scalars[name] = column.to_pylist()
+
+    def day(self, index: int) -> MarketDay:
+        # Copies, so that a day that is kept does not keep its whole row group in memory.
+        lists = {
+            name: values[offsets[index] : offsets[index + 1]].copy()
+            for name, (offsets, values) in self._lists.items()
+        }
+        row = {name: values[index] for name, values in self._scalars.items()}
+        stepwise = row["dividend_source"] in ("forwards", "dividends")
+        spot = row.pop("spot")
+        return MarketDay(
+            **row,
+            spot=None if math.isnan(spot) else spot,
+            rates=Curve(lists["rate_times"], lists["rates"]) if lists["rates"].size else None,
+            dividends=Curve(lists["dividend_times"], lists["dividend_yields"], stepwise),
+            options=OptionRows(*(lists[f"option_{name}"] for name in OPTION_FIELDS)),
+            cds=CdsRows(*(lists[f"cds_{name}"] for name in CDS_FIELDS)),
+        )
