@@ -1,0 +1,126 @@
+"""Hurd and Yi's section 7.3: the fit to Ford on 16 March 2007, in Tables 5 to 8 and Figure 3."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, case, fitted, published, summary
+from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
+from jtdvol.files import write_text
+from jtdvol.models.arrays import floats
+from jtdvol.models.hurd_yi import GramCharlier, HurdYi
+from jtdvol.models.interface import Observations, VolQuotes
+
+# Half a last digit in the printed c alone moves a volatility by 0.005 points.
+VOL_TOLERANCE = 0.01
+LEADING = "the two-moment lognormal with no correction, in volatility points"
+NO_CDS = "Ford's CDS curve is not printed"
+
+
+def observed() -> Observations:
+    market, table = case().model.market, published("table5")
+    strike = table.moneyness * market.spot / 100
+    return Observations(market, VolQuotes(strike, table.months / 12, table.observed / 100))
+
+
+def build(folder: Path) -> list[Claim]:
+    ford, table = observed(), published("table5").rename(columns={"model": "published"})
+    where = ford.options.strike, ford.options.maturity
+    printed, ours = fitted("VolPara").model, HurdYi.calibrate(ford)
+    by_series = GramCharlier.calibrate(ford).model
+    table["gram_charlier"] = 100 * GramCharlier(printed).implied_vol(*where)
+    table["pde"] = 100 * printed.implied_vol(*where)
+    table["refit_gram_charlier"] = 100 * GramCharlier(by_series).implied_vol(*where)
+    table["refit_pde"] = 100 * ours.implied_vol(*where)
+    from_cds = published("table6").rename(columns={"model": "published"})
+    from_cds["gram_charlier"] = 100 * GramCharlier(fitted("CDSPara").model).implied_vol(*where)
+    from_cds["pde"] = 100 * fitted("CDSPara").model.implied_vol(*where)
+
+    def rmse(vols: ArrayLike) -> float:
+        return float(np.sqrt(np.mean((floats(vols) - table.observed) ** 2)))
+
+    fits = pd.DataFrame(
+        {
+            "fit": name,
+            **model.parameters,
+            "rmse": rmse(table[name]),
+            "notes": "; ".join(model.notes),
+        }
+        for name, model in (
+            ("gram_charlier", printed),
+            ("pde", printed),
+            ("refit_gram_charlier", by_series),
+            ("refit_pde", ours),
+        )
+    )
+    for name, frame in (("table5", table), ("table6", from_cds), ("table7", fits)):
+        text = frame.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+        write_text(folder / f"{name}.csv", text)
+    _figure3(folder, table)
+
+    error = summary("Table 5", "RMSE")
+    own = f"Table 5's own two panels differ by {rmse(table.published):.4f}"
+    caption = "the caption repeats the error of the CDS fit, which is in basis points"
+    cds_error = summary("Figure 6", "RMSE")
+    return [
+        *_cells("Table 5", table),
+        Claim("Table 5", "RMSE", error, rmse(table.gram_charlier), LAST_DIGIT, own),
+        *(
+            Claim("Table 5", item, error, rmse(table[key]), 0, f"{how}; {own}", at_most=True)
+            for item, key, how in (
+                ("RMSE of our fit by Gram-Charlier", "refit_gram_charlier", "the paper's method"),
+                ("RMSE of our fit by PDE", "refit_pde", "; ".join(ours.notes)),
+            )
+        ),
+        *_cells("Table 6", from_cds),
+        Claim("Table 6", "RMSE", cds_error, rmse(from_cds.gram_charlier), LAST_DIGIT, caption),
+        Claim("Figure 6", "RMSE", cds_error, np.nan, LAST_DIGIT, NO_CDS),
+        *_parameter_claims(by_series),
+    ]
+
+
+def _cells(exhibit: str, table: pd.DataFrame) -> list[Claim]:
+    return [
+        Claim(
+            exhibit,
+            f"{row.months} months, {row.moneyness:g}%",
+            row.published,
+            row.gram_charlier,
+            VOL_TOLERANCE,
+            LEADING,
+        )
+        for row in table.itertuples()
+    ]
+
+
+def _parameter_claims(by_series: HurdYi) -> list[Claim]:
+    stalled = "the printed values are not a minimum: the paper's own objective is smaller at ours"
+    claims = []
+    for fit, row in published("table7").set_index("fit").iterrows():
+        for name, value in row.items():
+            ours = by_series.parameters.get(name, np.nan) if fit == "VolPara" else np.nan
+            note = NO_CDS if np.isnan(ours) else stalled
+            claims.append(Claim("Table 7", f"{fit}, {name}", value, ours, LAST_DIGIT, note))
+    note = "from the table's rows; the surfaces behind them are not printed"
+    for name, column in published("table8").set_index("date").items():
+        for statistic, value in column.agg(["mean", "std"]).items():
+            item = f"{statistic} of {name}"
+            claims.append(Claim("Table 8", item, summary("Table 8", item), value, LAST_DIGIT, note))
+    return claims
+
+
+def _figure3(folder: Path, table: pd.DataFrame) -> None:
+    figure = new_figure(2.4)
+    panels = figure.subplots(1, table.months.nunique(), sharey=True)
+    for axes, (months, rows) in zip(panels, table.groupby("months"), strict=True):
+        axes.plot(rows.moneyness, rows.gram_charlier, label="Published parameters, Gram-Charlier")
+        axes.plot(rows.moneyness, rows.pde, label="Published parameters, PDE")
+        axes.plot(rows.moneyness, rows.refit_pde, label="Our fit, PDE")
+        axes.scatter(rows.moneyness, rows.observed, 8, COLOURS[-1], label="Observed", zorder=3)
+        axes.set(title=f"{months} months", xlabel="Strike, % of spot")
+    panels[0].set_ylabel("Implied volatility, %")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    save_figure(figure, folder / "figure3", "Quotes: Hurd and Yi (2008), Table 5.")

@@ -1,0 +1,124 @@
+"""Zhou (2010): the GM study rebuilt from its equations, with the CDS curve that it left undone."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from jtdvol.exhibits.papers import zhou_figures
+from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.exhibits.papers.sample import Sample
+from jtdvol.exhibits.papers.zhou_inputs import STRIKES, TENOR_MONTHS, Thesis, published
+from jtdvol.files import write_text
+from jtdvol.models.interface import CreditEquityModel
+from jtdvol.models.pde import Chain
+from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, Merton, firm_variance
+
+CAPTIONS = {
+    "figures3.1-3.2": "GM's quotes with linear and second-order fills, and the smiles of the "
+    "fitted local volatility.",
+    "figures3.3-3.4": "The firm's local volatility by eq. (2.1) on the filled quotes, where "
+    "crosses mark arbitrage, and as fitted for a fixed and a lognormal barrier.",
+    "figures3.5-3.8": "Survival to January 2008 for a fixed barrier and three lognormal ones, "
+    "with the firm's volatility held fixed.",
+    "cds": "The CDS curve that GM's puts imply, and its dependence on the volatility assumed "
+    "below the lowest strike and on the barrier.",
+}
+LAST_DIGIT = 1e-4
+TAILS = (0, 0.25, 0.5, 0.75, 1)
+LAMBDAS = (0.2, 1)
+
+
+def build(folder: Path, sample: Sample) -> list[Claim]:
+    """The thesis prints its quotes, so the run's own `sample` is not used."""
+    thesis = Thesis.read()
+    tails = {t: LocalCreditGrades.calibrate(thesis.observed, thesis.barrier, t) for t in TAILS}
+    model = tails[0]
+    by_tail = {f"tail = {tail:g}": fit for tail, fit in tails.items()}
+    by_barrier = {
+        "Any barrier, recalibrated": replace(model, lam=max(LAMBDAS)),
+        **{f"λ = {x:g}, volatility held": replace(model, lam=x, hold_vol=True) for x in LAMBDAS},
+    }
+    closed = {kind.__name__: kind.calibrate(thesis.observed) for kind in (CreditGrades, Merton)}
+    spreads = _spreads(thesis, {**by_tail, **by_barrier, **closed})
+    variances = _variances(thesis, model)
+    survival = _survival(thesis, model)
+    for name, table in (("cds", spreads), ("local-variance", variances), ("survival", survival)):
+        text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+        write_text(folder / f"{name}.csv", text)
+
+    zhou_figures.smiles(folder, thesis, model)
+    zhou_figures.local_vols(folder, thesis, model, variances)
+    zhou_figures.survival(folder, thesis, model)
+    zhou_figures.spreads(folder, spreads.set_index("model"), list(by_tail), list(by_barrier))
+    hidden = (variances.status != "ok").sum()
+    return [
+        Claim(
+            "Section 3.3",
+            f"survival from {row.stock:g}, R = {row.recovery:g}, λ = {row['lambda']:g}",
+            float(row.published),
+            float(row.recalibrated),
+            LAST_DIGIT,
+            f"the thesis's code drops the square on S + D, which would raise ours to "
+            f"{row.square_dropped:.4f}. It also takes absolute values where the quotes allow "
+            f"arbitrage: {hidden} of {len(variances)} nodes with our linear fill",
+        )
+        for _, row in survival.iterrows()
+    ]
+
+
+def _spreads(thesis: Thesis, models: dict[str, CreditEquityModel]) -> pd.DataFrame:
+    quotes, legs, rows = thesis.observed.options, thesis.legs, []
+    for name, model in models.items():
+        misses = model.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
+        spreads = 1e4 * model.cds_spreads(legs, thesis.recovery)
+        rows.append(
+            {
+                "model": name,
+                "vol_rmse": np.sqrt(np.mean(misses**2)),
+                "survival_to_last_expiry": float(model.survival(thesis.expiries[-1])),
+                **{f"bp_{n}m": spread for n, spread in zip(TENOR_MONTHS, spreads, strict=True)},
+                "notes": "; ".join(model.notes),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _variances(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
+    puts, (strike, time) = thesis.filled_puts(), np.meshgrid(STRIKES, thesis.expiries)
+    direct = firm_variance(model.market, STRIKES, thesis.expiries, puts, thesis.barrier)
+    columns = {
+        "time": time,
+        "strike": strike,
+        "equation_2_1": direct,
+        "status": np.select([np.isnan(direct), direct < 0], ["not convex", "negative"], "ok"),
+        "fitted": model.firm_vol(strike, time) ** 2,
+    }
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+
+def _survival(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
+    table, horizon = (
+        published("survival").rename(columns={"survival": "published"}),
+        thesis.expiries[-1],
+    )
+    for index, row in table.iterrows():
+        varied = replace(model, barrier=row.recovery * thesis.debt, lam=row["lambda"])
+        for name, hold in (("recalibrated", False), ("volatility_held", True)):
+            survival = replace(varied, hold_vol=hold).survival_from(row.stock, horizon)
+            table.loc[index, name] = float(survival)
+        for name, power in (("thesis_strikes", 2), ("square_dropped", 1)):
+            table.loc[index, name] = _on_thesis_strikes(varied, row.stock, horizon, power)
+    return table
+
+
+def _on_thesis_strikes(model: LocalCreditGrades, stock: float, horizon: float, power: int) -> float:
+    """Survival on the thesis's 14 nodes at the mean barrier, with S + D raised to `power`."""
+    market, nodes, times = model.market, np.append(0, STRIKES), np.linspace(0, horizon, 801)
+    middle, growth = (times[1:] + times[:-1])[:, None] / 2, market.forward(times) / market.spot
+    firm = nodes + model.barrier * market.forward(middle) / market.spot
+    variance = model.firm_vol(np.maximum(nodes, STRIKES[0]), middle) ** 2 * firm**power
+    drift = (np.diff(np.log(growth)) / np.diff(times))[:, None] * nodes
+    chain = Chain.of_diffusion(nodes, times, drift, variance)
+    return float(np.interp(stock, nodes, chain.backward(np.ones(nodes.size), upper=1.0)[0]))

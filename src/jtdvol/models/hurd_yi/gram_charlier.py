@@ -1,0 +1,175 @@
+"""Sections 5 and 6: moments of the Dual-Jacobi process, and prices expanded in them."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm
+from scipy.special import factorial, ndtr
+
+from jtdvol.models.arrays import Array, ModelError, floats
+from jtdvol.models.black import implied_vol, normal_density
+from jtdvol.models.hurd_yi.diffusion import contracts, not_negative
+from jtdvol.models.hurd_yi.fitting import enough, minimise
+from jtdvol.models.hurd_yi.model import START_HAZARD, HurdYi
+from jtdvol.models.interface import Observations
+
+# The first correction that each base density leaves to be made.
+FIRST_CORRECTION = {"asymptotic": 1, "moments": 3, "instantaneous": 1}
+NEGLIGIBLE = 1e-6
+_ORDERS = np.arange(5)
+
+
+class DivergenceWarning(UserWarning):
+    """A Gram-Charlier price should not be trusted: its terms grow, or it allows arbitrage."""
+
+
+def dual_jacobi_moments(
+    x0: float, a: float, r: ArrayLike, c: float, b: float, t: ArrayLike, order: int = 4
+) -> Array:
+    """E[X(t)^m] for dX = (a + r X) dt + c √(X² + b X) dW, with m = 0 to `order` on the last axis.
+
+    Eq. (30) is a linear system. Its exponential, unlike the paper's sums, also holds at r = 0.
+    """
+    not_negative("x0, a, c, b and the order", [x0, a, c, b, order])
+    m = np.arange(order + 1)
+    r_m = m * (floats(r)[..., None] + c**2 * (m - 1) / 2)
+    a_m = m * (a + b * c**2 * (m - 1) / 2)
+    generator = r_m[..., None] * np.eye(order + 1) + np.diag(a_m[1:], -1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        moments = expm(generator * not_negative("times", t)[..., None, None]) @ float(x0) ** m
+    if not np.isfinite(moments).all():
+        raise ModelError("the Dual-Jacobi moments overflow")
+    return moments
+
+
+@dataclass(frozen=True, eq=False)
+class GramCharlier:
+    """Proposition 6.2: prices from a lognormal for S^p, corrected up to its `order`-th derivative.
+
+    `base` is "asymptotic", "moments" or "instantaneous": Examples 6.1, 6.2 and 6.3. The default,
+    two moments and no correction, is what gives the paper's Tables 5 and 6. Each maturity uses
+    its zero rate and dividend yield as if they were constant.
+    """
+
+    model: HurdYi
+    base: Literal["asymptotic", "moments", "instantaneous"] = "moments"
+    order: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, HurdYi):
+            raise ModelError("only HurdYi has the moments that the expansion needs")
+        if self.base not in FIRST_CORRECTION:
+            raise ModelError(f"the base must be one of {', '.join(FIRST_CORRECTION)}")
+        if self.order not in range(5):
+            raise ModelError("the order must be 0, 1, 2, 3 or 4")
+
+    @classmethod
+    def calibrate(cls, observed: Observations) -> Self:
+        """Section 7.3's fit to implied volatilities, with the default approximation."""
+        market, quotes, bounds = observed.market, observed.options, HurdYi._bounds()
+        enough(len(quotes), len(bounds), "option quotes")
+
+        def errors(x: Array) -> Array:
+            with warnings.catch_warnings():
+                # A trial step may stray; the fitted prices warn when they are used.
+                warnings.simplefilter("ignore", DivergenceWarning)
+                series = cls(HurdYi._from_spot(market, x))
+                vols = series.implied_vol(quotes.strike, quotes.maturity)
+            return np.nan_to_num(vols) - quotes.vol
+
+        starts = HurdYi._starts(float(np.median(quotes.vol)), START_HAZARD)
+        best, notes = minimise(errors, starts, bounds, tolerance=1e-6)
+        scope = "fitted to options alone, by the Gram-Charlier approximation"
+        return cls(replace(HurdYi._from_spot(market, best), _notes=(scope, *notes)))
+
+    def bond(self, maturity: ArrayLike, recovery: float = 0.0) -> Array:
+        """Eqs. (23) and (35)."""
+        if not 0 <= recovery <= 1:
+            raise ModelError("recovery must lie between 0 and 1")
+        market, (_, maturity) = self.model.market, contracts(1.0, maturity)
+        weights, _, _, derivatives = self._expansion(maturity)
+        growth = market.forward(maturity) / market.spot
+        survival = self._sum(growth[..., None] * weights * derivatives, floats(0))
+        return market.discount(maturity) * (recovery + (1 - recovery) * survival)
+
+    def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """Eq. (36). The density terms have the opposite sign to those printed in eq. (41)."""
+        market, p = self.model.market, self.model.p
+        strike, maturity = contracts(strike, maturity)
+        weights, mu, sigma, derivatives = self._expansion(maturity)
+        k = strike / market.spot
+        y, d1 = k**p, (mu - p * np.log(k)) / sigma
+        tails = ndtr(d1[..., None] - (1 / p + _ORDERS) * sigma[..., None])
+        terms = -k[..., None] * derivatives * tails
+        terms[..., 0] += ndtr(d1)
+
+        # The payoff's kink at y leaves the base density g and its derivatives there.
+        g, score = normal_density(d1) / (sigma * y), d1 / sigma - 1
+        g1, g2 = g * score / y, g * (score**2 - score - sigma**-2) / y**2
+        slope = 1 / (p * y)
+        terms[..., 2] += slope * g
+        terms[..., 3] -= slope * (g1 + (1 + p) * slope * g)
+        terms[..., 4] += slope * (g2 + (1 + p) * slope * (g1 + (1 + 2 * p) * slope * g))
+        forward = market.forward(maturity)
+        fraction = self._sum(weights * terms, np.maximum(1 - strike / forward, 0))
+        return market.discount(maturity) * forward * fraction
+
+    def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """Black-Scholes volatilities of `call`; NaN where a price admits none."""
+        return implied_vol(self.model.market, strike, maturity, self.call(strike, maturity))
+
+    def _expansion(self, t: Array) -> tuple[Array, Array, Array, Array]:
+        """For Y = (S / S0)^p: η_n / n!, the base's μ and σ, and its means of dⁿ Y^(-1/p) / dYⁿ."""
+        market, c, p = self.model.market, self.model.c, self.model.p
+        a, b = self.model.a / market.spot**p, self.model.b / market.spot**p
+        r = np.log(market.forward(t) / market.spot) / t
+        a_hat, r_hat = p * (a + b * c**2 * (p + 1) / 2), p * (r + c**2 * (p + 1) / 2)
+        moments = dual_jacobi_moments(1.0, a_hat, r_hat, p * c, b, t)
+        if self.base == "moments":
+            variance = np.log(moments[..., 2] / moments[..., 1] ** 2)
+            mu = np.log(moments[..., 1]) - variance / 2
+        else:
+            if self.base == "asymptotic":
+                a = b = 0.0
+            mu, variance = p * (r + a + c**2 * (1 + b) / 2) * t, (p * c) ** 2 * (1 + b) * t
+
+        def base_moments(powers: ArrayLike) -> Array:
+            powers = floats(powers)
+            return np.exp(powers * mu[..., None] + powers**2 * variance[..., None] / 2)
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            e1, e2, e3, e4 = _cumulants(moments) - _cumulants(base_moments(_ORDERS))
+            eta3, eta4 = e3 + 3 * e2 * e1 + e1**3, e4 + 4 * e3 * e1 + 3 * e2**2 + 6 * e2 * e1**2
+            eta = np.stack([np.ones_like(e1), e1, e2 + e1**2, eta3, eta4 + e1**4], axis=-1)
+            powers = -1 / p - _ORDERS
+            derivatives = np.cumprod([1, *powers[:-1]]) * base_moments(powers)
+            if not np.isfinite(eta * derivatives).all():
+                raise ModelError("the Gram-Charlier terms overflow")
+        eta[..., 1 : FIRST_CORRECTION[self.base]] = 0
+        return eta / factorial(_ORDERS), mu, np.sqrt(variance), derivatives
+
+    def _sum(self, terms: Array, floor: Array) -> Array:
+        """The kept terms' sum, which should lie between `floor` and 1."""
+        total = terms[..., : self.order + 1].sum(axis=-1)
+        # The first term left out counts too: it estimates the error.
+        sizes = np.abs(terms[..., FIRST_CORRECTION[self.base] : self.order + 2])
+        grows = (sizes[..., 1:] > np.maximum(sizes[..., :-1], NEGLIGIBLE)).any(axis=-1)
+        outside = (total < floor - NEGLIGIBLE) | (total > 1 + NEGLIGIBLE)
+        if grows.any() or outside.any():
+            warnings.warn(
+                f"the Gram-Charlier series diverges: of {total.size} prices, {grows.sum()} have "
+                f"growing terms and {outside.sum()} allow arbitrage; use the model's PDE prices",
+                DivergenceWarning,
+                stacklevel=3,
+            )
+        return total
+
+
+def _cumulants(moments: Array) -> Array:
+    """Eq. (37), with the order on the first axis."""
+    _, m1, m2, m3, m4 = np.moveaxis(moments, -1, 0)
+    fourth = m4 - 4 * m3 * m1 - 3 * m2**2 + 12 * m2 * m1**2 - 6 * m1**4
+    return np.stack([m1, m2 - m1**2, m3 - 3 * m2 * m1 + 2 * m1**3, fourth])

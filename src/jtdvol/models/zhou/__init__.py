@@ -1,0 +1,8 @@
+"""Zhou (2010): Merton, CreditGrades, and CreditGrades with local volatility."""
+
+from jtdvol.models.zhou.credit_grades import CreditGrades
+from jtdvol.models.zhou.local import LocalCreditGrades
+from jtdvol.models.zhou.merton import Merton
+from jtdvol.models.zhou.puts import firm_variance
+
+__all__ = ["CreditGrades", "LocalCreditGrades", "Merton", "firm_variance"]
