@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, least_squares, minimize
 
 from jtdvol.models.arrays import Array, ModelError, floats
+from jtdvol.models.at_the_money import nearest_forward
 from jtdvol.models.black import black_vega, implied_vol
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import Observations
@@ -50,7 +51,7 @@ def fit_steps(observed: Observations) -> Fit:
     problem = _Problem(observed, stepwise=True)
     problem.require_quotes()
     start, options = problem.start(), len(problem.k)
-    matched = np.append(_nearest_forward(observed), np.arange(options, len(problem.weights)))
+    matched = np.append(nearest_forward(observed), np.arange(options, len(problem.weights)))
 
     def objective(x: Array) -> float:
         return float(np.sum(problem.errors(x)[:options] ** 2)) * _SKEW_SCALE / options
@@ -82,7 +83,7 @@ def fit_steps(observed: Observations) -> Fit:
 
 def match(observed: Observations, beta: float, c: float) -> Fit:
     """Solve for a(t) and b(t) at a given beta and c."""
-    anchors = np.isin(np.arange(len(observed.options)), _nearest_forward(observed))
+    anchors = np.isin(np.arange(len(observed.options)), nearest_forward(observed))
     problem = _Problem(replace(observed, options=observed.options.where(anchors)), stepwise=True)
     steps = least_squares(
         lambda steps: problem.errors(np.append([beta, c], steps)),
@@ -98,14 +99,6 @@ def match(observed: Observations, beta: float, c: float) -> Fit:
         causes = problem.worst_miss(x, np.arange(len(steps))), *problem.on_bounds(x, first=2)
         raise ModelError(f"no a(t) and b(t) match at beta {beta:g}, c {c:g}: {'; '.join(causes)}")
     return problem.fit(x, (), first=2)
-
-
-def _nearest_forward(observed: Observations) -> np.ndarray:
-    """For each expiry in order, the index of the quote whose strike is nearest the forward."""
-    quotes = observed.options
-    distance = np.abs(np.log(quotes.strike / observed.market.forward(quotes.maturity)))
-    order = np.lexsort((quotes.strike, distance, quotes.maturity))
-    return order[np.unique(quotes.maturity[order], return_index=True)[1]]
 
 
 class _Problem:
@@ -126,6 +119,9 @@ class _Problem:
             raise ModelError("matching term structures needs a CDS curve")
         kinds = ["beta", "c"] + ["a"] * len(self.a_knots) + ["b"] * len(self.b_knots)
         self.lower, self.upper = floats([BOUNDS[kind] for kind in kinds]).T
+        # The shortest option must stay within the series' range at every beta.
+        shortest = MAX_Z * BOUNDS["beta"][1] ** 2 * quotes.maturity.min()
+        self.lower[2] = max(self.lower[2], shortest**-0.5)
         knots = (f" up to {t:.3g} years" * stepwise for t in (*self.a_knots, *self.b_knots))
         self.names = kinds[:2] + [kind + knot for kind, knot in zip(kinds[2:], knots, strict=True)]
         self.weights = np.repeat([1.0, CDS_WEIGHT], [len(self.k), len(self.cds_maturities)])
@@ -139,7 +135,7 @@ class _Problem:
 
     def start(self) -> Array:
         """Half of the lowest quoted intensity comes from b, and half from c."""
-        cds, vol = self.observed.cds, self.observed.options.vol[_nearest_forward(self.observed)]
+        cds, vol = self.observed.cds, self.observed.options.vol[nearest_forward(self.observed)]
         sigma = 0.85 * float(np.median(vol))
         half = 0.01 if cds is None else cds.spreads.min() / (1 - cds.recovery) / 2
         steps = np.repeat([sigma, half], [len(self.a_knots), len(self.b_knots)])
@@ -203,9 +199,7 @@ class _Problem:
     def _values(self, x: Array, state: Array) -> Array:
         """Option prices and then survival probabilities, one for each of `times`."""
         formulas, n, clock = Formulas(x[0], x[1]), len(self.k), np.exp(state[0])
-        # Only a wild trial point meets this floor. A model that ended there would refuse to price.
-        floored = np.maximum(clock[:n], 1.001 / MAX_Z)
-        options = formulas.option(self.k, floored, state[1, :n], self.k >= 1)
+        options = formulas.option(self.k, clock[:n], state[1, :n], self.k >= 1)
         return np.append(options, np.exp(formulas.log_survival(clock[n:], state[1, n:])))
 
     def _quoted(self, values: Array) -> Array:
