@@ -1,0 +1,10 @@
+from jtdvol.exhibits.papers import bayraktar
+from jtdvol.exhibits.papers.sample import Sample
+
+
+def test_every_figure_and_claim_is_made_without_a_sample(tmp_path):
+    claims = bayraktar.build(tmp_path, Sample([], "No data."))
+    for suffix in "pdf", "png":
+        assert {path.stem for path in tmp_path.glob(f"*.{suffix}")} == set(bayraktar.CAPTIONS)
+    computed = [claim for claim in claims if claim.verdict != "not computable"]
+    assert [(c.published, c.computed, c.verdict) for c in computed] == [(726, 736, "differs")]
