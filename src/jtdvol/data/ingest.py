@@ -141,6 +141,12 @@ class _Run:
                 f"Secids without a ticker ({len(unnamed):,}) are named like SECID{unnamed[0]}, so "
                 f"no CDS curve joins them. Add secnmd to the folder, or name them: {line}"
             )
+        if stems := sorted(names.stems):
+            line = self.reader.overrides.line({"identifiers": dict.fromkeys(stems[:3], "TICKER")})
+            audit.notes.append(
+                f"Bloomberg CDS without a ticker ({len(stems):,}) are named like {stems[0]}, so no "
+                f"options join them. Name them: {line}"
+            )
         if not audit.coverage and not audit.errors:
             self.reader.fault(Unreadable(str(self._raw), self._no_quotes()))
 

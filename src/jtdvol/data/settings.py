@@ -128,6 +128,8 @@ class IngestSettings(Section):
     """Restructuring clauses to use, best first."""
     cds_coupons_bp: tuple[float, ...] = (100.0, 500.0)
     """Running coupons, best first, after the one Markit marks as primary. Others come last."""
+    skip_dates: tuple[dt.date, ...] = ()
+    """Dates to leave out, such as holidays that a vendor filled with the day before."""
     rate_carry_days: int = Field(default=7, ge=0, le=36500)
     """Calendar days for which a zero curve stands in for a missing one."""
     yield_carry_days: int = Field(default=7, ge=0, le=36500)

@@ -50,6 +50,7 @@ class Collector:
         self._numbers: dict[str, int] = {}
         self._pending: dict[str, list[Rows]] = {table.name: [] for table in canonical.TABLES}
         self._runs: dict[str, list[_Run]] = {table.name: [] for table in SPILLED}
+        self._skipped = [number(date) for date in settings.skip_dates]
         self.curves: dict[int, str] = {}
         """A description of each rank of CDS curve."""
         # How long before the period a row can still matter. Closes serve returns and splits.
@@ -79,6 +80,7 @@ class Collector:
         if table is not canonical.DIVIDENDS:
             first = number(start or dt.date.min) - self._reach.get(table.name, 0)
             faults["outside the period"] = (dates < first) | (dates > number(end or dt.date.max))
+            faults["listed under skip_dates"] = np.isin(dates, self._skipped)
         keep = np.ones(len(lines), np.bool_)
         for reason, mask in faults.items():
             self._ledger.skip(table.name, reason, sheet, lines[mask & keep])

@@ -105,7 +105,7 @@ class Days:
         lost = Grouped.by(self.keys, dropped.take(np.argsort(keys_of(dropped))))
         self.rows_dropped += lost.sizes
         problems = [""] * len(self.keys)
-        for day in np.flatnonzero((quotes.sizes == 0) & (lost.sizes > 0)):
+        for day in np.flatnonzero((quotes.sizes == 0) & (lost.sizes > 0)).tolist():
             counts = Counter(self._ledger.reasons[code] for code in lost[day]["reason"])
             reasons = "; ".join(f"{reason} ({count})" for reason, count in sorted(counts.items()))
             problems[day] = (
@@ -129,7 +129,9 @@ class Days:
         index, self.yield_age = history.yields.latest(self.keys, self._settings.yield_carry_days)
         yields = history.yields.values("dividend_yield", index)
         self.dividend_source = ["none" if row < 0 else "yield" for row in index]
-        self.dividends = [(ONE_YEAR, q) for q in np.nan_to_num(yields).reshape(-1, 1)]
+        self.dividends: list[tuple[Array, Array]] = [
+            (ONE_YEAR, q) for q in np.nan_to_num(yields).reshape(-1, 1)
+        ]
         detailed = (forwards.sizes > 0) | np.isin(self.tickers, history.dividends.rows["ticker"])
         for day in np.flatnonzero(detailed & (self.options.sizes > 0) & (self.spot > 0)).tolist():
             if (rates := self._rates(day)) is not None:
@@ -139,7 +141,7 @@ class Days:
                     self.option_problem[day] = str(error)
         sources = np.array(self.dividend_source, object)
         clash = np.isin(self.keys, history.yields.conflicts) & np.isin(sources, ["none", "yield"])
-        for day in np.flatnonzero(clash & (self.options.sizes > 0)):
+        for day in np.flatnonzero(clash & (self.options.sizes > 0)).tolist():
             self.option_problem[day] = "the day has conflicting dividend yields"
         unused = forwards.rows.compress(np.repeat(sources != "forwards", forwards.sizes))
         unused["reason"] = self._ledger.code(
@@ -177,7 +179,8 @@ class Days:
         # A grid's volatility holds for call and put alike: it becomes the one out of the money.
         for day in np.unique(self.keys.searchsorted(keys_of(rows)[self._is_grid(rows)])).tolist():
             grid, rates = self.options[day], self._rates(day) or Curve.flat(0.0)
+            knots, yields = self.dividends[day]
             stepwise = self.dividend_source[day] in ("forwards", "dividends")
-            times, payout = grid["days"] / YEAR, Curve(*self.dividends[day], stepwise)
+            times, payout = grid["days"] / YEAR, Curve(knots, yields, stepwise)
             forward = self.spot[day] * np.exp(rates.integral(times) - payout.integral(times))
             grid["call"] = grid["strike"] >= forward

@@ -23,19 +23,26 @@ class Names:
         self._quoted: History = {}
         self._listed: History = {}
         self.unnamed: set[int] = set()
+        self.stems: set[str] = set()
+        """Stems of Bloomberg CDS tickers that stand in for a ticker, for want of a better one."""
 
-    def ticker(self, text: str) -> str:
-        """The ticker in a cell, or "" for a blank. NA and NAN are real tickers."""
+    def ticker(self, text: str, derivative: type | None = None) -> str:
+        """The ticker in a cell, or "" for a blank. NA and NAN are real tickers.
+
+        A Bloomberg name gives its ticker, if it names a stock or the table's `derivative`.
+        """
         if is_missing(text) and text not in ("NA", "NAN"):
             return ""
         name = text.upper()
         if "\ufffd" in name:
             raise BadCell("is not a ticker")
-        if securities.is_security(name) and name not in self.identifiers:
-            security = securities.parse(name, {})
-            name = (
-                name if security is None or isinstance(security, securities.Rate) else security.name
-            )
+        if name not in self.identifiers and (security := securities.parse(name, {})):
+            if isinstance(security, securities.Rate) or type(security) not in (
+                securities.Stock,
+                derivative,
+            ):
+                raise BadCell("is not a stock; for Bloomberg data, name columns as its fields")
+            name = security.name
         return self.identifiers.get(name, name)
 
     def learn(self, secid: int, since: int, ticker: str, listed: bool = False) -> None:

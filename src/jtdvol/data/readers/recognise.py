@@ -7,7 +7,7 @@ from functools import partial
 
 from jtdvol.data.cells.dates import is_date
 from jtdvol.data.cells.numbers import is_number
-from jtdvol.data.readers import markit, optionmetrics, plain, table
+from jtdvol.data.readers import bloomberg, bloomberg_shapes, markit, optionmetrics, plain, table
 from jtdvol.data.readers.layout import Match, key
 from jtdvol.data.readers.reading import Reading
 
@@ -33,7 +33,12 @@ def recognise(reading: Reading) -> Plan | str:
     if not stated and UNUSED_NATIVE.search(reading.sheet.name.upper()):
         return "an IvyDB table that the study does not use"
     row, match = _best_header(reading)
-    if match and not match.lacking:
+    complete = match is not None and not match.lacking
+    # A Bloomberg chain can have all the plain columns, with its ticker inside each security.
+    named = match is not None and not match.found.keys().isdisjoint(("ticker", "secid"))
+    if not (complete and named) and (shape := bloomberg_shapes.find(reading, sure=complete)):
+        return Plan(partial(bloomberg.read, reading, shape))
+    if match and complete:
         return _plan(reading, match, row + 1, reading.head[row])
     if plan := _native(reading):
         return plan
@@ -65,7 +70,13 @@ def _plan(reading: Reading, match: Match, first: int, labels: list[str]) -> Plan
             cause = f"has {len(others) + 1} different columns named {labels[first_index]}"
             raise reading.fail(cause, f"row {first}")
     positions = {role: indices[0] for role, indices in match.found.items()}
-    unnamed = "secid" in positions and "ticker" not in positions
+    unnamed = "secid" in positions and "ticker" not in positions and not reading.override.ticker
+    unused = [label for i, label in enumerate(labels) if label and i not in positions.values()]
+    # Vendors' files have many columns besides. In the plain layout one is more likely a typo.
+    if unused and reading.layout.startswith("plain") and "-" not in unused:
+        reading.job.ledger.note(
+            f"{reading.sheet.name}: columns not used: {', '.join(unused)[:200]}."
+        )
     return Plan(partial(table.read, reading, match.layout, positions, labels), unnamed)
 
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import RATES, Ints
+from jtdvol.data.canonical.rows import RATES, Ints, Table
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.column import BadCell, Column
 from jtdvol.data.readers.layout import Layout, key, stated_divisor
 from jtdvol.data.readers.reading import Chunk, Reading
+from jtdvol.data.readers.securities import Cds, Option
 
 
 def chunks(reading: Reading, positions: dict[str, int], labels: list[str]) -> Iterator[Chunk]:
@@ -51,7 +52,11 @@ def read(reading: Reading, layout: Layout, positions: dict[str, int], labels: li
             layout.read(chunk)
             continue
         days = quote_dates(chunk, "ex_date" if "ex_date" in chunk else "date")
-        tickers = np.zeros(len(chunk), np.int64) if layout.table is RATES else _tickers(chunk, days)
+        tickers = (
+            np.zeros(len(chunk), np.int64)
+            if layout.table is RATES
+            else _tickers(chunk, days, layout.table)
+        )
         keep = reading.job.collector.wanted(
             layout.table, reading.number, chunk.lines, tickers, days
         )
@@ -79,7 +84,7 @@ def secids(chunk: Chunk) -> Ints:
     return values.astype(np.int64)
 
 
-def _tickers(chunk: Chunk, days: Ints) -> Ints:
+def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
     job, stated = chunk.reading.job, chunk.reading.override.ticker
     codes: Ints = np.zeros(len(chunk), np.int64)
     texts = [stated or ""]
@@ -88,7 +93,8 @@ def _tickers(chunk: Chunk, days: Ints) -> Ints:
             cause = "has tickers of its own; remove the override, and rename under `identifiers`"
             raise chunk.reading.fail(cause)
         column = chunk.columns["ticker"]
-        texts, codes = column.each(job.names.ticker), column.distinct[1]
+        derivative = {"options": Option, "cds": Cds}.get(table.name)
+        texts, codes = column.each(lambda t: job.names.ticker(t, derivative)), column.distinct[1]
     if "redcode" in chunk and not stated:
         reds, red = chunk.columns["redcode"].distinct
         mapped = [job.names.identifiers.get(code.upper(), "") for code in reds]

@@ -102,7 +102,7 @@ class Container:
         if self._path.exists() and not (self._path.is_file() or self._path.is_dir()):
             yield Ignored(self._name, "not a regular file")
         else:
-            yield from self._open(self._name, partial(self._path.open, "rb"), 0)
+            yield from self._open(self._name, lambda: self._path.open("rb"), 0)
 
     def _open(self, name: str, opener: Opener, depth: int) -> Iterator[Sheet | Ignored]:
         override = self._overrides.of(name)

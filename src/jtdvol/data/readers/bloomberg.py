@@ -1,0 +1,259 @@
+"""Bloomberg values as canonical rows."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from jtdvol.data.canonical import rows as canonical
+from jtdvol.data.canonical.rows import CDS, CLOSES, OPTIONS, RATES, YIELDS, Rows, Table, starts_of
+from jtdvol.data.cells import dates
+from jtdvol.data.cells.units import Scale, exact
+from jtdvol.data.overrides import Unreadable
+from jtdvol.data.readers import conventions as usual
+from jtdvol.data.readers.bloomberg_cells import QUOTES, USED, Cells, Pivot
+from jtdvol.data.readers.bloomberg_fields import YIELD_ROLES, grid_point
+from jtdvol.data.readers.bloomberg_shapes import Shape
+from jtdvol.data.readers.reading import Reading
+from jtdvol.data.readers.securities import SHORT_CDS, Cds, Option, Rate, Stock
+from jtdvol.models.arrays import Array, Mask
+
+SPREAD = Scale("spread", {"bp": (3.0, 1e6)})
+YIELD = Scale("dividend_yield", {"percent": (0.2, 100.0)})
+RATE = Scale("rate", {"percent": (0.07, 50.0)})
+ANY_VOL = Scale("implied_vol", {"decimal": (0.02, 5.0), "percent": (10.0, 1000.0)})
+# Rank 0 belongs to the plain layout and OptionMetrics, whose closes are never adjusted.
+RATE_RANKS = {"libor": 1, "swap": 1, "treasury": 2}
+STANDARD_COUPON_BP = 500.0
+OPAQUE_CDS = re.compile(r"C[A-Z]\d{6}( \S+)? (CURNCY|CORP)|.* CDS .*")
+
+
+def read(reading: Reading, shape: Shape) -> None:
+    cells = Cells(reading, shape())
+    for name, security in zip(cells.names, cells.securities, strict=True):
+        if security is None and name in cells.unused and OPAQUE_CDS.fullmatch(name):
+            cause = f"{name} looks like a CDS, but does not show its name and tenor"
+            raise Unreadable(reading.sheet.name, cause, {"bloomberg_cds": {name: "TICKER 5Y"}})
+    unused = ", ".join(list(cells.unused)[:8]) + (", ..." if len(cells.unused) > 8 else "")
+    if unused and not len(cells.all):
+        cause = f"has only securities or fields that the study cannot use ({unused}); skip it"
+        raise reading.fail(cause, ignore=True)
+    if unused:
+        reading.job.ledger.note(f"{reading.sheet.name}: not used: {unused}.")
+    sheet = _Sheet(reading, cells)
+    for part in (sheet.stocks, sheet.grids, sheet.options, sheet.cds, sheet.rates):
+        part()
+    _note_repeats(reading, cells.all)
+
+
+class _Sheet:
+    def __init__(self, reading: Reading, cells: Cells) -> None:
+        self._reading, self._job, self._cells = reading, reading.job, cells
+
+    def stocks(self) -> None:
+        last = self._cells.of(Stock, "last")
+        local = 1 - self._each(last, lambda stock: stock.composite)
+        self._add(CLOSES, last, close=self._bare(last["value"], last["divisor"]), rank=1 + local)
+        for place, role in enumerate(YIELD_ROLES):
+            cells = self._cells.of(Stock, role)
+            yields = self._reading.convert(
+                "dividend yield", YIELD, cells["value"], cells["divisor"]
+            )
+            local = 1 - self._each(cells, lambda stock: stock.composite)
+            self._add(YIELDS, cells, dividend_yield=yields, rank=1 + 2 * place + local)
+
+    def grids(self) -> None:
+        cells = self._cells.of(Stock, "grid")
+        points = [grid_point(field) or (0, 0) for field in self._cells.fields]
+        days, moneyness = np.array(points).reshape(-1, 2)[cells["field"]].T
+        vols = self._vols(usual.PERCENT_VOL, cells["value"], cells["divisor"])
+        rows, _ = self._rows(
+            OPTIONS, cells, days=days, strike=moneyness, call=0.0, american=0.0, implied_vol=vols
+        )
+        usual.add_options(self._job, "moneyness", rows)
+
+    def options(self) -> None:
+        quotes = self._cells.pivot(Option, *USED[Option])
+        keys, vols = (
+            quotes.keys,
+            self._vols(usual.PERCENT_VOL, *quotes.first("mid_vol", "last_vol")),
+        )
+        renamed = self._reading.convert("iv", ANY_VOL, *quotes.first("any_vol"))
+        expiry = self._each(keys, lambda option: option.expiry)
+        counts = ("bid", "ask", "volume", "open_interest")
+        rows, kept = self._rows(
+            OPTIONS,
+            keys,
+            days=usual.days_to_expiry(expiry, keys["date"]),
+            strike=self._each(keys, lambda option: option.strike),
+            call=self._each(keys, lambda option: option.call),
+            implied_vol=np.where(np.isnan(vols), renamed, vols),
+            price=self._bare(*quotes.first("mid", "last")),
+            **{name: self._bare(*quotes.first(name)) for name in counts},
+        )
+        adjusted = self._each(keys, lambda option: option.adjusted) == 1
+        self._job.ledger.mark(rows, adjusted[kept], "non-standard contract")
+        usual.add_options(self._job, "listed", rows)
+        prices = self._bare(*quotes.first("underlying"))
+        given = ~np.isnan(prices) & ~adjusted
+        self._add(CLOSES, keys[given], close=prices[given], rank=canonical.BESIDE_OPTIONS)
+
+    def cds(self) -> None:
+        quotes = self._cells.pivot(Cds, *USED[Cds])
+        # The recovery is a static field, which fills days on which nothing was quoted.
+        quoted = ~np.isnan(quotes.first(*QUOTES)[0])
+        lines = quotes.keys["line"][~quoted]
+        self._job.ledger.skip(CDS.name, "a recovery without a quote", self._reading.number, lines)
+        quotes = quotes.where(quoted)
+        keys, (values, divisors) = quotes.keys, quotes.first("mid", "last")
+        (bid, units), (ask, _) = quotes.first("bid"), quotes.first("ask")
+        divisors = np.where(np.isnan(values), units, divisors)
+        values = np.where(np.isnan(values), (bid + ask) / 2, values)
+        points = self._in_points(quotes, values)
+        coupon = exact(np.array((self._reading.override.coupon_bp or STANDARD_COUPON_BP) / 1e4))
+        rows, kept = self._rows(
+            CDS,
+            keys,
+            tenor_months=self._each(keys, lambda cds: cds.tenor_months),
+            spread=self._reading.convert(
+                "spread", SPREAD, np.where(points, np.nan, values), divisors
+            ),
+            upfront=np.where(points, exact(values / 100), np.nan),
+            coupon=np.where(points, coupon, np.nan),
+            recovery=self._reading.convert("recovery", usual.RECOVERY, *quotes.first("recovery")),
+        )
+        owners = keys["security"][kept]
+        for same in np.split(np.arange(len(rows)), starts_of(owners)[1:]) if len(rows) else ():
+            cds = self._cells.securities[owners[same[0]]]
+            assert isinstance(cds, Cds)
+            usual.add_curve(self._job, rows.take(same), "bloomberg", cds.tier, cds.currency)
+            stem = SHORT_CDS.match(self._cells.names[owners[same[0]]])
+            if stem and stem[1] == cds.name and cds.name not in self._job.names.identifiers:
+                self._job.names.stems.add(cds.name)
+
+    def rates(self) -> None:
+        quotes = self._cells.pivot(Rate, *USED[Rate])
+        quoted = self._reading.convert("rate", RATE, *quotes.first("mid", "last"))
+        days = self._each(quotes.keys, lambda rate: rate.days)
+        libor = self._each(quotes.keys, lambda rate: rate.quoted_as == "libor") == 1
+        # Simple interest on Actual/360, or a yield compounded twice a year.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            rates = np.where(
+                libor, np.log1p(quoted * days / 360) * 365 / days, 2 * np.log1p(quoted / 2)
+            )
+        rank = self._each(quotes.keys, lambda rate: RATE_RANKS[rate.quoted_as])
+        self._add(RATES, quotes.keys, days=days, rate=exact(rates), rank=rank)
+        if not libor.all():
+            self._job.ledger.note(
+                "Swap rates and Treasury yields stand in for zero rates, unstripped."
+            )
+
+    def _in_points(self, quotes: Pivot, values: Array) -> Mask:
+        """Which CDS quotes the config calls points upfront. Refuses others that look so."""
+        keys, override = quotes.keys, self._reading.override
+        points = np.zeros(len(keys), np.bool_)
+        for name, (first, last) in override.points_upfront.items():
+            if name in self._cells.names:
+                during = (keys["date"] >= dates.number(first)) & (
+                    keys["date"] <= dates.number(last)
+                )
+                points |= during & (keys["security"] == self._cells.names.index(name))
+        tickers, chosen = self._tickers(keys), self._job.collector.selection.tickers
+        unsettled = ~points & (values > 0) & (keys["date"] != dates.NO_DATE)
+        if chosen is not None:
+            unsettled &= np.isin(tickers, [self._job.collector.number(name) for name in chosen])
+        if not override.units.spread:
+            self._refuse_switch(keys.compress(unsettled), values[unsettled])
+        return points
+
+    def _refuse_switch(self, keys: Rows, values: Array) -> None:
+        """A distressed spread does not fall tenfold between quotes, but its unit can change."""
+        low, high = np.fmin(values[:-1], values[1:]), np.fmax(values[:-1], values[1:])
+        near = (np.diff(keys["security"]) == 0) & np.isin(np.diff(keys["date"]), range(1, 32))
+        jumps = np.flatnonzero(near & (high >= 700) & (low < 100) & (high > 10 * low))
+        if not jumps.size:
+            return
+        jump, owner = jumps[0], keys["security"][jumps[0]]
+        own = np.flatnonzero(keys["security"] == owner)
+        start = jump + 1 if values[jump] > values[jump + 1] else own[0]
+        spreads_again = own[(own > start) & (values[own] >= 100)]
+        stop = spreads_again[0] - 1 if spreads_again.size else own[-1]
+        name, period = (
+            self._cells.names[owner],
+            [dates.as_date(keys["date"][i]) for i in (start, stop)],
+        )
+        cause = (
+            f"{name} goes from {values[jump]:g} to {values[jump + 1]:g}, which suggests a switch "
+            "between bp and points upfront. If all are spreads, state their unit as bp; otherwise "
+            "give the dates in points"
+        )
+        raise self._reading.fail(
+            cause, f"row {keys['line'][jump + 1]}", points_upfront={name: period}
+        )
+
+    def _vols(self, scale: Scale, values: Array, divisors: Array) -> Array:
+        return self._reading.convert("volatility", scale, values, divisors)
+
+    def _bare(self, values: Array, divisors: Array) -> Array:
+        if divisors.any():
+            raise self._reading.fail("has a percentage or bp where a price or a count belongs")
+        return values
+
+    def _each(self, cells: Rows, attribute: Callable[[Any], float]) -> Array:
+        owners, owner = np.unique(cells["security"], return_inverse=True)
+        return np.array([attribute(self._cells.securities[i]) for i in owners], np.float64)[owner]
+
+    def _tickers(self, cells: Rows) -> canonical.Ints:
+        names, collector = self._job.names, self._job.collector
+        numbers = self._each(
+            cells, lambda s: collector.number(names.identifiers.get(s.name, s.name))
+        )
+        return numbers.astype(np.int64)
+
+    def _rows(self, table: Table, cells: Rows, **values: Any) -> tuple[Rows, Mask]:
+        """The canonical rows that belong to the study, and which cells they come from."""
+        rows, sheet = table.blank(len(cells)), self._reading.number
+        rows["ticker"] = 0 if table is RATES else self._tickers(cells)
+        for name, value in {
+            "date": cells["date"],
+            "line": cells["line"],
+            "sheet": sheet,
+            **values,
+        }.items():
+            rows[name] = value
+        # A history of calendar days repeats Friday's values. Day 0 was a Thursday.
+        keep = ~np.isin(cells["date"] % 7, (2, 3)) | (cells["date"] == dates.NO_DATE)
+        keep |= self._reading.layout != "bloomberg-history"
+        self._job.ledger.skip(table.name, "a weekend", sheet, rows["line"][~keep])
+        days = rows.compress(keep)
+        keep[keep] = self._job.collector.wanted(
+            table, sheet, days["line"], days["ticker"], days["date"]
+        )
+        return rows.compress(keep), keep
+
+    def _add(self, table: Table, cells: Rows, **values: Any) -> None:
+        self._job.collector.add(table, self._rows(table, cells, **values)[0])
+
+
+def _note_repeats(reading: Reading, cells: Rows) -> None:
+    """Bloomberg can fill a holiday with the values of the day before."""
+    cells = cells.take(np.lexsort([cells["date"], cells["field"], cells["security"]]))
+    same = np.ones(max(len(cells) - 1, 0), np.bool_)
+    for name in ("security", "field", "value"):
+        same &= cells[name][1:] == cells[name][:-1]
+    same &= np.diff(cells["date"]) > 0
+    days, day, counts = np.unique(cells["date"], return_inverse=True, return_counts=True)
+    stale = (np.bincount(day[1:], same, len(days)) == counts) & (counts >= 3)
+    skipped = reading.job.settings.skip_dates
+    found = [
+        date
+        for date in map(dates.as_date, days[stale])
+        if date.weekday() < 5 and date not in skipped
+    ]
+    if found:
+        reading.job.ledger.note(
+            f"{reading.sheet.name}: {len(found)} weekdays repeat every value of the day before, as "
+            f"filled holidays do ({', '.join(map(str, found[:3]))}{', ...' * (len(found) > 3)}). "
+            "They are kept, unless listed under skip_dates."
+        )

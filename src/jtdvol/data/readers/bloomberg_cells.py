@@ -1,0 +1,139 @@
+"""A Bloomberg sheet's values as one long table, and as a row for each security and date."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jtdvol.data.canonical.rows import Rows, starts_of
+from jtdvol.data.cells import numbers
+from jtdvol.data.cells.column import is_missing
+from jtdvol.data.overrides import Unreadable
+from jtdvol.data.readers import securities
+from jtdvol.data.readers.bloomberg_fields import YIELD_ROLES, role
+from jtdvol.data.readers.bloomberg_shapes import Labels, Series
+from jtdvol.data.readers.reading import Reading
+from jtdvol.data.readers.securities import Cds, Option, Rate, Security, Stock
+from jtdvol.models.arrays import Array, Mask
+
+CELL = np.dtype(
+    [(name, np.int64) for name in ("security", "field", "date", "line")]
+    + [(name, np.float64) for name in ("value", "divisor")]
+)
+QUOTES = ("last", "mid", "bid", "ask")
+USED: dict[type, tuple[str, ...]] = {
+    Stock: ("last", "grid", *YIELD_ROLES),
+    Option: (*QUOTES, "volume", "open_interest", "mid_vol", "last_vol", "any_vol", "underlying"),
+    Cds: (*QUOTES, "recovery"),
+    Rate: ("last", "mid"),
+}
+
+
+class Cells:
+    """Every value that the study can use. Securities and fields are indices into the lists."""
+
+    def __init__(self, reading: Reading, series: Iterable[Series]) -> None:
+        self._reading = reading
+        self._names: dict[str, int] = {}
+        self._fields: dict[str, int] = {}
+        self.securities: list[Security | None] = []
+        self.unused: dict[str, None] = {}
+        parts, size, limit = [np.empty(0, CELL)], 0, reading.job.settings.max_sheet_mb
+        for one in series:
+            parts.append(self._read(one))
+            size += parts[-1].nbytes
+            if size > limit * 1e6:
+                cause = f"takes over {limit:g} MB of memory; split it, or raise the limit"
+                raise Unreadable(reading.sheet.name, cause, {"max_sheet_mb": 4 * limit})
+        self.all: Rows = np.concatenate(parts)
+        self.names, self.fields = list(self._names), list(self._fields)
+
+    def of(self, kind: type, *roles: str) -> Rows:
+        right = np.array([isinstance(security, kind) for security in self.securities], np.bool_)
+        wanted = np.array([role(field) in roles for field in self.fields], np.bool_)
+        return self.all.compress(right[self.all["security"]] & wanted[self.all["field"]])
+
+    def pivot(self, kind: type, *roles: str) -> "Pivot":
+        cells = self.of(kind, *roles)
+        known = [
+            roles.index(r) if (r := role(field) or "") in roles else 0 for field in self.fields
+        ]
+        column = np.array(known, np.int64)[cells["field"]]
+        order = np.lexsort([cells["line"], column, cells["date"], cells["security"]])
+        cells, column = cells.take(order), column[order]
+        # A value given twice opens a second row, so that merging can compare the two.
+        starts = starts_of(cells["security"], cells["date"], column)
+        repeat = np.arange(len(cells)) - np.repeat(starts, np.diff(starts, append=len(cells)))
+        order = np.lexsort([repeat, cells["date"], cells["security"]])
+        cells, column = cells.take(order), column[order]
+        starts = starts_of(cells["security"], cells["date"], repeat[order])
+        row = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(cells)))
+        values = np.full((len(roles), len(starts)), np.nan)
+        divisors = np.zeros_like(values)
+        values[column, row], divisors[column, row] = cells["value"], cells["divisor"]
+        return Pivot(cells.take(starts), roles, values, divisors)
+
+    def _read(self, series: Series) -> Rows:
+        size = len(series.dates)
+        names = self._number(self._names, series.security, size)
+        fields = self._number(self._fields, series.field, size)
+        if len(self._names) > len(self.securities):
+            self.securities += map(self._parse, list(self._names)[len(self.securities) :])
+        pairs, pair = np.unique((names << 32) + fields, return_inverse=True)
+        roles = [role(field) for field in self._fields]
+        kinds = [type(self.securities[index]) for index in (pairs >> 32).tolist()]
+        usable = [roles[f] in USED.get(k, ()) for k, f in zip(kinds, pairs % 2**32, strict=True)]
+        used = np.array(usable, np.bool_)[pair]
+        if not used.all():
+            self._count_unused(series, np.flatnonzero(~used), names, fields)
+        rows = np.flatnonzero(used)
+        column = series.values.take(rows)
+        cells = np.empty(len(rows), CELL)
+        cells["value"], cells["divisor"] = numbers.read(column, self._reading.decimal_mark)
+        cells["security"], cells["field"] = names[rows], fields[rows]
+        cells["date"], cells["line"] = series.dates[rows], column.lines
+        return cells.compress(~np.isnan(cells["value"]))
+
+    def _parse(self, name: str) -> Security | None:
+        contracts = self._reading.job.settings.bloomberg_cds
+        security = securities.parse(name, contracts)
+        if security is None and " " not in name:
+            return securities.parse(f"{name} EQUITY", contracts)
+        return security
+
+    def _count_unused(
+        self, series: Series, rows: np.ndarray, names: np.ndarray, fields: np.ndarray
+    ) -> None:
+        rows = rows[~series.values.take(rows).map(is_missing, np.bool_)]
+        reason = "a security or field that the study does not use"
+        ledger = self._reading.job.ledger
+        ledger.skip("bloomberg", reason, self._reading.number, series.values.lines[rows])
+        all_names, all_fields = list(self._names), list(self._fields)
+        for name, field in np.unique(np.stack([names[rows], fields[rows]], axis=1), axis=0):
+            self.unused[all_fields[field] if self.securities[name] else all_names[name] or "?"] = (
+                None
+            )
+
+    @staticmethod
+    def _number(known: dict[str, int], labels: Labels, size: int) -> np.ndarray:
+        indices = np.array([known.setdefault(text.upper(), len(known)) for text in labels.texts])
+        return np.broadcast_to(indices[labels.codes], size)
+
+
+@dataclass(frozen=True)
+class Pivot:
+    keys: Rows
+    """A cell from each row, in order of security and date."""
+    roles: tuple[str, ...]
+    values: Array
+    divisors: Array
+
+    def where(self, keep: Mask) -> "Pivot":
+        return Pivot(self.keys[keep], self.roles, self.values[:, keep], self.divisors[:, keep])
+
+    def first(self, *roles: str) -> tuple[Array, Array]:
+        """In each row, the value and the divisor of the first of `roles` that it has."""
+        columns = [self.roles.index(name) for name in roles]
+        best = np.array(columns)[np.argmax(~np.isnan(self.values[columns]), axis=0)]
+        rows = np.arange(len(self.keys))
+        return self.values[best, rows], self.divisors[best, rows]
