@@ -109,6 +109,13 @@ def test_a_bond_above_the_riskless_one_warns():
         GramCharlier(BASE, "instantaneous", 3).bond(0.5)
 
 
+def test_terms_that_are_not_used_may_overflow():
+    steep = HurdYi(CALM.market, a=0, c=1, b=0, p=8)
+    assert GramCharlier(steep).call(1, 3) == pytest.approx(black_price(CALM.market, 1, 3, 1))
+    with pytest.raises(ModelError, match="overflow"):
+        GramCharlier(steep, order=4).call(1, 3)
+
+
 def test_calibration_recovers_its_own_prices():
     strike, maturity = (x.ravel() for x in np.meshgrid([6, 7, 8, 9.0], [0.2, 0.5, 1.5]))
     quotes = VolQuotes(strike, maturity, GramCharlier(BASE).implied_vol(strike, maturity))

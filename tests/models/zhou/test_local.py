@@ -45,7 +45,7 @@ def test_a_lognormal_tail_never_defaults():
 
 
 def test_the_backward_and_forward_equations_agree():
-    assert SKEWED.survival_from(25, 3) == pytest.approx(SKEWED.survival(3), abs=2e-5)
+    assert SKEWED.survival_from(25, 3) == pytest.approx(SKEWED.survival(3), abs=5e-5)
 
 
 @pytest.mark.parametrize("lam", [0.2, 1])

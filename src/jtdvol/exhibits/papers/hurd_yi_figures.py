@@ -101,5 +101,5 @@ def _series(folder: Path) -> None:
         axes.set(title=name.capitalize(), xlabel="Highest derivative kept", xticks=range(5))
     panels[0].set_ylabel("Distance from the PDE's price, $")
     panels[0].yaxis.set_major_formatter("{x:g}")
-    panels[1].legend(title="Base density", loc="lower left", ncols=3, columnspacing=1)
+    panels[1].legend(title="Base density", loc="lower left", ncols=3, columnspacing=0.5)
     save_figure(figure, folder / "gram-charlier", SOURCE)

@@ -1,6 +1,7 @@
 """Sections 5 and 6: moments of the Dual-Jacobi process, and prices expanded in them."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -73,8 +74,9 @@ class GramCharlier:
         enough(len(quotes), len(bounds), "option quotes")
 
         def errors(x: Array) -> Array:
-            with warnings.catch_warnings():
-                # A trial step may stray; the fitted prices warn when they are used.
+            # A trial step may stray, and counts as a volatility of zero where it has none.
+            vols = np.zeros(len(quotes))
+            with warnings.catch_warnings(), suppress(ModelError):
                 warnings.simplefilter("ignore", DivergenceWarning)
                 series = cls(HurdYi._from_spot(market, x))
                 vols = series.implied_vol(quotes.strike, quotes.maturity)
@@ -127,7 +129,12 @@ class GramCharlier:
         a, b = self.model.a / market.spot**p, self.model.b / market.spot**p
         r = np.log(market.forward(t) / market.spot) / t
         a_hat, r_hat = p * (a + b * c**2 * (p + 1) / 2), p * (r + c**2 * (p + 1) / 2)
-        moments = dual_jacobi_moments(1.0, a_hat, r_hat, p * c, b, t)
+        # Terms beyond the first one left out are not needed, and overflow long before the rest.
+        uncorrected = self.order < FIRST_CORRECTION[self.base]
+        needed = 0 if uncorrected else min(self.order + 1, 4)
+        moments = np.full((*t.shape, 5), np.nan)
+        known = dual_jacobi_moments(1.0, a_hat, r_hat, p * c, b, t, max(needed, 2))
+        moments[..., : known.shape[-1]] = known
         if self.base == "moments":
             variance = np.log(moments[..., 2] / moments[..., 1] ** 2)
             mu = np.log(moments[..., 1]) - variance / 2
@@ -146,6 +153,7 @@ class GramCharlier:
             eta = np.stack([np.ones_like(e1), e1, e2 + e1**2, eta3, eta4 + e1**4], axis=-1)
             powers = -1 / p - _ORDERS
             derivatives = np.cumprod([1, *powers[:-1]]) * base_moments(powers)
+            eta[..., needed + 1 :] = derivatives[..., needed + 1 :] = 0
             if not np.isfinite(eta * derivatives).all():
                 raise ModelError("the Gram-Charlier terms overflow")
         eta[..., 1 : FIRST_CORRECTION[self.base]] = 0

@@ -50,8 +50,9 @@ class Grid:
 
     @classmethod
     def for_survival(cls, vol: float, horizon: float) -> Self:
-        first = min(horizon, 1.0) / 4
-        return cls(vol * np.sqrt(first), first, np.array([horizon]))
+        # Survival is read between the steps, so they start short even for a long horizon.
+        early = min(horizon, 1.0) / 4
+        return cls(vol * np.sqrt(early), early / 5, np.array([horizon]))
 
     def log_nodes(self, level: int) -> Array:
         below, above = np.ceil(np.arcsinh(np.array([-LOWEST, HIGHEST]) / self.width) / SPACE_STEP)
