@@ -119,9 +119,10 @@ class _Run:
             stack.callback(writer.close)
             for batch in collector.batches():
                 days = Days(batch, history, settings, ledger)
-                coverage.add(days)
-                if out and len(days.keys):
-                    writer.add(days)
+                if len(days.keys):
+                    coverage.add(days)
+                    if out:
+                        writer.add(days)
         self._complete(coverage)
         if out:
             writer.add_returns(returns)

@@ -21,7 +21,8 @@ class Coverage:
         self._carried: Counter[str] = Counter()
 
     def add(self, days: Days) -> None:
-        usable = np.array([not problem for problem in days.option_problem], np.bool_)
+        problems = np.array(days.option_problem, object)
+        usable = problems == ""
         options, cds = (days.options.sizes > 0) & usable, days.cds.sizes > 0
         close, rates = ~np.isnan(days.spot), days.rate_rows[1] > 0
         masks = (np.ones_like(cds), options, cds, close, rates, options & cds & close & rates)
@@ -29,6 +30,10 @@ class Coverage:
         gaps = {
             "no usable options": ~options,
             "no usable CDS curve": ~cds,
+            **{
+                f"options unusable ({problem})": problems == problem
+                for problem in set(problems[~usable & (days.options.sizes > 0)])
+            },
             "options but no close": (days.options.sizes > 0) & ~close,
             "no zero curve": ~rates,
             "options but no dividend information (the yield is zero)": options & (source == "none"),

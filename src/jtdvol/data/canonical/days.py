@@ -20,6 +20,8 @@ from jtdvol.models.curves import Curve
 
 # No listed strike within this factor of the close means that one of them has the wrong unit.
 STRIKE_RANGE = 30.0
+# Three months of interest and dividends stay well within this fraction of the close.
+PARITY_DAYS, PARITY_RANGE = 92, 0.15
 ONE_YEAR = np.array([1.0])
 
 
@@ -59,6 +61,8 @@ class Days:
         conflicting = np.isin(self.keys, history.closes.conflicts) & (self.options.sizes > 0)
         for day in np.flatnonzero(conflicting):
             self.option_problem[day] = "the day has conflicting closes"
+        for day in self._against_parity():
+            self.option_problem[day] = "the close is far from the price that put-call parity gives"
         self._find_dividends(self._forwards(batch["forwards"]))
         self._finish_options()
 
@@ -112,6 +116,20 @@ class Days:
                 f"every {'CDS' if table is CDS else 'option'} row was dropped: {reasons}"
             )
         return quotes, problems
+
+    def _against_parity(self) -> NDArray[np.int64]:
+        """Days on which no short pair of call and put fits the close: it is adjusted for a later
+        split, or belongs to another stock."""
+        rows, day = self.options.rows, np.repeat(np.arange(len(self.keys)), self.options.sizes)
+        put, call, day, same = rows[:-1], rows[1:], day[1:], np.diff(day) == 0
+        same &= (put["days"] == call["days"]) & (put["strike"] == call["strike"])
+        low = put["strike"] + call["bid"] - put["ask"]
+        high = put["strike"] + call["ask"] - put["bid"]
+        pairs = same & (put["call"] < call["call"]) & (put["days"] <= PARITY_DAYS)
+        pairs &= (put["ask"] > 0) & (call["ask"] > 0)
+        spot = self.spot[day]
+        far = (low > spot * (1 + PARITY_RANGE)) | (high < spot * (1 - PARITY_RANGE))
+        return np.setdiff1d(day[pairs & far], day[pairs & ~far])
 
     def _forwards(self, forwards: Rows) -> Grouped:
         keys = keys_of(forwards)

@@ -57,7 +57,7 @@ CLOSES = Table("closes", (), ("close", "factor", "total_return"))
 YIELDS = Table("yields", (), ("dividend_yield",))
 RATES = Table("rates", ("days",), ("rate",))
 # Dated by ex-date. `known` is the first day on which the row could be known.
-DIVIDENDS = Table("dividends", ("kind", "sequence"), ("amount", "known", "per_year", "factor"))
+DIVIDENDS = Table("dividends", ("kind",), ("amount", "known", "per_year", "factor"))
 TABLES = (OPTIONS, CDS, CLOSES, RATES, FORWARDS, DIVIDENDS, YIELDS)
 
 REGULAR, SPECIAL, SPLIT = 1.0, 2.0, 3.0

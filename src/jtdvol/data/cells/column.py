@@ -71,7 +71,7 @@ class Column:
         """The meaning of each keyword, in any letter case. NaN marks a blank."""
 
         def parse(text: str) -> float:
-            word = re.sub(r"\.0*$", "", text.lower())
+            word = re.sub(r"[.,]0*$", "", text.lower())
             if word in meanings:
                 return meanings[word]
             if is_missing(text):

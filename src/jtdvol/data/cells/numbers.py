@@ -14,10 +14,11 @@ from jtdvol.models.arrays import Array
 # A number's own unit, as its divisor. Zero stands for a bare number.
 SUFFIXES = {None: 0.0, "%": 100.0, "bp": 1e4, "bps": 1e4}
 NUMBER = re.compile(r"([-+]?)\$? ?([\d.,' ]*\d\.?)(e[-+]?\d+)? ?(%|bps?)?", re.ASCII)
+ACCOUNTING = re.compile(r"^\(([^-+]+)\)$|^([^-+]+)-$")
 EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 FORMS = {
-    "point": re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?"),
-    "comma": re.compile(r"(\d*|[1-9]\d{0,2}([.' ]\d{3})+)(,\d+)?"),
+    "point": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*)(\.\d*)?"),
+    "comma": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d+)?"),
 }
 
 
@@ -43,7 +44,7 @@ def parse(text: str, mark: str | None) -> tuple[float, float]:
         return np.nan, 0.0
     if text.lower().lstrip("+-") in ("inf", "infinity"):
         return float(text), 0.0
-    found = NUMBER.fullmatch(text.lower())
+    found = NUMBER.fullmatch(ACCOUNTING.sub(r"-\1\2", text.lower()))
     fitting = [m for m, form in FORMS.items() if found and form.fullmatch(found[2])]
     if not found or not fitting:
         raise BadCell("is not a number")

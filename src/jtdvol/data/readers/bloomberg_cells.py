@@ -95,11 +95,7 @@ class Cells:
         return cells.compress(~np.isnan(cells["value"]))
 
     def _parse(self, name: str) -> Security | None:
-        contracts = self._reading.job.settings.bloomberg_cds
-        security = securities.parse(name, contracts)
-        if security is None and " " not in name:
-            return securities.parse(f"{name} EQUITY", contracts)
-        return security
+        return securities.parse(name, self._reading.job.settings.bloomberg_cds)
 
     def _count_unused(
         self, series: Series, rows: np.ndarray, names: np.ndarray, fields: np.ndarray

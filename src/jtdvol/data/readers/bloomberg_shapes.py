@@ -108,11 +108,12 @@ def _as_unnamed(reading: Reading) -> Shape | None:
             if not (named or reading.override.ticker):
                 cause = "has Bloomberg fields but no security; give its whole Bloomberg name"
                 raise reading.fail(cause, ticker="TICKER US Equity")
-            return _table(reading, row, named[0] if named else None)
+            return _table(reading, row, named[0] if named else None, bare=True)
     return None
 
 
-def _table(reading: Reading, header: int, security: int | None) -> Shape:
+def _table(reading: Reading, header: int, security: int | None, bare: bool = False) -> Shape:
+    """With `bare`, a security of one word is a stock."""
     labels = _renamed(reading, reading.head[header])
     keys = list(map(key, labels))
     reading.layout, reading.first, reading.width = "bloomberg-table", header + 1, len(labels)
@@ -126,11 +127,17 @@ def _table(reading: Reading, header: int, security: int | None) -> Shape:
         positions["security"] = security
 
     def series() -> Iterator[Series]:
-        reading.require(date=bool(dated))
+        reading.require(ticker=security is not None, date=bool(dated))
         for chunk in table.chunks(reading, positions, labels):
             names = Labels([reading.override.ticker or ""])
             if "security" in chunk:
                 names = Labels(*chunk.columns["security"].distinct)
+            if bare:
+                texts = [
+                    f"{t} Equity" if t and " " not in t and not _is_used(reading, t) else t
+                    for t in names.texts
+                ]
+                names = Labels(texts, names.codes)
             dates = table.quote_dates(chunk)
             if long:
                 field = Labels(*chunk.columns["field"].distinct)
@@ -229,7 +236,9 @@ def _headings(
     reading: Reading, names: list[str], fields: list[str], dated: list[int]
 ) -> dict[int, _Heading]:
     named = [cell for cell in names if _is_named(reading, cell)]
-    current, fresh, headings = named[0] if len(named) == 1 else "", True, {}
+    # The security of a one-security sheet can stand anywhere in its row.
+    alone = len(named) == 1 and not any(c for c in names[1:] if c not in named)
+    current, fresh, headings = named[0] if alone else "", True, {}
     for index, cell in enumerate(names):
         if cell and (_is_named(reading, cell) or index not in dated):
             current, fresh = cell, True
@@ -243,6 +252,7 @@ def _headings(
 
 def _history(reading: Reading, headings: dict[int, _Heading]) -> Iterator[Series]:
     name, dated = reading.sheet.name, sorted({heading.dates for heading in headings.values()})
+    reading.require(ticker=True, date=True)
     empty: dict[str, bool] = {}
     for block in reading.sheet.blocks(reading.first, sorted({*headings, *dated})):
         columns = {
@@ -260,7 +270,8 @@ def _history(reading: Reading, headings: dict[int, _Heading]) -> Iterator[Series
                 continue
             empty[heading.security] = False
             field = heading.field or _unstated_field(reading)
-            if heading.inherited and (heading.security, field) in seen:
+            doubtful = (heading.security, field) in seen or heading.dates > index
+            if not heading.security or (heading.inherited and doubtful):
                 cause = "has values but no security or field of its own above them"
                 raise reading.fail(cause, f"column {_letters(index)}")
             seen.add((heading.security, field))

@@ -24,6 +24,7 @@ DOLLAR_STRIKE = Scale("strike", {"dollars": (0.0, 9_999.0)})
 RECOVERY = Scale("recovery", {"decimal": (0.0, 1.0), "percent": (1.5, 100.0)})
 # Without a stated unit, 2.5 could be 25,000 bp, 2.5% or 2.5 bp.
 ANY_SPREAD = Scale("spread", {"decimal": (1e-4, 0.2), "bp": (30.0, 1e6)})
+BP_SPREAD = Scale("spread", {"bp": (1.0, 1e6)})
 COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp": (25.0, 1e3)})
 
 

@@ -71,6 +71,13 @@ class Match:
 
     @property
     def score(self) -> tuple[int, int]:
-        """The layout that explains the most columns wins, even if it lacks one: an option file
-        without its strikes must not pass for a file of closes."""
         return len(self.found), -len(self.lacking)
+
+    def overrules(self, complete: "Match") -> bool:
+        """Whether the sheet is this layout with a column missing, although `complete` fits.
+
+        An option file without its strikes must not pass for a file of closes, but a file of
+        closes may well have volumes, bids and asks.
+        """
+        met = len(self.layout.needs) - len(self.lacking)
+        return self.score > complete.score and (met >= 2 or complete.layout.table is None)

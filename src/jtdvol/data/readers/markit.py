@@ -6,7 +6,7 @@ from jtdvol.data.canonical.rows import CDS, Rows, starts_of
 from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.units import Scale, exact
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.layout import Layout
+from jtdvol.data.readers.layout import Layout, key
 from jtdvol.data.readers.reading import Chunk
 from jtdvol.models.arrays import Array
 
@@ -20,7 +20,8 @@ FAMILIES = ("spread", "convspread", "upfront")
 def _long(chunk: Chunk) -> None:
     tenors = chunk.columns["tenor"].map(usual.tenor_months, np.float64)
     quotes = {family: chunk.marked(family) for family in FAMILIES}
-    _add(chunk, np.arange(len(chunk)), tenors, quotes, LONG_SPREAD)
+    in_bp = "spread" in chunk and key(chunk.columns["spread"].label) == "spreadbp"
+    _add(chunk, np.arange(len(chunk)), tenors, quotes, usual.BP_SPREAD if in_bp else LONG_SPREAD)
 
 
 def _wide(chunk: Chunk) -> None:
@@ -88,7 +89,7 @@ def _add_by_curve(
         texts, code = (
             chunk.columns[role].distinct if role in chunk else ([""], np.zeros(len(chunk), int))
         )
-        names.append(["" if is_missing(text) else text.upper() for text in texts])
+        names.append(["" if is_missing(text) else text.upper().rstrip(".") for text in texts])
         codes.append(code[row])
     primary = chunk.words("primarycoupon", usual.FLAGS, "Y or N")[row] != 0
     kinds = [*codes, np.nan_to_num(coupons, nan=-1), primary, par]
@@ -125,7 +126,7 @@ CURVE = {
 }
 LONG = {
     "tenor": "",
-    "spread": "par spread",
+    "spread": "par spread|spread_bp",
     "convspread": "convspreard|conventional spread",
     "upfront": "",
 }

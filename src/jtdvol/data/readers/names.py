@@ -33,7 +33,7 @@ class Names:
         """
         if is_missing(text) and text not in ("NA", "NAN"):
             return ""
-        name = text.upper()
+        name = text.upper().rstrip(".")
         if "\ufffd" in name:
             raise BadCell("is not a ticker")
         if name not in self.identifiers and (security := securities.parse(name, {})):

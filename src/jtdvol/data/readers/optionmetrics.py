@@ -103,6 +103,7 @@ def _secprd(chunk: Chunk) -> None:
         total_return=_given(chunk, "return"),
     )
     chunk.add(CLOSES, rows)
+    plain.read_yields(chunk)
 
 
 def _fwdprd(chunk: Chunk) -> None:
@@ -125,7 +126,6 @@ def _distrd(chunk: Chunk) -> None:
     rows = chunk.rows(
         DIVIDENDS,
         kind=kind,
-        sequence=0.0,
         amount=np.where(omitted, 0.0, amount),
         known=np.fmin(declared, chunk.quote_dates),
         per_year=per_year,
@@ -181,6 +181,7 @@ SECPRD = {
     "close": "close price|close (or bid-ask average if negative)",
     "return": "total return|return since last good pricing date",
     "cfadj": "cumulative adjustment factor|adjustment factor",
+    "dividend_yield": "",
 }
 DISTRD = {
     "ex_date": "ex-distribution date|ex-dividend date",

@@ -12,7 +12,6 @@ from jtdvol.data.readers.layout import Layout
 from jtdvol.data.readers.reading import Chunk
 from jtdvol.models.arrays import Array
 
-BP_SPREAD = Scale("spread", {"bp": (1.0, 1e6)})
 DECIMAL_YIELD = Scale("dividend_yield", {"decimal": (0.0, 0.3)})
 DECIMAL_RATE = Scale("rate", {"decimal": (0.0, 0.25)})
 PERCENT_RATE = Scale("rate", {"percent": (0.0, 50.0)})
@@ -43,7 +42,9 @@ def _cds(chunk: Chunk) -> None:
     rows = chunk.rows(
         CDS,
         tenor_months=chunk.columns["tenor"].map(usual.tenor_months, np.float64),
-        spread=chunk.scaled(*(("spread_bp", BP_SPREAD) if in_bp else ("spread", usual.ANY_SPREAD))),
+        spread=chunk.scaled(
+            *(("spread_bp", usual.BP_SPREAD) if in_bp else ("spread", usual.ANY_SPREAD))
+        ),
         recovery=chunk.scaled("recovery", usual.RECOVERY),
     )
     if in_bp and 0 < np.nan_to_num(rows["spread"]).max() < 0.001:
@@ -54,6 +55,10 @@ def _cds(chunk: Chunk) -> None:
 
 def _spot(chunk: Chunk) -> None:
     chunk.add(CLOSES, chunk.rows(CLOSES, close=chunk.numbers("close")))
+    read_yields(chunk)
+
+
+def read_yields(chunk: Chunk) -> None:
     yields = chunk.scaled("dividend_yield", DECIMAL_YIELD)
     chunk.add(YIELDS, chunk.rows(YIELDS, dividend_yield=yields).compress(~np.isnan(yields)))
 
@@ -72,7 +77,7 @@ def _rates(chunk: Chunk) -> None:
     if bare.any() and not (reading.override.units.rate or reading.override.layout):
         percent = _in_percent(chunk, np.flatnonzero(bare), np.abs(values))
         if reading.layout != (layout := "zerocd" if percent else "plain-rates"):
-            if reading.rows > len(chunk):
+            if reading.has_converted:
                 raise reading.fail("changes its unit part of the way down; split the file")
             reading.layout = layout
     read_rates(chunk, PERCENT_RATE if reading.layout == "zerocd" else DECIMAL_RATE)

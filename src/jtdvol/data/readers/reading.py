@@ -57,6 +57,11 @@ class Reading:
 
     def require(self, **present: bool) -> None:
         """Refuse a sheet that has no ticker or date, unless the config gives them."""
+        for name, there in present.items():
+            if there and getattr(self.override, name):
+                self.job.ledger.note(
+                    f"{self.sheet.name} has its own {name}s, so its {name} override is not used."
+                )
         absent = [k for k, there in present.items() if not (there or getattr(self.override, k))]
         if absent:
             lacks = " and no ".join("quote date" if k == "date" else k for k in absent)
@@ -97,6 +102,10 @@ class Reading:
             stated = getattr(self.override.units, scale.quantity)
             self._gauges[label] = Gauge(self.sheet.name, label, scale, stated)
         return self._gauges[label].convert(values, divisors)
+
+    @property
+    def has_converted(self) -> bool:
+        return bool(self._gauges)
 
     def finish(self) -> dict[str, Any]:
         """Check the units against the whole sheet, and say how it was read."""

@@ -14,6 +14,11 @@ from jtdvol.data.readers.reading import Reading
 LAYOUTS = (*plain.LAYOUTS, *optionmetrics.LAYOUTS, *markit.LAYOUTS)
 HEADER_ROWS = 60
 UNUSED_NATIVE = re.compile(r"(^|/)IVY(?!OPPRC|VSURF|SECPR|ZEROC|DISTR\b|FWD|SECNM)[A-Z]+[._][^/]*$")
+MARKET = re.compile(
+    r"^(px_\w+|strike|tenor|(par|cds)?[ _]?spread|bid|ask|impl(ied)?[ _]?vol\w*|.* (equity|curncy))$",
+    re.IGNORECASE,
+)
+BINARY = re.compile(r"\.(xls[xmb]?|parquet|dta|sas7bdat|zip)$", re.IGNORECASE)
 # Columns that say nothing about whether a table holds prices.
 IDENTIFIERS = {"date", "ticker", "secid", "redcode", "type", "currency", "issuer", "tier"}
 
@@ -32,6 +37,8 @@ def recognise(reading: Reading) -> Plan | str:
         return "empty"
     if not stated and UNUSED_NATIVE.search(reading.sheet.name.upper()):
         return "an IvyDB table that the study does not use"
+    if plan := _native(reading):
+        return plan
     row, match = _best_header(reading)
     complete = match is not None and not match.lacking
     # A Bloomberg chain can have all the plain columns, with its ticker inside each security.
@@ -40,8 +47,6 @@ def recognise(reading: Reading) -> Plan | str:
         return Plan(partial(bloomberg.read, reading, shape))
     if match and complete:
         return _plan(reading, match, row + 1, reading.head[row])
-    if plan := _native(reading):
-        return plan
     return _explain(reading, row, match)
 
 
@@ -50,15 +55,17 @@ def _best_header(reading: Reading) -> tuple[int, Match | None]:
     renamed = {key(own): key(name) for own, name in reading.override.columns.items()}
     layouts = [layout for layout in LAYOUTS if stated in (None, layout.name)]
     known = {name for layout in layouts for names in layout.names.values() for name in names}
-    best: tuple[int, Match | None] = 0, None
+    matches = []
     for row, cells in enumerate(reading.head[:HEADER_ROWS]):
         keys = [renamed.get(name, name) for name in map(key, cells)]
-        if known.isdisjoint(keys):
-            continue
-        for match in (layout.match(keys) for layout in layouts):
-            if match.found and (best[1] is None or match.score > best[1].score):
-                best = row, match
-    return best
+        if not known.isdisjoint(keys):
+            matches += [(row, match) for layout in layouts if (match := layout.match(keys)).found]
+    matches.sort(key=lambda pair: pair[1].score, reverse=True)
+    complete = next((match for _, match in matches if not match.lacking), None)
+    for row, match in matches:
+        if complete is None or match is complete or match.overrules(complete):
+            return row, match
+    return 0, None
 
 
 def _plan(reading: Reading, match: Match, first: int, labels: list[str]) -> Plan:
@@ -123,6 +130,19 @@ def _explain(reading: Reading, row: int, match: Match | None) -> str:
         cause = (
             f"has dates and numbers, but its columns ({names}) fit no layout. Name them under "
             "`columns`, or skip the file"
+        )
+        raise reading.fail(cause, ignore=True)
+    for cells in head[:HEADER_ROWS] if len(numeric) > 1 else ():
+        if not any(map(is_number, cells)) and (telling_names := list(filter(MARKET.search, cells))):
+            cause = (
+                f"looks like market data ({', '.join(telling_names)[:120]}), but has no column of "
+                "dates or fits no layout. Export it again, or skip the file"
+            )
+            raise reading.fail(cause, ignore=True)
+    markup = "".join(head[0]).startswith("<") and reading.sheet.name.lower().endswith(".csv")
+    if reading.sheet.separator and (markup or BINARY.search(reading.sheet.name)):
+        cause = (
+            "holds other text than its name says, as a failed download does; fetch it or skip it"
         )
         raise reading.fail(cause, ignore=True)
     return "not a table of market data"

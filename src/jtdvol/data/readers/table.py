@@ -43,10 +43,11 @@ def _filler(chunk: Chunk) -> np.ndarray:
 
 def read(reading: Reading, layout: Layout, positions: dict[str, int], labels: list[str]) -> None:
     if layout.table is not None:
-        named = layout.table is RATES or not positions.keys().isdisjoint(
-            ("ticker", "secid", "redcode")
-        )
-        reading.require(ticker=named, date="date" in positions or "ex_date" in positions)
+        named = not positions.keys().isdisjoint(("ticker", "secid", "redcode"))
+        # A stated ticker can name a secid or a RED code.
+        named = "ticker" in positions if reading.override.ticker else named
+        needed = {} if layout.table is RATES else {"ticker": named}
+        reading.require(**needed, date="date" in positions or "ex_date" in positions)
     for chunk in chunks(reading, positions, labels):
         if layout.table is None:
             layout.read(chunk)
@@ -70,8 +71,6 @@ def quote_dates(chunk: Chunk, role: str = "date") -> Ints:
     stated = chunk.reading.override.date
     if role not in chunk:
         return np.full(len(chunk), dates.number(stated) if stated else dates.NO_DATE)
-    if stated:
-        raise chunk.reading.fail("has dates of its own; remove the date from its override")
     return chunk.reading.dates(chunk.positions[role], chunk.columns[role])
 
 
@@ -89,13 +88,10 @@ def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
     codes: Ints = np.zeros(len(chunk), np.int64)
     texts = [stated or ""]
     if "ticker" in chunk:
-        if stated:
-            cause = "has tickers of its own; remove the override, and rename under `identifiers`"
-            raise chunk.reading.fail(cause)
         column = chunk.columns["ticker"]
         derivative = {"options": Option, "cds": Cds}.get(table.name)
         texts, codes = column.each(lambda t: job.names.ticker(t, derivative)), column.distinct[1]
-    if "redcode" in chunk and not stated:
+    if "redcode" in chunk and ("ticker" in chunk or not stated):
         reds, red = chunk.columns["redcode"].distinct
         mapped = [job.names.identifiers.get(code.upper(), "") for code in reds]
         if "ticker" not in chunk:

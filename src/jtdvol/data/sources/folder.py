@@ -35,13 +35,14 @@ SIGNATURES = {
     "parquet": rb"PAR1",
     "stata": rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01",
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
-    "xport": rb"HEADER RECORD\*{7}LIB",
     "document": rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\{\\rtf",
-    "other archive": rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar",
+    "other format": rb"HEADER RECORD\*{7}LIB|ARROW1|RD[AX]\d\n|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar",
 }
 DATA_SUFFIX = re.compile(
     r"\.(csv|tsv|xls[xmb]?|ods|parquet|pq|dta|sas7bdat|xpt|gz|zip|rds|rdata|feather|pkl|mat|h5)$"
 )
+UNKNOWN = "is in a format that cannot be read"
+AGAIN = "export it again as CSV, gzip or zip, or skip it"
 NOT_DATA = {
     r"(^|/)(\.|__macosx/)|(^|/)(thumbs\.db|desktop\.ini)$": "a hidden or system file",
     r"(^|/)~\$[^/]*$": "an Office lock file",
@@ -125,16 +126,16 @@ class Container:
         skip = for_file(name, ignore=True)
         if kind == "document":
             yield Ignored(name, "a document or a picture")
-        elif kind == "other archive":
-            raise Unreadable(name, "is not a zip or gzip archive; unpack it, or skip it", skip)
+        elif kind == "other format":
+            raise Unreadable(name, f"{UNKNOWN}; {AGAIN}", skip)
         elif kind:
             with self._on_disk(opener, depth) as path:
                 yield from self._binary(name, path, kind, depth)
         elif start and (encoding := override.encoding or encoding_of(start)):
             yield TextSheet(name, opener, encoding)
         elif DATA_SUFFIX.search(name.lower()):
-            cause = "is not in a format that can be read" if start else "is empty"
-            raise Unreadable(name, f"{cause}; export it again as CSV, or skip it", skip)
+            cause = UNKNOWN if start else "is empty"
+            raise Unreadable(name, f"{cause}; {AGAIN}", skip)
         else:
             yield Ignored(name, "not a table" if start else "empty")
 

@@ -24,7 +24,10 @@ def decoding(name: str) -> Iterator[None]:
         yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        # A panic in the workbook reader, which is Rust, is not an Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         detail = getattr(error, "strerror", None) or str(error).split("\n")[0][:120]
         raise Unreadable(name, f"cannot be read: {detail or type(error).__name__}") from error
 
