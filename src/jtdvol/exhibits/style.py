@@ -1,11 +1,14 @@
 """The look of every figure, and how one is saved."""
 
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from jtdvol.files import atomic
 
@@ -40,10 +43,27 @@ def save_figure(
     figure: Figure, stem: Path, source: str, formats: Sequence[str] = ("pdf", "png")
 ) -> None:
     """Save `stem`.pdf and `stem`.png, with `source` saying underneath where the data came from."""
-    figure.supxlabel(source, fontsize=7, color="0.3", style="italic", wrap=True)
+    # Matplotlib's own wrapping would read a pair of dollar signs as mathematics.
+    lines = textwrap.fill(source, int(19 * figure.get_figwidth()))
+    figure.supxlabel(lines, fontsize=7, color="0.3", style="italic")
     for suffix in formats:
         # No date, so that the same numbers give the same bytes.
         metadata = {"CreationDate": None} if suffix == "pdf" else {}
         with atomic(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
             figure.savefig(scratch, format=suffix, dpi=200, metadata=metadata)
         figure.set_layout_engine("none")
+
+
+def empty_figure(message: str) -> Figure:
+    """Stands in for a figure that the data cannot fill."""
+    figure = new_figure(1.2)
+    figure.text(0.5, 0.6, message, ha="center")
+    return figure
+
+
+def plain_log_axis(axis: Axis) -> None:
+    """Label a log axis without the mathematical markup that is switched off above."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())

@@ -70,10 +70,10 @@ class Recovery:
         """E[S(t) | no default]: eq. (9), with the interest rate that it omits."""
         return self.market.forward(t) / self.curve.survival(t)
 
-    def call(self, strike: ArrayLike, t: ArrayLike) -> Array:
+    def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
         """The defaultable call, by eq. (7)."""
-        value = self.law.call(floats(strike) / self.free_forward(t), t)
-        return self.market.discount(t) * self.market.forward(t) * value
+        value = self.law.call(floats(strike) / self.free_forward(maturity), maturity)
+        return self.market.discount(maturity) * self.market.forward(maturity) * value
 
     def hazard_scale(self, t: ArrayLike) -> Array:
         """f(t), by eq. (10)."""

@@ -12,8 +12,8 @@ from scipy.special import factorial, ndtr
 
 from jtdvol.models.arrays import Array, ModelError, floats
 from jtdvol.models.black import implied_vol, normal_density
-from jtdvol.models.hurd_yi.diffusion import contracts, not_negative
-from jtdvol.models.hurd_yi.fitting import enough, minimise
+from jtdvol.models.diffusion.fitting import enough, minimise
+from jtdvol.models.diffusion.model import contracts, not_negative
 from jtdvol.models.hurd_yi.model import START_HAZARD, HurdYi
 from jtdvol.models.interface import Observations
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, ModelError, positive
 from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi.diffusion import DiffusionModel, not_negative
-from jtdvol.models.hurd_yi.fitting import Bounds, cds_errors, enough, minimise, option_errors
+from jtdvol.models.diffusion.fitting import Bounds, cds_errors, enough, minimise, option_errors
+from jtdvol.models.diffusion.model import DiffusionModel, not_negative
 from jtdvol.models.interface import Observations
 
 MAX_POWER = 10.0

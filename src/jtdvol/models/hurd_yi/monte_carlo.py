@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, ModelError, positive
-from jtdvol.models.hurd_yi.grid import LOWEST
+from jtdvol.models.diffusion.grid import LOWEST
 from jtdvol.models.hurd_yi.model import HilberinkRogers, HurdYi
 
 

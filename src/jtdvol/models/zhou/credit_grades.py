@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from jtdvol.models.arrays import Array, positive
 from jtdvol.models.black import black_price
 from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi.diffusion import TimeValueModel, not_negative
+from jtdvol.models.diffusion.model import TimeValueModel, not_negative
 from jtdvol.models.interface import Observations
 from jtdvol.models.zhou.leverage import fit_leverage
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from jtdvol.models.arrays import Array
-from jtdvol.models.hurd_yi.diffusion import TimeValueModel
-from jtdvol.models.hurd_yi.fitting import enough, minimise, vol_errors
+from jtdvol.models.diffusion.fitting import enough, minimise, vol_errors
+from jtdvol.models.diffusion.model import TimeValueModel
 from jtdvol.models.interface import Observations
 
 # Options pin down the stock's volatility and say little of leverage, so the fit moves those two.

@@ -10,9 +10,9 @@ from scipy.interpolate import PchipInterpolator
 
 from jtdvol.models.arrays import Array, ModelError, floats, positive
 from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi.diffusion import DiffusionModel, not_negative
-from jtdvol.models.hurd_yi.fitting import enough, minimise, option_errors
-from jtdvol.models.hurd_yi.grid import MAX_LOG_STRIKE, Grid, Mixture, converge, stock_chain
+from jtdvol.models.diffusion.fitting import enough, minimise, option_errors
+from jtdvol.models.diffusion.grid import MAX_LOG_STRIKE, Grid, Mixture, converge, stock_chain
+from jtdvol.models.diffusion.model import DiffusionModel, not_negative
 from jtdvol.models.interface import Observations
 
 VOL_RANGE = (0.02, 20.0)

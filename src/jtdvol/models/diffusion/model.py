@@ -10,7 +10,7 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from jtdvol.models.arrays import Array, ModelError, floats, positive
 from jtdvol.models.black import implied_vol
 from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi.grid import Grid, Mixture, converge
+from jtdvol.models.diffusion.grid import Grid, Mixture, converge
 from jtdvol.models.interface import CreditEquityModel
 
 

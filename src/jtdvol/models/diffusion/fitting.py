@@ -10,8 +10,8 @@ from scipy.optimize import OptimizeResult, least_squares
 from jtdvol.models.arrays import Array, ModelError, floats
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi.diffusion import survival_between, time_value_vol
-from jtdvol.models.hurd_yi.grid import TINY, Coefficients, Grid, extrapolate
+from jtdvol.models.diffusion.grid import TINY, Coefficients, Grid, extrapolate
+from jtdvol.models.diffusion.model import survival_between, time_value_vol
 from jtdvol.models.interface import VolQuotes
 
 Bounds = Mapping[str, tuple[float, float]]

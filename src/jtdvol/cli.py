@@ -1,0 +1,180 @@
+"""The `jtdvol` command. Each subcommand imports only what it needs."""
+
+import argparse
+import datetime as dt
+import itertools
+import math
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from jtdvol import __version__
+from jtdvol.errors import InputError, one_line
+from jtdvol.files import project_root
+
+# Half the last digit that the tables print, plus room for another machine's rounding.
+ATOL, RTOL = 5e-5, 1e-4
+DIFFERENCES_SHOWN = 50
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    arguments.rest = rest
+    if arguments.rest and arguments.command is not _run:
+        parser.error(f"unrecognized arguments: {' '.join(arguments.rest)}")
+    try:
+        return arguments.command(arguments)
+    except (InputError, OSError) as error:
+        print(f"error: {one_line(error)}", file=sys.stderr)
+        return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "jtdvol", description="Local volatility with a jump to default."
+    )
+    parser.add_argument("--version", action="version", version=f"jtdvol {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(function: Callable[[argparse.Namespace], int]) -> argparse.ArgumentParser:
+        name, text = function.__name__.lstrip("_"), function.__doc__
+        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        command.set_defaults(command=function)
+        return command
+
+    run = add(_run)
+    run.add_argument("--raw", metavar="FOLDER", help="input files (default: the synthetic market)")
+    run.add_argument(
+        "--results", metavar="FOLDER", help="default: results/<name of the raw folder>"
+    )
+    check = add(_check)
+    check.add_argument("folder", type=Path)
+    check.add_argument("--configfile", type=Path, action="append", default=[], metavar="FILE")
+    day = add(_day)
+    day.add_argument("results", type=Path)
+    day.add_argument("ticker")
+    day.add_argument("date", type=_date, help="as 2005-11-08")
+    verify = add(_verify)
+    verify.add_argument("results", type=Path)
+    verify.add_argument("reference", type=Path)
+    verify.add_argument("--atol", type=_tolerance, default=ATOL, help="default: %(default)g")
+    verify.add_argument("--rtol", type=_tolerance, default=RTOL, help="default: %(default)g")
+    prune = add(_prune)
+    prune.add_argument("results", type=Path)
+    prune.add_argument("--all", action="store_true", help="empty the cache")
+    add(_config)
+    return parser
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2005-11-08") from None
+
+
+def _tolerance(text: str) -> float:
+    if not 0 <= (value := float(text)) < math.inf:
+        raise argparse.ArgumentTypeError("a tolerance is a finite number, zero or more")
+    return value
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    """Run the study in the current folder. Other flags and targets go to Snakemake."""
+    command = snakemake_command(arguments.rest, raw=arguments.raw, results=arguments.results)
+    # Jobs call `python`, which must be this one even if its environment is not activated.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    os.execve(sys.executable, command, os.environ | {"PATH": path})
+
+
+def snakemake_command(flags: Sequence[str], **folders: str | None) -> list[str]:
+    root, flags = project_root(), list(flags)
+    settings = [f"{key}={_as_path(path)}" for key, path in folders.items() if path is not None]
+    given = [i for i, flag in enumerate(flags) if flag in ("--config", "-C")]
+    if given:  # a second --config would replace the first
+        flags[given[-1] + 1 : given[-1] + 1] = settings
+    elif settings:
+        flags += ["--config", *settings]
+    limits = ("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile", "--executor")
+    if not any(flag.startswith(limits) for flag in flags):
+        flags = ["--cores", "all", *flags]
+    profiles = root / "workflow" / "profiles"
+    for i, (flag, name) in enumerate(itertools.pairwise(list(flags)), 1):
+        if (
+            flag in ("--profile", "--workflow-profile")
+            and name == "slurm"
+            and not Path(name).exists()
+        ):
+            flags[i] = str(profiles / name)
+    return [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *flags]
+
+
+def _as_path(folder: str) -> str:
+    """Snakemake parses values, and would make the folder 007 a number and [a] a list."""
+    path = Path(folder).expanduser()
+    return str(path) if path.is_absolute() else f"./{path}"
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    """Show what each file of a folder is taken for, what is missing and what is dropped."""
+    from jtdvol.configfile import read_config
+    from jtdvol.data.ingest import check
+
+    config = read_config(arguments.configfile)
+    audit = check(
+        arguments.folder, config.ingest, tickers=config.tickers, start=config.start, end=config.end
+    )
+    print(audit.text(), end="")
+    return 1 if audit.errors else 0
+
+
+def _day(arguments: argparse.Namespace) -> int:
+    """Draw one day of a finished run."""
+    from jtdvol.exhibits.day import day_figure
+    from jtdvol.exhibits.style import save_figure
+    from jtdvol.study.manifest import open_run
+
+    results, config = open_run(arguments.results)
+    ticker = arguments.ticker.upper()
+    stem = results.folder / "days" / f"{quote(ticker, safe='')}-{arguments.date}"
+    save_figure(day_figure(results, config, ticker, arguments.date), stem, results.source.line)
+    print(f"{stem}.png\n{stem}.pdf")
+    return 0
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    """Compare a run with a reference. The exit status is 1 if any cell differs."""
+    from jtdvol.study.verify import differences, files_to_compare
+
+    folders, total = (arguments.results, arguments.reference), 0
+    files = files_to_compare(*folders)
+    for name in files:
+        lines = list(differences(*folders, name, arguments.rtol, arguments.atol))
+        total += len(lines)
+        if len(lines) > DIFFERENCES_SHOWN:
+            lines[DIFFERENCES_SHOWN:] = [f"{name}: and {len(lines) - DIFFERENCES_SHOWN} more"]
+        print(*lines, sep="\n", end="\n" * bool(lines))
+    limit = f"{arguments.atol:g} + {arguments.rtol:g} x |reference|"
+    print(f"{len(files)} files compared, {total} differences beyond {limit}")
+    return 1 if total else 0
+
+
+def _prune(arguments: argparse.Namespace) -> int:
+    """Remove the cache entries that a finished run does not use."""
+    from jtdvol.study.manifest import open_run
+    from jtdvol.study.prune import prune
+
+    removed, size, kept = prune(open_run(arguments.results)[0], arguments.all)
+    print(f"removed {removed} cache files ({size / 1e6:.1f} MB), kept {kept}")
+    return 0
+
+
+def _config(arguments: argparse.Namespace) -> int:
+    """Print the default config, with its documentation."""
+    from jtdvol.configfile import documented_defaults
+
+    print(documented_defaults(), end="")
+    return 0

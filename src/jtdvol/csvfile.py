@@ -1,0 +1,44 @@
+"""The CSV files that a run writes, and reads back."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jtdvol.files import atomic
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A spreadsheet would run text that starts with one of these, so it gets a leading apostrophe.
+_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
+_TEXT = ("ticker", "date", "reason", "flags", "model", "notes", "note", "item")
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Numbers get ten significant digits. A missing value is an empty cell."""
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Text stays text: the ticker NA is not a missing value, nor is 0700 a number."""
+    import pandas as pd  # The fitting jobs write CSV too, and start faster without it.
+
+    frame = pd.read_csv(
+        path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
+    )
+    for column in frame.columns.intersection(_TEXT):
+        frame[column] = frame[column].fillna("").str.removeprefix("'")
+    return frame
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value + 0.0:.10g}"
+    return "'" + value if isinstance(value, str) and value.startswith(_FORMULA) else value

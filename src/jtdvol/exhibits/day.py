@@ -1,0 +1,122 @@
+"""One ticker-day: its CDS fit, smiles, hazard and surface."""
+
+import datetime as dt
+import textwrap
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jtdvol.config import Config
+from jtdvol.data.day import MarketDay
+from jtdvol.data.store import load_day, shard_of
+from jtdvol.exhibits.labels import symbol
+from jtdvol.exhibits.style import COLOURS, new_figure
+from jtdvol.exhibits.surface_figures import draw_by_maturity
+from jtdvol.models.default_free import fitted_vols
+from jtdvol.models.interface import Observations
+from jtdvol.models.recovery import Recovery, paper_grid
+from jtdvol.models.vgssd import VGSSD
+from jtdvol.study.collect import DAY_STEPS, day_row
+from jtdvol.study.credit import cds_quotes
+from jtdvol.study.fitted import SPOT, recovered_model, survival_curve
+from jtdvol.study.layout import Results
+from jtdvol.study.outcome import Record
+from jtdvol.study.sample import observations
+
+TITLES = (
+    "CDS curve",
+    "smiles and quotes",
+    "f(t)",
+    "local volatility",
+    "Dupire volatility",
+    "default share",
+)
+
+
+def day_figure(results: Results, config: Config, ticker: str, date: dt.date) -> Figure:
+    """Whatever the run made of the day. Panels that it did not reach say so."""
+    day, shard = load_day(results.store, ticker, date), shard_of(ticker, date, results.shards)
+    key = ticker, date.isoformat()
+    done = {
+        step: next(r for r in results.read(step, shard) if (r["ticker"], r["date"]) == key)
+        for step in DAY_STEPS
+    }
+    row = day_row(config, *done.values())
+    figure = new_figure(5.2, 7.5)
+    axes = figure.subplots(2, 3).ravel()
+    if done["credit"]["status"] == "ok":
+        _cds(axes[0], day, row, config)
+    if done["smile"]["status"] == "ok":
+        model = recovered_model(day, done, config.p)
+        _smiles(axes[1], observations(day, row["curve"], config), model, VGSSD(**row["law"]))
+        if row["status"] == "ok":
+            _surface(axes[2:], model, config)
+    for ax, title in zip(axes, TITLES, strict=True):
+        ax.set_title(title)
+        if not ax.has_data():
+            ax.text(0.5, 0.5, "not reached", ha="center", color="0.4")
+            ax.set(xticks=[], yticks=[])
+    figure.suptitle(_heading(row), fontsize=8.5)
+    return figure
+
+
+def _heading(row: Record) -> str:
+    outcome = ", ".join(filter(None, [row["status"], row["reason"], *row["flags"].split()]))
+    values = [f"{symbol(n)} = {row[n]:.3f}" for n in ("c", "a", *row.get("law", ())) if n in row]
+    if "cds_rmse_bp" in row:
+        values.append(f"CDS error {row['cds_rmse_bp']:.0f} bp")
+    if "vol_rmse" in row:
+        values.append(f"volatility error {100 * row['vol_rmse']:.2f} points")
+    return (
+        textwrap.fill(f"{row['ticker']}, {row['date']}: {outcome}", 110) + "\n" + ", ".join(values)
+    )
+
+
+def _cds(ax: Axes, day: MarketDay, row: Record, config: Config) -> None:
+    quotes = cds_quotes(day.cds, day.date, day.rates, config.cds)
+    fitted = quotes.spreads + quotes.errors(survival_curve(row["curve"]).survival)
+    ax.plot(quotes.legs.maturities, 1e4 * fitted, label="fit")
+    ax.plot(
+        quotes.legs.maturities,
+        1e4 * quotes.spreads,
+        "o",
+        color=COLOURS[1],
+        markersize=3,
+        label="quotes",
+    )
+    ax.set(xlabel="maturity (years)", ylabel="spread (bp)")
+    ax.legend()
+
+
+def _smiles(ax: Axes, observed: Observations, model: Recovery, law: VGSSD) -> None:
+    quotes = observed.options
+    expiries = np.unique(quotes.maturity)
+    for i, t in enumerate(expiries):
+        own = quotes.where(quotes.maturity == t)
+        colour = mpl.colormaps["turbo"](0.05 + 0.9 * i / max(len(expiries) - 1, 1))
+        strike = np.linspace(own.strike.min(), own.strike.max(), 60)
+        vols = fitted_vols(model.market, model.curve, law, strike, np.full(60, t))
+        named = len(expiries) <= 10 or i % (len(expiries) // 6) == 0
+        ax.plot(
+            strike,
+            vols,
+            "-",
+            color=colour,
+            linewidth=0.8,
+            label=f"{365 * t:.0f} d" if named else None,
+        )
+        ax.plot(own.strike, own.vol, "o", color=colour, markersize=2)
+    ax.set(xlabel="strike (spot = 100)", ylabel="implied volatility")
+    ax.legend(fontsize=6, ncols=2, handlelength=1, columnspacing=0.8)
+
+
+def _surface(axes: np.ndarray, model: Recovery, config: Config) -> None:
+    strike, t = paper_grid(SPOT, *config.grid.years, (39, 81))
+    axes[0].plot(t[:, 0], model.hazard_scale(t[:, 0]))
+    axes[0].set(xlabel="maturity t (years)", ylim=(0, None))
+    for ax, values in zip(axes[1:], model.surface(strike, t[:, :1]), strict=True):
+        draw_by_maturity(ax, strike, t[:, 0], values)
+        ax.set_xlabel("strike (spot = 100)")
+    axes[1].legend()

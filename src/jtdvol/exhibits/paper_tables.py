@@ -1,0 +1,129 @@
+"""Tables 1 to 5 in the paper's form, and the intervals for their slopes."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from jtdvol.exhibits.labels import count, names, symbol
+from jtdvol.exhibits.table import Panel, Table, number
+from jtdvol.study import summary
+from jtdvol.study.finished import Study
+from jtdvol.study.regression import SPECIFICATIONS
+
+SIDE_BY_SIDE = 3
+VGSSD_COLUMNS = ("sigma", "nu", "theta", "gamma")
+
+
+def paper_tables(study: Study) -> dict[str, Table]:
+    tickers = summary.paper_order(study.days.ticker)
+    first, others = summary.two_groups(study.fitted.ticker)
+    return {
+        "table1": _weibull(study, tickers),
+        "table2": _default_free(study, 2, first),
+        "table3": _default_free(study, 3, others),
+        "table4": _regressions(study, 4, "Default share regressions"),
+        "table5": _regressions(study, 5, "Regressions of log f(t)"),
+    }
+
+
+def _rows(data: pd.DataFrame, columns: Sequence[str]) -> list[list[str]]:
+    return [
+        [row["statistic"], *(number(row[c]) for c in columns)] for row in data.to_dict("records")
+    ]
+
+
+def _by_ticker(data: pd.DataFrame, columns: Sequence[str]) -> list[Panel]:
+    panels = [
+        Panel(f"{ticker} ({count(own.days.iloc[0], 'day')})", _rows(own, columns))
+        for ticker, own in data.groupby("ticker", sort=False)
+    ]
+    return panels or [Panel("No day has a default-free fit for this table", [])]
+
+
+def _weibull(study: Study, tickers: list[str]) -> Table:
+    title = "Table 1. Weibull parameters from CDS curves"
+    data = summary.describe(study.days, ("c", "a"), tickers)
+    notes = [
+        "Survival is exp(−(t/c)^a). Every day with a CDS fit counts.",
+        *_bound_note(study, "c", "a"),
+    ]
+    if study.config.cds.curve != "weibull":
+        notes = ["This run uses a piecewise hazard, so it has no Weibull parameters."]
+    panels = _by_ticker(data, ("c", "a"))
+    if len(tickers) > SIDE_BY_SIDE:
+        return Table(title, data, ["", "c", "a"], panels, notes)
+    rows = [
+        [rows[0][0], *(cell for row in rows for cell in row[1:])]
+        for rows in zip(*(panel.rows for panel in panels), strict=True)
+    ]
+    groups = [(panel.heading, 2) for panel in panels]
+    return Table(
+        title, data, ["", *("c", "a") * len(panels)], [Panel("", rows)], notes, groups=groups
+    )
+
+
+def _default_free(study: Study, n: int, tickers: list[str]) -> Table:
+    data = summary.describe(study.fitted, VGSSD_COLUMNS, tickers)
+    title = f"Table {n}. Default-free surface" + f": {names(tickers)}" * bool(tickers)
+    notes = ["VGSSD parameters.", *_bound_note(study, *VGSSD_COLUMNS, tickers=tickers)]
+    return Table(
+        title, data, ["", *map(symbol, VGSSD_COLUMNS)], _by_ticker(data, VGSSD_COLUMNS), notes
+    )
+
+
+def _bound_note(study: Study, *parameters: str, tickers: list[str] | None = None) -> list[str]:
+    days = study.days if tickers is None else study.fitted[study.fitted.ticker.isin(tickers)]
+    hits = days["flags"].str.contains(rf"\b(?:{'|'.join(parameters)})_at_bound").sum()
+    return [f"The fit ends on a bound on {count(hits, 'day')}."] if hits else []
+
+
+def _regressions(study: Study, n: int, title: str) -> Table:
+    tickers = summary.paper_order(study.fitted.ticker)
+    specifications = {name: spec for name, spec in SPECIFICATIONS.items() if spec.table == n}
+    frames, panels = [], []
+    for name, specification in specifications.items():
+        frames.append(summary.describe_regressions(study.regressions, name, tickers))
+        for ticker, own in frames[-1].groupby("ticker", sort=False):
+            kept = f"{number(own.share_kept.iloc[0], '.2%')} kept, {count(own.days.iloc[0], 'day')}"
+            heading = f"{ticker}: {specification.description} ({kept})"
+            # The paper puts min before max in these two tables.
+            panels.append(Panel(heading, _rows(own.iloc[[0, 1, 3, 2]], specification.terms)))
+    notes = [
+        f"One regression a day, at a spot of 100 and p = {number(study.config.p, 'g')}.",
+        f"Those with R² above {study.config.r2_threshold * 100:g}% are kept.",
+    ]
+    if n == 4:
+        notes.append(
+            "The paper's Table 4 cannot be the first specification; it may be either other."
+        )
+    columns = ["", *map(symbol, specification.terms)]
+    panels = panels or [Panel("No day has a surface", [])]
+    return Table(f"Table {n}. {title}", pd.concat(frames), columns, panels, notes)
+
+
+def elasticity_table(study: Study) -> Table:
+    settings = study.config.bootstrap
+    data = summary.elasticities(study.regressions, settings, study.config.seed)
+    panels = [
+        Panel(
+            SPECIFICATIONS[str(name)].description,
+            [
+                [
+                    row.ticker,
+                    symbol(row.term),
+                    *map(number, (row.mean, row.low, row.high)),
+                    f"{row.days_kept}",
+                ]
+                for row in own.itertuples()
+            ],
+        )
+        for name, own in data.groupby("specification", sort=False)
+    ]
+    notes = [
+        f"{settings.level * 100:g}% percentile intervals from {settings.draws} circular resamples in "
+        f"blocks of {settings.block_days} days; n/a with fewer than {summary.MIN_BLOCKS} blocks or "
+        "one block's worth of kept days. Dependence that outlasts a block makes them too narrow."
+    ]
+    columns = ["", "slope on", "mean", "from", "to", "days kept"]
+    panels = panels or [Panel("No day has a surface", [])]
+    return Table("Headline elasticities", data, columns, panels, notes, text_columns=2)

@@ -1,0 +1,58 @@
+"""claims.csv, and its count by paper and verdict."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from jtdvol.csvfile import write_csv
+from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.exhibits.table import Panel, Table, number
+
+COLUMNS = ("paper", "exhibit", "item", "published", "computed", "tolerance", "verdict", "note")
+VERDICTS = ("reproduced", "differs", "not graded", "not computable")
+
+
+def write_claims(path: Path, paper: str, claims: Sequence[Claim]) -> None:
+    write_csv(path, COLUMNS, ({**vars(c), "paper": paper, "verdict": c.verdict} for c in claims))
+
+
+def verdict_table(claims: pd.DataFrame) -> Table:
+    counts = pd.crosstab(claims.paper, claims.verdict)
+    counts = counts.reindex(claims.paper.unique(), columns=VERDICTS, fill_value=0)
+    rows = [[paper, *map(str, row)] for paper, *row in counts.itertuples()]
+    note = (
+        "A number is not graded when our inputs stand in for the paper's. claims.csv has each one."
+    )
+    return Table(
+        "Published numbers by verdict",
+        counts.reset_index(),
+        ["", *VERDICTS],
+        [Panel("", rows)],
+        [note],
+    )
+
+
+def differing_table(claims: pd.DataFrame) -> Table:
+    differing = claims[claims.verdict == "differs"]
+    panels = [
+        Panel(
+            f"{paper}, {exhibit}. {note}",
+            [
+                [
+                    row.item,
+                    *(number(v, ".6g") for v in (row.published, row.computed, row.tolerance)),
+                ]
+                for row in own.itertuples()
+            ],
+        )
+        for (paper, exhibit, note), own in differing.groupby(
+            ["paper", "exhibit", "note"], sort=False
+        )
+    ]
+    return Table(
+        "Published numbers that do not reproduce",
+        differing,
+        ["", "published", "computed", "tolerance"],
+        panels,
+    )

@@ -1,0 +1,130 @@
+"""Figures 1 and 2: f(t) and local volatility, by subsets of days."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jtdvol.exhibits.labels import count, names
+from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure
+from jtdvol.models.arrays import Array
+from jtdvol.study.finished import Study
+from jtdvol.study.fitted import study_grid
+from jtdvol.study.summary import two_groups
+
+COLUMNS = ("hazard_scale", "local_vol", "default_share")
+NO_SURFACE = "No day has a surface; days.csv gives the reasons."
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    kind: int
+    """0 to 3: low or high c, then low or high variance. It fixes the colour and the row."""
+    label: str
+    means: dict[str, Array]
+    """Each column's mean over the subset's days, a row per maturity."""
+
+
+def subsets(study: Study, surfaces: Path) -> dict[str, list[Subset]]:
+    """For the names of Table 2 and of Table 3: days split at the medians of c and of σ² + θ²ν."""
+    days = study.fitted.reset_index(drop=True)
+    groups = [group for group in two_groups(days.ticker) if group]
+    member, labels = np.zeros(len(days), int), {}
+    for g, tickers in enumerate(groups):
+        for kind, label, index in _split(days[days.ticker.isin(tickers)]):
+            member[index] = 4 * g + kind
+            labels[4 * g + kind] = label
+    shape = study_grid(study.config.grid)[0].shape
+    means = _mean_surfaces(surfaces, member, shape)
+    return {
+        names(tickers): [
+            Subset(key % 4, label, {name: means[name][key] for name in COLUMNS})
+            for key, label in labels.items()
+            if key // 4 == g
+        ]
+        for g, tickers in enumerate(groups)
+    }
+
+
+def _split(days: pd.DataFrame) -> Iterator[tuple[int, str, pd.Index]]:
+    measures = {"c": (days.c, ".1f"), "σ² + θ²ν": (days.sigma**2 + days.theta**2 * days.nu, ".3f")}
+    high = [values > values.median() for values, _ in measures.values()]
+    for kind, own in days.groupby(2 * high[0] + high[1]):
+        parts = [
+            f"{name} {'>' if above[own.index[0]] else '≤' if above.any() else '='} {values.median():{form}}"
+            for above, (name, (values, form)) in zip(high, measures.items(), strict=True)
+            if values.notna().any()
+        ]
+        yield int(kind), f"{', '.join(parts)} ({count(len(own), 'day')})", own.index
+
+
+def _mean_surfaces(path: Path, member: np.ndarray, shape: tuple[int, ...]) -> dict[str, Array]:
+    """Read a row group at a time. They hold whole days, in the order of days.csv."""
+    totals, first = {name: np.zeros((8, *shape)) for name in COLUMNS}, 0
+    with path.open("rb") as stream, pq.ParquetFile(stream) as file:
+        for group in range(file.num_row_groups):
+            table = file.read_row_group(group, COLUMNS)
+            for name in COLUMNS:
+                values = table[name].to_numpy().reshape(-1, *shape)
+                np.add.at(totals[name], member[first : first + len(values)], values)
+            first += len(values)
+    sizes = np.maximum(np.bincount(member, minlength=8), 1)[:, None, None]
+    return {name: total / sizes for name, total in totals.items()}
+
+
+def figure1(study: Study, groups: dict[str, list[Subset]]) -> Figure:
+    if not groups:
+        return empty_figure(NO_SURFACE)
+    t = study_grid(study.config.grid)[1][:, 0]
+    figure = new_figure(3.6, 1.5 + 2.5 * len(groups))
+    axes = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
+    for ax, (name, group) in zip(axes, groups.items(), strict=True):
+        for subset in group:
+            style = {"color": COLOURS[subset.kind], "linestyle": DASHES[subset.kind]}
+            ax.plot(t, subset.means["hazard_scale"][:, 0], label=subset.label, **style)
+        ax.set(title=name, xlabel="maturity t (years)")
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
+    axes[0].set(ylabel="f(t), at a spot of 100", ylim=(0, None))
+    return figure
+
+
+def figure2(study: Study, groups: dict[str, list[Subset]]) -> Figure:
+    if not groups:
+        return empty_figure(NO_SURFACE)
+    strike, t = study_grid(study.config.grid)
+    rows = max(map(len, groups.values()))
+    figure = new_figure(1.0 + 1.6 * rows if rows > 1 else 2.9)
+    cells = figure.add_gridspec(rows, 2 * len(groups))
+    first: dict[int, Axes] = {}
+    for g, (name, group) in enumerate(groups.items()):
+        for row, subset in enumerate(group):
+            for side, column in enumerate(COLUMNS[1:]):
+                ax = figure.add_subplot(cells[row, 2 * g + side], sharey=first.get(side))
+                first.setdefault(side, ax)
+                draw_by_maturity(ax, strike, t[:, 0], subset.means[column])
+                ax.set_ylabel(("local volatility", "default share")[side])
+                if row == len(group) - 1:
+                    ax.set_xlabel("strike (spot = 100)")
+                if side == 0:
+                    ax.set_title(" ")  # keeps the room for a title that spans the pair
+                    title = f"{name}: {subset.label}"
+                    ax.text(-0.3, 1.07, title, transform=ax.transAxes, in_layout=False)
+    first[1].set_ylim(bottom=0)
+    figure.legend(*first[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def draw_by_maturity(ax: Axes, strike: Array, t: Array, values: Array) -> None:
+    """Four maturities of a surface, from dark (short) to light (long)."""
+    shown = np.unique(np.round(np.array([0, 0.2, 0.5, 1]) * (len(t) - 1)).astype(int))
+    for i, row in enumerate(shown):
+        colour = mpl.colormaps["viridis"](0.8 * i / (len(shown) - 1))
+        ax.plot(
+            strike[row], values[row], color=colour, linestyle=DASHES[i], label=f"t = {t[row]:.2f}"
+        )

@@ -1,0 +1,135 @@
+"""A table, and its forms: CSV for programs; booktabs LaTeX, Markdown and HTML for readers."""
+
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from jtdvol.csvfile import write_csv
+from jtdvol.data.folder import Source
+from jtdvol.files import write_text
+
+# A floating table taller than this would run off the page.
+PAGE_ROWS = 45
+_LATEX = {
+    **{mark: "\\" + mark for mark in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}"},
+    **{"−": "$-$", "²": "$^2$", "σ": r"$\sigma$", "ν": r"$\nu$", "θ": r"$\theta$"},
+    **{"γ": r"$\gamma$", "β": r"$\beta$", "λ": r"$\lambda$"},
+}
+
+
+class Panel(NamedTuple):
+    heading: str
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    title: str
+    data: pd.DataFrame
+    """The numbers in full, one observation to a row."""
+    columns: Sequence[str]
+    panels: Sequence[Panel]
+    notes: Sequence[str] = ()
+    groups: Sequence[tuple[str, int]] = field(default=(), kw_only=True)
+    """Headings over runs of columns, after the first column."""
+    text_columns: int = field(default=1, kw_only=True)
+
+
+def number(value: Any, form: str = ".4f") -> str:
+    if pd.isna(value):
+        return "n/a"
+    text = format(value, form)
+    return text.lstrip("-") if not text.strip("-0.%") else text.replace("-", "−")
+
+
+def save_table(table: Table, stem: Path, source: Source) -> None:
+    data = table.data.assign(source="synthetic" if source.synthetic else source.line)
+    write_csv(stem.with_suffix(".csv"), list(data.columns), data.to_dict("records"))
+    notes = [*table.notes, source.line]
+    for suffix, render in ((".tex", latex), (".md", markdown), (".html", html_fragment)):
+        write_text(stem.with_suffix(suffix), render(table, notes))
+
+
+def latex(table: Table, notes: Sequence[str]) -> str:
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(mark, mark) for mark in " ".join(text.split()))
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(map(escape, cells)) + r" \\"
+
+    width = len(table.columns)
+    body = [r"\toprule"]
+    if table.groups:
+        spans, rules, first = [""], "", 2
+        for heading, span in table.groups:
+            spans.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(heading)}}}")
+            rules += rf"\cmidrule(lr){{{first}-{first + span - 1}}}"
+            first += span
+        body += [" & ".join(spans) + r" \\", rules]
+    body.append(line(table.columns))
+    for heading, rows in table.panels:
+        body.append(r"\midrule")
+        if heading:
+            body.append(rf"\multicolumn{{{width}}}{{l}}{{\itshape {escape(heading)}}} \\")
+        body += map(line, rows)
+    body.append(r"\bottomrule")
+    layout = "l" * table.text_columns + "r" * (width - table.text_columns)
+    caption = rf"\caption{{{escape(re.sub(r'^Table [0-9]+[.] ', '', table.title))}}}"
+    note = rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {escape(' '.join(notes))}}}"
+    if sum(len(rows) + 1 for _, rows in table.panels) > PAGE_ROWS:
+        opening = [r"% Needs booktabs and longtable.", rf"\begin{{longtable}}{{{layout}}}"]
+        lines = [*opening, caption + r" \\", *body, r"\end{longtable}", note]
+    else:
+        opening = [r"% Needs booktabs.", r"\begin{table}[htbp]", r"\centering\small", caption]
+        tabular = [rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}"]
+        lines = [*opening, *tabular, note, r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def markdown(table: Table, notes: Sequence[str]) -> str:
+    def escape(text: str) -> str:
+        return re.sub(r"([\\`*_|\[\]<>&$~])", r"\\\1", " ".join(text.split()))
+
+    def line(cells: Sequence[str]) -> str:
+        return "| " + " | ".join(map(escape, cells)) + " |"
+
+    above = [""] + [heading for heading, span in table.groups for _ in range(span)]
+    header = (
+        [f"{a} {b}" for a, b in zip(above, table.columns, strict=True)]
+        if table.groups
+        else table.columns
+    )
+    rule = "|" + ":--|" * table.text_columns + "--:|" * (len(header) - table.text_columns)
+    lines = [f"**{escape(table.title)}**", ""]
+    for heading, rows in table.panels:
+        lines += [f"*{escape(heading)}*", ""] if heading else []
+        lines += [line(header), rule, *map(line, rows), ""]
+    return "\n".join([*lines, escape(" ".join(notes))]) + "\n"
+
+
+def html_fragment(table: Table, notes: Sequence[str]) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        align = ["text"] * table.text_columns + ["number"] * (len(cells) - table.text_columns)
+        pairs = zip(align, map(html.escape, cells), strict=True)
+        return "<tr>" + "".join(f'<{tag} class="{a}">{cell}</{tag}>' for a, cell in pairs) + "</tr>"
+
+    def spanning(text: str, span: int, kind: str) -> str:
+        return f'<th colspan="{span}" class="{kind}">{html.escape(text)}</th>'
+
+    lines = [f'<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>']
+    lines.append('<div class="scroll"><table><thead>')
+    if table.groups:
+        lines.append(f"<tr><td></td>{''.join(spanning(*g, 'group') for g in table.groups)}</tr>")
+    lines += [line(table.columns, "th"), "</thead><tbody>"]
+    for heading, rows in table.panels:
+        lines += [f"<tr>{spanning(heading, len(table.columns), 'panel')}</tr>"] if heading else []
+        lines += [line(row, "td") for row in rows]
+    lines.append(f'</tbody></table></div><p class="note">{html.escape(" ".join(notes))}</p>')
+    return "\n".join([*lines, "</figure>"]) + "\n"

@@ -1,0 +1,62 @@
+"""Carr and Madan's model for one day, behind the interface that the companion models share."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from jtdvol.models.arrays import Array, ModelError, floats
+from jtdvol.models.cds_fit import A_BOUNDS, C_BOUNDS, Bounds, fit_weibull
+from jtdvol.models.default_free import Weights, default_free_prices, fitted_vols, vgssd_problem
+from jtdvol.models.interface import CreditEquityModel, Observations
+from jtdvol.models.recovery import Recovery
+from jtdvol.models.survival import Weibull
+from jtdvol.models.vgssd import VGSSD
+from jtdvol.models.vgssd_fit import NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class CarrMadan(Recovery, CreditEquityModel):
+    """A `Recovery` from a Weibull curve and a VGSSD law."""
+
+    curve: Weibull
+    law: VGSSD
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def calibrate(
+        cls,
+        observed: Observations,
+        *,
+        p: float = -1.5,
+        weights: Weights = "vega",
+        c_bounds: Bounds = C_BOUNDS,
+        a_bounds: Bounds = A_BOUNDS,
+        **limits: Any,
+    ) -> Self:
+        """`limits` are the `bounds`, `margin` and `horizon` of `VgssdProblem`."""
+        if observed.cds is None:
+            raise ModelError("Carr and Madan's model needs a CDS curve")
+        credit, market = fit_weibull(observed.cds, c_bounds, a_bounds), observed.market
+        keep = default_free_prices(market, credit.curve, observed.options)[1] > 0
+        quotes = observed.options.where(keep)
+        smile = vgssd_problem(market, credit.curve, quotes, weights, **limits).fit(p)
+        notes = [f"{name} is on a bound" for name in credit.at_bound + smile.at_bound]
+        if smile.constrained:
+            notes.append("the moment margin binds")
+        if not keep.all():
+            notes.append(
+                f"{(~keep).sum()} quotes dropped: their default-free puts are not positive"
+            )
+        return cls(market, credit.curve, smile.law, p, tuple(notes))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        law = {name: getattr(self.law, name) for name in NAMES}
+        return {"c": self.curve.c, "a": self.curve.a, **law}
+
+    def survival(self, t: ArrayLike) -> Array:
+        return self.curve.survival(t)
+
+    def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        return fitted_vols(self.market, self.curve, self.law, floats(strike), floats(maturity))

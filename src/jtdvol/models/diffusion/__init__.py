@@ -1,0 +1,1 @@
+"""Pricing and fitting for any model that is given by a local volatility and a hazard."""

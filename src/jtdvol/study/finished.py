@@ -1,0 +1,29 @@
+"""A run's days and regressions, as the exhibits read them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+
+from jtdvol.config import Config
+from jtdvol.csvfile import read_csv
+from jtdvol.data.folder import Source
+from jtdvol.study.layout import Results
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    config: Config
+    source: Source
+    days: pd.DataFrame
+    regressions: pd.DataFrame
+
+    @classmethod
+    def load(cls, results: Results, config: Config) -> Self:
+        frames = (read_csv(results.folder / f"{name}.csv") for name in ("days", "regressions"))
+        return cls(config, results.source, *frames)
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The days that have a surface."""
+        return self.days[self.days.status == "ok"]

@@ -1,0 +1,42 @@
+"""surfaces.parquet, written a block of whole days at a time."""
+
+import datetime as dt
+import itertools
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from jtdvol.files import atomic
+from jtdvol.study.fitted import SURFACE_COLUMNS, study_grid
+from jtdvol.study.job import Job
+
+DAYS_PER_ROW_GROUP = 1000
+
+
+def write_surfaces(job: Job) -> None:
+    strike, maturity = study_grid(job.config.grid)
+    numbers = [(name, pa.float64()) for name in ("maturity", "strike", *SURFACE_COLUMNS)]
+    schema = pa.schema(
+        [("ticker", pa.string()), ("date", pa.date32()), *numbers],
+        metadata={"format_version": "1", "source": job.results.source.line},
+    )
+    days = (day for day in job.results.merged("surface") if day["status"] == "ok")
+    with (
+        atomic(job.results.folder / "surfaces.parquet") as scratch,
+        scratch.open("wb") as file,
+        pq.ParquetWriter(
+            file, schema, use_dictionary=["ticker", "date", "maturity", "strike"]
+        ) as out,
+    ):
+        while batch := list(itertools.islice(days, DAYS_PER_ROW_GROUP)):
+            each = np.arange(len(batch)).repeat(strike.size)
+            columns = {name: np.ravel([day[name] for day in batch]) for name in SURFACE_COLUMNS}
+            columns["hazard_scale"] = columns["hazard_scale"].repeat(strike.shape[1])
+            columns |= {
+                "ticker": pa.array([day["ticker"] for day in batch]).take(each),
+                "date": pa.array([dt.date.fromisoformat(day["date"]) for day in batch]).take(each),
+                "maturity": np.tile(maturity.ravel(), len(batch)),
+                "strike": np.tile(strike.ravel(), len(batch)),
+            }
+            out.write_table(pa.table(columns, schema))

@@ -1,0 +1,133 @@
+import sys
+import time
+
+from jtdvol.configfile import parse_config
+from jtdvol.data.folder import listing, require_folder, true_parameter_files
+from jtdvol.data.synthetic.receipts import PREFIX, RATES, edits
+from jtdvol.errors import InputError, one_line
+from jtdvol.files import project_root
+from jtdvol.provenance import PACKAGE, code_hash, digest, file_hash, package_hash
+
+try:
+    SETTINGS = parse_config(config)
+    if not SETTINGS.generates_market:
+        require_folder(SETTINGS.raw)
+    RAW_FILES = listing(SETTINGS.raw)
+except (InputError, OSError) as error:
+    sys.exit(f"error: {one_line(error)}")
+
+STARTED = time.time()
+RESULTS = SETTINGS.results_folder
+WORK = RESULTS / "work"
+LOGS = RESULTS / "logs"
+SHARDS = range(SETTINGS.shards)
+HAS_TRUTH = SETTINGS.generates_market or bool(true_parameter_files(SETTINGS.raw))
+PUBLISHED = sorted((project_root() / "data" / "published").rglob("*.csv"))
+# Recorded in Snakemake's report. Create and activate it yourself; `--sdm conda` is not supported.
+CONDA = str(project_root() / "environment.yml")
+STAMPS = {}
+
+
+wildcard_constraints:
+    shard=r"\d+",
+
+
+def script_hash(name):
+    return code_hash(project_root() / "workflow" / "scripts" / f"{name}.py")
+
+
+def stamp(name, *settings, files=()):
+    """An input whose name changes with the rule's code, its slice of the config, or `files`.
+
+    Snakemake does not notice an edit to an imported module. A param would tell it, but only
+    through the `.snakemake` folder of one working directory; a stamp travels with the results.
+    """
+    key = digest(script_hash(name), settings, [file_hash(path) for path in files])
+    STAMPS[name] = WORK / "stamps" / name / key
+    return STAMPS[name]
+
+
+def everything_so_far():
+    return sorted(path.name for path in STAMPS.values())
+
+
+def records(step, shard="{shard}"):
+    return WORK / step / f"{shard}.jsonl"
+
+
+def all_records(*steps):
+    return [records(step, shard) for step in steps for shard in SHARDS]
+
+
+def table_files(folder, *names):
+    """Snakemake's own report shows the CSV."""
+    return [
+        file
+        for name in names
+        for file in (
+            shown(RESULTS / folder / f"{name}.csv", name, "Tables", folder),
+            *(RESULTS / folder / f"{name}.{form}" for form in ("tex", "md", "html")),
+        )
+    ]
+
+
+def figure_files(folder, *names):
+    return [
+        file
+        for name in names
+        for file in (
+            shown(RESULTS / folder / f"{name}.png", name, "Figures", folder),
+            RESULTS / folder / f"{name}.pdf",
+        )
+    ]
+
+
+def shown(path, name, category, folder):
+    label = name if folder == category.lower() else f"{folder}: {name}"
+    return report(str(path), category=category, labels={"exhibit": label})
+
+
+def receipt(part="{part}"):
+    made = digest(script_hash("make_market"), SETTINGS.synthetic, SETTINGS.seed)
+    return SETTINGS.raw / part / f"{PREFIX}{made}"
+
+
+def receipts():
+    parts = [*SETTINGS.synthetic.tickers, RATES] if SETTINGS.generates_market else []
+    return [receipt(part) for part in parts]
+
+
+def raw_state():
+    """Changes when any input does. Generating the synthetic market does not count as a change."""
+    if not SETTINGS.generates_market:
+        return str(SETTINGS.raw), RAW_FILES
+    complete = all(path.exists() for path in receipts())
+    return receipts(), edits(SETTINGS.raw) if complete else []
+
+
+def optional_outputs():
+    """The optional targets that the report shows: those asked for now, or already up to date."""
+    finals = {
+        "robustness": "summarise_robustness",
+        "compare": "summarise_comparison",
+        "papers": "collect_claims",
+    }
+    asked = workflow.dag_settings.targets if workflow.dag_settings else ()
+    found = {}
+    for target, final in finals.items():
+        outputs = getattr(rules, final).output
+        paths = [STAMPS[final], *map(Path, outputs)]
+        times = [path.stat().st_mtime for path in paths if path.exists()]
+        if target in asked:
+            found[target] = outputs
+        elif len(times) == len(paths) and times[0] == min(times):
+            found[target] = []
+    return found
+
+
+def repeat_errors():
+    """Snakemake's own account of a failure would push the cause off the screen."""
+    logs = [log for log in LOGS.glob("*.log") if log.stat().st_mtime >= STARTED]
+    lines = [line for log in logs for line in log.read_text("utf-8").splitlines()]
+    for line in sorted({line for line in lines if line.startswith("error: ")}):
+        print(line, file=sys.stderr)

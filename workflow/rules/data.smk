@@ -1,0 +1,54 @@
+rule stamp:
+    """Replace a rule's stamp. A report and manifest that are out of date go at once."""
+    output:
+        WORK / "stamps" / "{name}" / "{key}",
+    log:
+        LOGS / "stamps" / "{name}-{key}.log",
+    priority: 1
+    localrule: True
+    conda:
+        CONDA
+    params:
+        outdated=lambda wildcards: (
+            [RESULTS / "report.html", RESULTS / "manifest.json"]
+            if wildcards.name == "write_report"
+            else []
+        ),
+    shell:
+        'rm -f -- "$(dirname -- {output:q})"/* {params.outdated:q} && touch -- {output:q}'
+
+
+if SETTINGS.generates_market:
+
+    rule make_market:
+        output:
+            receipt(),
+        log:
+            LOGS / "make_market-{part}.log",
+        conda:
+            CONDA
+        script:
+            "../scripts/make_market.py"
+
+
+rule ingest:
+    input:
+        receipts(),
+        stamp(
+            "ingest",
+            raw_state(),
+            SETTINGS.ingest,
+            SETTINGS.tickers,
+            SETTINGS.start,
+            SETTINGS.end,
+            SETTINGS.shards,
+        ),
+    output:
+        store=directory(WORK / "ingest"),
+        audit=multiext(str(RESULTS / "audit"), ".json", ".txt"),
+    log:
+        LOGS / "ingest.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/ingest.py"

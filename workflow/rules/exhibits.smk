@@ -1,0 +1,63 @@
+rule write_tables:
+    input:
+        rules.collect_days.output,
+        rules.regress.output,
+        stamp("write_tables", SETTINGS.bootstrap, SETTINGS.seed, files=PUBLISHED),
+    output:
+        table_files("tables", *(f"table{n}" for n in range(1, 6))),
+        table_files(
+            "tables", "elasticities", "published", "reconciliation", "attrition"
+        ),
+    log:
+        LOGS / "write_tables.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/write_tables.py"
+
+
+rule draw_surfaces:
+    input:
+        rules.collect_days.output,
+        rules.regress.output,
+        rules.collect_surfaces.output,
+        stamp("draw_surfaces"),
+    output:
+        figure_files("figures", "figure1", "figure2"),
+    log:
+        LOGS / "draw_surfaces.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/draw_surfaces.py"
+
+
+rule draw_diagnostics:
+    input:
+        rules.collect_days.output,
+        rules.regress.output,
+        stamp("draw_diagnostics"),
+    output:
+        figure_files("figures", "parameters", "errors"),
+        figure_files("figures", "truth") if HAS_TRUTH else [],
+        table_files("tables", "truth") if HAS_TRUTH else [],
+    log:
+        LOGS / "draw_diagnostics.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/draw_diagnostics.py"
+
+
+rule measure_bias:
+    input:
+        stamp("measure_bias"),
+    output:
+        table_files("tables", "bias"),
+        figure_files("figures", "bias"),
+    log:
+        LOGS / "measure_bias.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/measure_bias.py"

@@ -1,0 +1,101 @@
+# Each last rule's stamp covers all that comes before it, so the report can tell if it is current.
+STUDY = everything_so_far()
+COMPANIONS = ["carr-linetsky", "hurd-yi", "bayraktar", "zhou"]
+
+
+rule vary_choices:
+    """It waits for the main run, whose cached days it reuses."""
+    input:
+        rules.ingest.output.store,
+        all_records("surface"),
+        rules.regress.output,
+        stamp("vary_choices", SETTINGS.robustness),
+    output:
+        records("robustness"),
+    log:
+        LOGS / "vary_choices-{shard}.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/vary_choices.py"
+
+
+rule summarise_robustness:
+    input:
+        all_records("robustness"),
+        stamp("summarise_robustness", STUDY, STAMPS["vary_choices"].name),
+    output:
+        table_files("robustness", "elasticities"),
+        figure_files("robustness", "elasticities"),
+        RESULTS / "robustness" / "lost_days.csv",
+    log:
+        LOGS / "summarise_robustness.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/summarise_robustness.py"
+
+
+rule compare_models:
+    input:
+        rules.ingest.output.store,
+        all_records("credit", "smile"),
+        stamp("compare_models", SETTINGS.compare),
+    output:
+        records("compare"),
+    log:
+        LOGS / "compare_models-{shard}.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/compare_models.py"
+
+
+rule summarise_comparison:
+    input:
+        all_records("compare"),
+        stamp("summarise_comparison", STUDY, STAMPS["compare_models"].name),
+    output:
+        RESULTS / "compare" / "fits.csv",
+        table_files("compare", "errors"),
+        figure_files("compare", "errors"),
+    log:
+        LOGS / "summarise_comparison.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/summarise_comparison.py"
+
+
+rule rebuild_paper:
+    input:
+        rules.ingest.output.store,
+        all_records("credit", "smile"),
+        stamp("rebuild_paper", SETTINGS.compare, files=PUBLISHED),
+    output:
+        directory(RESULTS / "papers" / "{paper}"),
+    log:
+        LOGS / "rebuild_paper-{paper}.log",
+    wildcard_constraints:
+        paper="|".join(COMPANIONS),
+    conda:
+        CONDA
+    script:
+        "../scripts/rebuild_paper.py"
+
+
+rule collect_claims:
+    input:
+        rules.collect_days.output,
+        rules.regress.output,
+        stamp("collect_claims", STUDY, STAMPS["rebuild_paper"].name),
+        papers=[RESULTS / "papers" / paper for paper in COMPANIONS],
+    output:
+        RESULTS / "papers" / "claims.csv",
+        table_files("papers", "verdicts", "differences"),
+    log:
+        LOGS / "collect_claims.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/collect_claims.py"

@@ -1,0 +1,23 @@
+"""Write claims.csv: every published number beside ours."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from jtdvol.csvfile import read_csv, write_csv
+from jtdvol.exhibits.papers import carr_madan
+from jtdvol.exhibits.papers.ledger import COLUMNS, differing_table, verdict_table, write_claims
+from jtdvol.exhibits.table import save_table
+from jtdvol.study.finished import Study
+from jtdvol.study.job import job
+
+with job(snakemake.config, snakemake.log[0]) as this:
+    study, folder = Study.load(this.results, this.config), this.results.folder / "papers"
+    own = folder / "carr-madan" / "claims.csv"
+    write_claims(own, "carr-madan", carr_madan.claims(study))
+    claims = pd.concat(
+        map(read_csv, [own, *(Path(paper, "claims.csv") for paper in snakemake.input.papers)])
+    )
+    write_csv(folder / "claims.csv", COLUMNS, claims.to_dict("records"))
+    save_table(verdict_table(claims), folder / "verdicts", study.source)
+    save_table(differing_table(claims), folder / "differences", study.source)

@@ -1,0 +1,12 @@
+"""Draw Figures 1 and 2."""
+
+from jtdvol.exhibits.style import save_figure
+from jtdvol.exhibits.surface_figures import figure1, figure2, subsets
+from jtdvol.study.finished import Study
+from jtdvol.study.job import job
+
+with job(snakemake.config, snakemake.log[0]) as this:
+    study, folder = Study.load(this.results, this.config), this.results.folder
+    groups = subsets(study, folder / "surfaces.parquet")
+    save_figure(figure1(study, groups), folder / "figures" / "figure1", study.source.line)
+    save_figure(figure2(study, groups), folder / "figures" / "figure2", study.source.line)

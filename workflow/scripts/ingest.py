@@ -1,0 +1,28 @@
+"""Read the raw folder into ticker-days, and save the audit."""
+
+import json
+from dataclasses import asdict
+
+from jtdvol.data.folder import describe
+from jtdvol.data.ingest import ingest
+from jtdvol.files import write_text
+from jtdvol.study.job import job
+
+with job(snakemake.config, snakemake.log[0]) as this:
+    config, store = this.config, this.results.store
+    source = describe(config.raw)
+    audit = ingest(
+        config.raw,
+        store,
+        config.ingest,
+        shards=config.shards,
+        tickers=config.tickers,
+        start=config.start,
+        end=config.end,
+        log=this.log,
+    )
+    write_text(store / "source.json", json.dumps(asdict(source)))
+    for name in ("audit.json", "audit.txt"):
+        (store / name).replace(this.results.folder / name)
+    for line in audit.missing[:10]:
+        this.log(f"missing: {line}")

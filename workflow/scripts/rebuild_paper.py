@@ -1,0 +1,35 @@
+"""Rebuild one companion paper's exhibits and claims."""
+
+import json
+from pathlib import Path
+
+from jtdvol.exhibits.papers import bayraktar, carr_linetsky, hurd_yi, zhou
+from jtdvol.exhibits.papers.ledger import write_claims
+from jtdvol.exhibits.papers.sample import Sample, SampleDay
+from jtdvol.files import write_text
+from jtdvol.study.job import job
+from jtdvol.study.sample import chosen_days, observed_days
+
+with job(snakemake.config, snakemake.log[0]) as this:
+    name, folder = snakemake.wildcards.paper, Path(snakemake.output[0])
+    paper = {
+        "carr-linetsky": carr_linetsky,
+        "hurd-yi": hurd_yi,
+        "bayraktar": bayraktar,
+        "zhou": zhou,
+    }[name]
+    chosen = chosen_days(this.results, this.config)
+    days = [
+        SampleDay(day.ticker, day.date, observed)
+        for shard in range(this.config.shards)
+        for day, observed in observed_days(this.results, this.config, shard, chosen)
+    ]
+    days.sort(key=lambda day: (day.ticker, day.date))
+    folder.mkdir(parents=True, exist_ok=True)
+    claims = paper.build(folder, Sample(days, this.results.source.line))
+    write_claims(folder / "claims.csv", name, claims)
+    drawn = {
+        stem: text for stem, text in paper.CAPTIONS.items() if (folder / f"{stem}.png").exists()
+    }
+    write_text(folder / "captions.json", json.dumps(drawn))
+    this.log(f"{len(claims)} claims, {len(drawn)} figures")
