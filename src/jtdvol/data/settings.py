@@ -120,9 +120,9 @@ class IngestSettings(Section):
     """The style of a listed option that states none."""
     cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg")
     """Sources of CDS curves to use, best first. A day takes one curve only."""
-    cds_tiers: tuple[Code, ...] = ("SNRFOR",)
+    cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)
     """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
-    cds_currencies: tuple[Code, ...] = ("USD",)
+    cds_currencies: tuple[Code, ...] = Field(default=("USD",), min_length=1)
     """Currencies to use, best first."""
     cds_clauses: tuple[Code, ...] = ("XR14", "XR", "MR14", "MR", "MM14", "MM", "CR14", "CR")
     """Restructuring clauses to use, best first."""

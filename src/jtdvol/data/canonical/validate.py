@@ -16,7 +16,8 @@ def _outside(values: Array, low: float, high: float) -> Mask:
 
 
 def _not_positive(values: Array) -> Mask:
-    return ~((values > 0) & np.isfinite(values))
+    """Also true of NaN, and of sizes whose ratios could overflow."""
+    return ~((values > 1e-15) & (values < 1e15))
 
 
 def _options(rows: Rows) -> Faults:

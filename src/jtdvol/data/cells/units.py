@@ -47,7 +47,7 @@ class Gauge:
 
     def convert(self, values: Array, divisors: Array) -> Array:
         """Decimals or dollars. A cell that carries its own unit keeps it."""
-        bare = np.abs(values[(divisors == 0) & np.isfinite(values) & (values != 0)])
+        bare = np.abs(values[(divisors == 0) & (np.abs(values) < 1e15) & (values != 0)])
         if bare.size and not self._stated:
             self._sample.append(bare[:: bare.size // SAMPLE + 1])
             if self.unit is None:
@@ -72,7 +72,9 @@ class Gauge:
             if low <= median <= high:
                 return unit
         units = ["dollars", "x1000"] if quantity == "strike" else ["decimal", "percent", "bp"]
-        likely = min(units, key=lambda u: abs(np.log(median / DIVISORS[u] / USUAL[quantity])))
+        likely = min(
+            units, key=lambda u: abs(np.log(median) - np.log(DIVISORS[u] * USUAL[quantity]))
+        )
         doubt = (
             f"is implausible for this layout's unit ({next(iter(bands))})"
             if len(bands) == 1

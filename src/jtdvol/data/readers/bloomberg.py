@@ -127,7 +127,10 @@ class _Sheet:
         for same in np.split(np.arange(len(rows)), starts_of(owners)[1:]) if len(rows) else ():
             cds = self._cells.securities[owners[same[0]]]
             assert isinstance(cds, Cds)
-            usual.add_curve(self._job, rows.take(same), "bloomberg", cds.tier, cds.currency)
+            # A contract that the config names belongs with the preferred curve.
+            tier = cds.tier or self._job.settings.cds_tiers[0]
+            currency = cds.currency or self._job.settings.cds_currencies[0]
+            usual.add_curve(self._job, rows.take(same), "bloomberg", tier, currency)
             stem = SHORT_CDS.match(self._cells.names[owners[same[0]]])
             if stem and stem[1] == cds.name and cds.name not in self._job.names.identifiers:
                 self._job.names.stems.add(cds.name)

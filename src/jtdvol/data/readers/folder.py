@@ -11,7 +11,7 @@ from jtdvol.data.overrides import Overrides, Patch, Unreadable, merged, printabl
 from jtdvol.data.readers.reading import Job, Reading
 from jtdvol.data.readers.recognise import recognise
 from jtdvol.data.sources.folder import Container
-from jtdvol.data.sources.sheet import Ignored, Sheet, decoding
+from jtdvol.data.sources.sheet import Content, Ignored, decoding
 from jtdvol.errors import InputError
 
 
@@ -59,7 +59,7 @@ class FolderReader:
         container = Container(
             self._raw / name, name, self._job.settings, self.overrides, self._scratch
         )
-        sheets = cast(Generator[Sheet | Ignored, None, None], container.sheets())
+        sheets = cast(Generator[Content, None, None], container.sheets())
         with closing(sheets):
             position = 0
             while (sheet := self._next(name, sheets, report=only is None)) is not None:
@@ -68,8 +68,8 @@ class FolderReader:
                     self._read_sheet(name, position, sheet, first_pass=only is None)
 
     def _next(
-        self, name: str, sheets: Generator[Sheet | Ignored, None, None], report: bool
-    ) -> Sheet | Ignored | None:
+        self, name: str, sheets: Generator[Content, None, None], report: bool
+    ) -> Content | None:
         try:
             with decoding(name):
                 return next(sheets, None)
@@ -79,9 +79,10 @@ class FolderReader:
                 self.fault(error)
             return None
 
-    def _read_sheet(
-        self, file: str, position: int, sheet: Sheet | Ignored, first_pass: bool
-    ) -> None:
+    def _read_sheet(self, file: str, position: int, sheet: Content, first_pass: bool) -> None:
+        if isinstance(sheet, Unreadable):
+            self._unopened.append(file)
+            return self.fault(sheet)
         if isinstance(sheet, Ignored):
             return self._ignore(sheet.name, sheet.reason)
         override = self.overrides.of(sheet.name)

@@ -65,6 +65,9 @@ def _opprcd(chunk: Chunk) -> None:
         special |= chunk.columns["ss_flag"].map(
             lambda text: not (is_missing(text) or re.fullmatch(r"0([.,]0*)?", text)), np.bool_
         )
+    else:
+        note = "An opprcd extract has no ss_flag, so adjusted contracts pass for standard ones."
+        chunk.reading.job.ledger.note(note)
     chunk.mark(rows, special, "non-standard contract")
     usual.add_options(chunk.reading.job, "listed", rows)
     if "forward_price" in chunk:
@@ -99,7 +102,7 @@ def _secprd(chunk: Chunk) -> None:
         CLOSES,
         # A negative close is the midpoint of bid and ask on a day without trades.
         close=np.abs(chunk.numbers("close")),
-        factor=np.where((factor > 0) & np.isfinite(factor), factor, np.nan),
+        factor=np.where((factor > 1e-15) & (factor < 1e15), factor, np.nan),
         total_return=_given(chunk, "return"),
     )
     chunk.add(CLOSES, rows)

@@ -15,7 +15,8 @@ LAYOUTS = (*plain.LAYOUTS, *optionmetrics.LAYOUTS, *markit.LAYOUTS)
 HEADER_ROWS = 60
 UNUSED_NATIVE = re.compile(r"(^|/)IVY(?!OPPRC|VSURF|SECPR|ZEROC|DISTR\b|FWD|SECNM)[A-Z]+[._][^/]*$")
 MARKET = re.compile(
-    r"^(px_\w+|strike|tenor|(par|cds)?[ _]?spread|bid|ask|impl(ied)?[ _]?vol\w*|.* (equity|curncy))$",
+    r"^(px_\w+|strike|tenor|(par|cds)?[ _]?spread|bid|ask|impl(ied)?[ _]?vol\w*)$"
+    r"|\S [A-Z]{2} equity$| curncy$| cds .* corp$",
     re.IGNORECASE,
 )
 BINARY = re.compile(r"\.(xls[xmb]?|parquet|dta|sas7bdat|zip)$", re.IGNORECASE)

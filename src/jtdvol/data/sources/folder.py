@@ -18,7 +18,7 @@ from typing import IO, Any
 
 from jtdvol.data.overrides import Overrides, Unreadable, for_file
 from jtdvol.data.settings import IngestSettings
-from jtdvol.data.sources.sheet import Ignored, Sheet
+from jtdvol.data.sources.sheet import Content, Ignored, decoding
 from jtdvol.data.sources.text import Opener, TextSheet, encoding_of
 from jtdvol.errors import InputError
 
@@ -36,7 +36,10 @@ SIGNATURES = {
     "stata": rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01",
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
     "document": rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\{\\rtf",
-    "other format": rb"HEADER RECORD\*{7}LIB|ARROW1|RD[AX]\d\n|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar",
+    "other format": (
+        rb"HEADER RECORD\*{7}LIB|ARROW1|RD[AX]\d\n"  # SAS transport, Feather, R
+        rb"|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]"  # 7-Zip, RAR, Zstandard, tar
+    ),
 }
 DATA_SUFFIX = re.compile(
     r"\.(csv|tsv|xls[xmb]?|ods|parquet|pq|dta|sas7bdat|xpt|gz|zip|rds|rdata|feather|pkl|mat|h5)$"
@@ -98,14 +101,14 @@ class Container:
         self._settings, self._overrides = settings, overrides
         self._declared = 0
 
-    def sheets(self) -> Iterator[Sheet | Ignored]:
+    def sheets(self) -> Iterator[Content]:
         """Each sheet can be read until the next is asked for."""
         if self._path.exists() and not (self._path.is_file() or self._path.is_dir()):
             yield Ignored(self._name, "not a regular file")
         else:
             yield from self._open(self._name, lambda: self._path.open("rb"), 0)
 
-    def _open(self, name: str, opener: Opener, depth: int) -> Iterator[Sheet | Ignored]:
+    def _open(self, name: str, opener: Opener, depth: int) -> Iterator[Content]:
         override = self._overrides.of(name)
         if override.ignore:
             yield Ignored(name, "the config says so")
@@ -139,7 +142,7 @@ class Container:
         else:
             yield Ignored(name, "not a table" if start else "empty")
 
-    def _binary(self, name: str, path: Path, kind: str, depth: int) -> Iterator[Sheet | Ignored]:
+    def _binary(self, name: str, path: Path, kind: str, depth: int) -> Iterator[Content]:
         # Imported on demand: most folders hold only text.
         from jtdvol.data.sources import columnar, workbook
 
@@ -158,9 +161,7 @@ class Container:
         else:
             yield columnar.statistical(name, path, kind, self._overrides.of(name).encoding)
 
-    def _members(
-        self, name: str, archive: zipfile.ZipFile, depth: int
-    ) -> Iterator[Sheet | Ignored]:
+    def _members(self, name: str, archive: zipfile.ZipFile, depth: int) -> Iterator[Content]:
         members = sorted(archive.infolist(), key=lambda member: member.filename)
         self._declared += sum(member.file_size for member in members)
         self._check_size(self._declared)
@@ -169,7 +170,11 @@ class Container:
             if member.flag_bits & 1:
                 raise Unreadable(inner, "needs a password; unpack it")
             if not member.is_dir():
-                yield from self._open(inner, partial(archive.open, member), depth + 1)
+                try:
+                    with decoding(inner):
+                        yield from self._open(inner, partial(archive.open, member), depth + 1)
+                except Unreadable as error:
+                    yield error
 
     @contextmanager
     def _unpack(self, opener: Opener, unpack: Callable[[IO[bytes]], Any]) -> Iterator[IO[bytes]]:

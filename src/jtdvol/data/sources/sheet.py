@@ -69,3 +69,7 @@ class Sheet(ABC):
 
     @abstractmethod
     def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]: ...
+
+
+# What a file can hold. A faulty member of an archive does not hide the members after it.
+Content = Sheet | Ignored | Unreadable

@@ -64,7 +64,9 @@ def write_vendor_rates(frame: pd.DataFrame, folder: Path) -> None:
 
 def _opprcd(options: pd.DataFrame, secid: int) -> pd.DataFrame:
     expiry = options.expiry.dt
-    monthly = (expiry.weekday == 4) & expiry.day.between(15, 21) & (options.expiry < "2015-02-01")
+    monthly = (
+        (expiry.day_of_week == 4) & expiry.day.between(15, 21) & (options.expiry < "2015-02-01")
+    )
     return pd.DataFrame(
         {
             "secid": secid,
@@ -87,7 +89,7 @@ def _opprcd(options: pd.DataFrame, secid: int) -> pd.DataFrame:
 
 def _secprd(spot: pd.DataFrame, secid: int) -> pd.DataFrame:
     # Now and then a close is a midpoint, which the vendor marks by its sign.
-    sign = np.where(spot.date.dt.dayofyear % 97 == 0, -1, 1)
+    sign = np.where(spot.date.dt.day_of_year % 97 == 0, -1, 1)
     return pd.DataFrame(
         {
             "secid": secid,

@@ -1,0 +1,111 @@
+"""A raw folder that tests fill with small files, and a way to compare what comes out of it."""
+
+import dataclasses
+import textwrap
+
+import numpy as np
+import pytest
+import yaml
+
+from jtdvol.data import store
+from jtdvol.data.ingest import check, ingest
+from jtdvol.data.settings import IngestSettings
+from jtdvol.errors import InputError
+
+
+class Folder:
+    def __init__(self, root):
+        self.raw, self.out = root / "raw", root / "out"
+        self.raw.mkdir(parents=True)
+
+    def path(self, name):
+        (self.raw / name).parent.mkdir(parents=True, exist_ok=True)
+        return self.raw / name
+
+    def write(self, name, content):
+        if isinstance(content, str):
+            content = textwrap.dedent(content).lstrip("\n").encode()
+        self.path(name).write_bytes(content)
+        return self
+
+    def days(self, shards=1, tickers=None, start=None, end=None, **settings):
+        self.audit = ingest(
+            self.raw,
+            self.out,
+            IngestSettings(**settings),
+            shards=shards,
+            tickers=tickers,
+            start=start,
+            end=end,
+        )
+        for table, counts in self.audit.tables.items():
+            assert counts["read"] == counts["kept"] + sum(self.dropped(table).values()), table
+        days = [day for shard in range(shards) for day in store.load_days(self.out, shard)]
+        return sorted(days, key=lambda day: (day.ticker, day.date))
+
+    def day(self, **settings):
+        (day,) = self.days(**settings)
+        return day
+
+    def bits(self, **settings):
+        """Every value of every day, in a form in which equal means bit-identical."""
+        return [_bits(day) for day in self.days(**settings)]
+
+    def dropped(self, table):
+        return {d["reason"]: d["rows"] for d in self.audit.dropped if d["table"] == table}
+
+    def noted(self, words):
+        return any(words in note for note in self.audit.notes)
+
+    def error(self, **settings):
+        with pytest.raises(InputError) as caught:
+            self.days(**settings)
+        assert "\n" not in str(caught.value)
+        return str(caught.value)
+
+    def suggestion(self, **settings):
+        """The settings in the line that the error says to paste."""
+        return yaml.safe_load(self.error(**settings).split("in the config: ")[1])["ingest"]
+
+    def check(self, **settings):
+        return check(self.raw, IngestSettings(**settings))
+
+
+def _bits(value):
+    if dataclasses.is_dataclass(value):
+        return {f.name: _bits(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    return value.tobytes() if isinstance(value, np.ndarray) else value
+
+
+@pytest.fixture
+def new_folder(tmp_path_factory):
+    return lambda: Folder(tmp_path_factory.mktemp("ingest"))
+
+
+@pytest.fixture
+def folder(new_folder):
+    return new_folder()
+
+
+@pytest.fixture
+def one_day(folder):
+    """GM on 8 November 2005 in the plain layout, with expiries in 38 and 220 days."""
+    folder.write(
+        "options.csv",
+        """
+        date,ticker,expiry,strike,type,implied_vol,bid,ask,volume
+        2005-11-08,GM,2005-12-16,22.5,put,0.61,0.8,0.9,1250
+        2005-11-08,GM,2005-12-16,30,call,0.475,0.35,0.45,12
+        2005-11-08,GM,2006-06-16,20,put,0.58,2.05,2.2,0
+        """,
+    )
+    folder.write(
+        "cds.csv",
+        """
+        date,ticker,tenor,spread_bp,recovery
+        2005-11-08,GM,1Y,610.5,0.4
+        2005-11-08,GM,5Y,1025.25,0.4
+        """,
+    )
+    folder.write("spot.csv", "date,ticker,close\n2005-11-08,GM,25.86\n")
+    return folder.write("rates.csv", "date,days,rate\n2005-11-08,30,0.04\n2005-11-08,365,0.04\n")
