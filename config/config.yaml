@@ -60,6 +60,11 @@ quotes:
   days: [14.0, 1100.0]
   # Strike over forward.
   moneyness: [0.5, 2.0]
+  # |log(strike / forward)| over √t times the volatility of the expiry's nearest three strikes.
+  # Further out, a tick or a stale trade moves implied volatility by tens of points.
+  max_deviations: 3.0
+  # Drop an option that costs more than one of its type and expiry nearer the money.
+  drop_arbitrage: true
   # A fraction of spot, so that a stock split changes nothing.
   min_price: 0.002
   # Ask less bid, over the mid.

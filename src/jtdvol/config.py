@@ -53,6 +53,11 @@ class QuoteSettings(Section):
     """Days to expiry. The grid starts at 18 days, and prices nearer expiry are mostly ticks."""
     moneyness: PositiveRange = (0.5, 2.0)
     """Strike over forward."""
+    max_deviations: Positive = 3.0
+    """|log(strike / forward)| over √t times the volatility of the expiry's nearest three strikes.
+    Further out, a tick or a stale trade moves implied volatility by tens of points."""
+    drop_arbitrage: bool = True
+    """Drop an option that costs more than one of its type and expiry nearer the money."""
     min_price: Fraction = 0.002
     """A fraction of spot, so that a stock split changes nothing."""
     max_spread: Positive = 1.0

@@ -65,7 +65,7 @@ def code_hash(source: Path) -> str:
 
 def package_hash() -> str:
     """A hash of all the package's source, the same in a checkout and in an installed wheel."""
-    files = [path for path in PACKAGE.rglob("*.py") if "_project" not in path.parts]
+    files = set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("_project/**/*.py"))
     return digest(sorted(map(file_hash, files)))
 
 

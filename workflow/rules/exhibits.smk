@@ -5,9 +5,7 @@ rule write_tables:
         stamp("write_tables", SETTINGS.bootstrap, SETTINGS.seed, files=PUBLISHED),
     output:
         table_files("tables", *(f"table{n}" for n in range(1, 6))),
-        table_files(
-            "tables", "elasticities", "published", "reconciliation", "attrition"
-        ),
+        table_files("tables", "elasticities", "published", "reconciliation", "attrition"),
     log:
         LOGS / "write_tables.log",
     conda:

@@ -27,6 +27,8 @@ FILTERS = {
     "no_vol": "no volatility gives the price",
     "price": "price too small",
     "vol": "volatility out of range",
+    "deviations": "strike too many standard deviations from the forward",
+    "arbitrage": "dearer than an option nearer the money",
     "negative_put": "default-free put not positive: the CDS implies more default than it allows",
 }
 
@@ -71,4 +73,18 @@ def select_quotes(
     european[keep] = black_price(market, strike[keep], t[keep], vol[keep], call[keep])
     drop("price", european <= (settings.min_price + 1e-9) * market.spot)
     drop("vol", outside(vol, settings.vol))
+    distance = np.abs(np.log(moneyness))
+    far, dearer = np.zeros((2, len(rows)), bool)
+    for maturity in np.unique(t[keep]):
+        expiry = np.flatnonzero(keep & (t == maturity))
+        outwards = expiry[np.argsort(distance[expiry], kind="stable")]
+        deviation = np.median(vol[outwards[:3]]) * np.sqrt(maturity)
+        far[expiry] = distance[expiry] > settings.max_deviations * deviation
+        for wing in (outwards[call[outwards]], outwards[~call[outwards]]):
+            # Equal ticks are no arbitrage, but need not survive rounded volatilities as equal.
+            dearer[wing] = (
+                european[wing] > np.minimum.accumulate(european[wing]) + 1e-4 * market.spot
+            )
+    drop("deviations", far)
+    drop("arbitrage", dearer & settings.drop_arbitrage)
     return VolQuotes(strike[keep], t[keep], vol[keep]), dropped

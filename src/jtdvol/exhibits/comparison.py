@@ -49,7 +49,8 @@ def comparison_table(fits: pd.DataFrame) -> Table:
         for record in records
     ]
     notes = [
-        "Medians over the days fitted, of root mean square errors in volatility points and basis points.",
+        "Medians over the days fitted, of root mean square errors.",
+        "Option errors are in volatility points; a price with no volatility counts as zero.",
         "Held-out errors come from a second fit without those strikes.",
         "For a model fitted to options alone, the CDS error is a prediction's.",
     ]

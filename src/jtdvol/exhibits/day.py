@@ -14,6 +14,7 @@ from jtdvol.data.store import load_day, shard_of
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.style import COLOURS, new_figure
 from jtdvol.exhibits.surface_figures import draw_by_maturity
+from jtdvol.exhibits.table import number
 from jtdvol.models.default_free import fitted_vols
 from jtdvol.models.interface import Observations
 from jtdvol.models.recovery import Recovery, paper_grid
@@ -64,7 +65,11 @@ def day_figure(results: Results, config: Config, ticker: str, date: dt.date) -> 
 
 def _heading(row: Record) -> str:
     outcome = ", ".join(filter(None, [row["status"], row["reason"], *row["flags"].split()]))
-    values = [f"{symbol(n)} = {row[n]:.3f}" for n in ("c", "a", *row.get("law", ())) if n in row]
+    values = [
+        f"{symbol(n)} = {number(row[n], '.3f')}"
+        for n in ("c", "a", *row.get("law", ()))
+        if n in row
+    ]
     if "cds_rmse_bp" in row:
         values.append(f"CDS error {row['cds_rmse_bp']:.0f} bp")
     if "vol_rmse" in row:

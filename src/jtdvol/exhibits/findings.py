@@ -19,9 +19,10 @@ def findings(study: Study, elasticities: pd.DataFrame, published: pd.DataFrame) 
     first, last = days.date.min(), days.date.max()
     period = f"on {first}" if first == last else f"from {first} to {last}"
     yield (
-        f"The sample has {count(len(days), 'ticker-day')} of {names(paper_order(days.ticker))}, {period}. "
-        f"With a survival curve: {days.cds_rmse_bp.notna().sum():,}. With a surface: {len(fitted):,}. "
-        f"Skipped: {(days.status == 'skipped').sum():,}. Failed: {(days.status == 'failed').sum():,}."
+        f"The sample has {count(len(days), 'ticker-day')} of {names(paper_order(days.ticker))}, "
+        f"{period}: {len(fitted):,} with a surface, {(days.status == 'skipped').sum():,} skipped "
+        f"and {(days.status == 'failed').sum():,} failed. A survival curve was fitted on "
+        f"{count(days.cds_rmse_bp.notna().sum(), 'day')}."
     )
     yield f"The median CDS error is {days.cds_rmse_bp.median():.1f} basis points" + (
         f", and the median option error {100 * fitted.vol_rmse.median():.2f} volatility points."
@@ -47,8 +48,9 @@ def _repricing(study: Study) -> str:
     passed = ((calls < tolerance) & (survival < tolerance)).sum()
     return (
         f"A forward PDE fed the recovered σ(S, t) and f(t) returns calls and survival to within "
-        f"{tolerance:g} on {passed:,} of {count(len(fitted), 'day')} ({passed / len(fitted):.1%}). The "
-        f"largest errors are {number(calls.max(), '.1e')} of spot and {number(survival.max(), '.1e')}."
+        f"{tolerance:g} on {passed:,} of {count(len(fitted), 'day')} "
+        f"({passed / len(fitted):.1%}). The largest errors are {number(calls.max(), '.1e')} of "
+        f"spot and {number(survival.max(), '.1e')}."
     )
 
 
@@ -78,8 +80,8 @@ def _slopes(ticker: str, rows: pd.DataFrame) -> str:
 def _against_paper(study: Study, published: pd.DataFrame) -> str:
     theirs = " and ".join(number(published_table(4).log_strike[t, "mean"], ".3f") for t in TICKERS)
     erratum = (
-        f"The paper's strike elasticities, {theirs} for GM and Ford, cannot come from the regression "
-        "that it describes, so Table 4 is given in three specifications."
+        f"The paper's strike elasticities, {theirs} for GM and Ford, cannot come from the "
+        "regression that it describes, so Table 4 is given in three specifications."
     )
     if reason := why_not_graded(study):
         return f"This run is not graded against the paper: {reason}. {erratum}"

@@ -56,7 +56,8 @@ def _weibull(study: Study, tickers: list[str]) -> Table:
         [rows[0][0], *(cell for row in rows for cell in row[1:])]
         for rows in zip(*(panel.rows for panel in panels), strict=True)
     ]
-    groups = [(panel.heading, 2) for panel in panels]
+    groups = [(ticker, 2) for ticker in tickers]
+    notes.append(f"The sample is {', '.join(panel.heading for panel in panels)}.")
     return Table(
         title, data, ["", *("c", "a") * len(panels)], [Panel("", rows)], notes, groups=groups
     )
@@ -120,9 +121,10 @@ def elasticity_table(study: Study) -> Table:
         for name, own in data.groupby("specification", sort=False)
     ]
     notes = [
-        f"{settings.level * 100:g}% percentile intervals from {settings.draws} circular resamples in "
-        f"blocks of {settings.block_days} days; n/a with fewer than {summary.MIN_BLOCKS} blocks or "
-        "one block's worth of kept days. Dependence that outlasts a block makes them too narrow."
+        f"{settings.level * 100:g}% percentile intervals from {settings.draws} circular "
+        f"resamples in blocks of {settings.block_days} days; n/a with fewer than "
+        f"{summary.MIN_BLOCKS} blocks or one block's worth of kept days. "
+        "Dependence that outlasts a block makes them too narrow."
     ]
     columns = ["", "slope on", "mean", "from", "to", "days kept"]
     panels = panels or [Panel("No day has a surface", [])]

@@ -159,8 +159,9 @@ def reconciliation_table() -> Table:
             ]
         panels.append(Panel(heading, rows))
     note = (
-        f"One regression at the mean parameters of the paper's Tables 1 to 3, with r = {RATE:.1%} and "
-        f"q = {YIELDS['GM']:.1%} (GM) or {YIELDS['F']:.1%} (F). A log share cannot have a positive constant."
+        f"One regression at the mean parameters of the paper's Tables 1 to 3, "
+        f"with r = {RATE:.1%} and q = {YIELDS['GM']:.1%} (GM) or {YIELDS['F']:.1%} (F). "
+        "A log share cannot have a positive constant."
     )
     return Table(
         "What the paper's Table 4 can have been",

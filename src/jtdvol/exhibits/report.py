@@ -26,7 +26,7 @@ PAPERS = {
 
 
 def write_report(folder: Path, study: Study, sections: Sequence[str]) -> None:
-    """`sections` names the optional parts that are up to date: truth, robustness, papers, compare."""
+    """`sections` names the optional parts to show: truth, robustness, papers and compare."""
 
     def table(name: str) -> Markup:
         return Markup((folder / f"{name}.html").read_text(encoding="utf-8"))

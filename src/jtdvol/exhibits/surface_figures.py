@@ -56,11 +56,11 @@ def _split(days: pd.DataFrame) -> Iterator[tuple[int, str, pd.Index]]:
     measures = {"c": (days.c, ".1f"), "σ² + θ²ν": (days.sigma**2 + days.theta**2 * days.nu, ".3f")}
     high = [values > values.median() for values, _ in measures.values()]
     for kind, own in days.groupby(2 * high[0] + high[1]):
-        parts = [
-            f"{name} {'>' if above[own.index[0]] else '≤' if above.any() else '='} {values.median():{form}}"
-            for above, (name, (values, form)) in zip(high, measures.items(), strict=True)
-            if values.notna().any()
-        ]
+        parts = []
+        for above, (name, (values, form)) in zip(high, measures.items(), strict=True):
+            relation = ">" if above[own.index[0]] else "≤" if len(days) > 1 else "="
+            if values.notna().any():  # a piecewise hazard has no c
+                parts.append(f"{name} {relation} {values.median():{form}}")
         yield int(kind), f"{', '.join(parts)} ({count(len(own), 'day')})", own.index
 
 

@@ -72,18 +72,21 @@ class VGSSD:
         k = floats(k)
         rule, sign, _, asset, cash = self._given_clock(k, self.scale(t))
         weight = np.exp(rule.log_weight)
-        return sign * (asset @ weight - k * (cash @ weight))
+        return sign * (asset.sum(-1) - k * np.vecdot(cash, weight))
 
     def time_value_and_jacobian(self, k: Array, t: Array) -> tuple[Array, Array]:
         """For vectors of quotes: prices, and their derivatives in (σ, ν, θ, γ). Needs ν > 0."""
         sigma, nu, s = self.sigma, float(positive("ν", self.nu)), self.scale(t)
         rule, sign, d2, asset, cash = self._given_clock(k, s)
         weight = np.exp(rule.log_weight)
-        by_nu = weight * (weight @ rule.score - rule.score) / nu**2
-        weights = np.array([weight, by_nu, weight * rule.root**2]).T
-        share, share_nu, share_clock = sign * (asset @ weights).T
-        bond, bond_nu, _ = sign * k * (cash @ weights).T
-        vega = k * (normal_density(d2) @ (weight * rule.root))
+        by_nu = (np.vecdot(weight, rule.score)[..., None] - rule.score) / nu**2
+        share, share_nu = sign * asset.sum(-1), sign * np.vecdot(asset, by_nu)
+        bond, bond_nu = (
+            sign * k * np.vecdot(cash, weight),
+            sign * k * np.vecdot(cash, weight * by_nu),
+        )
+        share_clock = sign * np.vecdot(asset, rule.root**2)
+        vega = k * np.vecdot(normal_density(d2), weight * rule.root)
         excess = nu * self._kappa(s)
         by_kappa = share_clock - share / (1 - excess)
         psi_nu = (np.log1p(-excess) + excess / (1 - excess)) / nu**2
@@ -104,7 +107,7 @@ class VGSSD:
         return np.exp(tail).sum(-1)
 
     def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms:
-        """Eq. (12) without differences. Ratios are taken in logs, so far tails keep their digits."""
+        """Eq. (12) without differences. Ratios are taken in logs, so tails keep their digits."""
         s = self.scale(t)
         x, psi_p = self.standardise(k, s), self.psi(p * s)
         rule = self._tail_rule(x, s, p * s)
@@ -124,7 +127,7 @@ class VGSSD:
         drift = self.theta + self.sigma**2 * s
         centred = drift[..., None] * (clock - 1 / self.margin(s)[..., None])
         free = sign * (over_density(s, -s * x) * centred).sum(-1)
-        free += self.sigma**2 * (posterior @ clock) / posterior.sum(-1)
+        free += self.sigma**2 * np.vecdot(posterior, clock) / posterior.sum(-1)
         plain = over_density(np.zeros(()), 0.0).sum(-1)
         with np.errstate(over="ignore"):
             tilted = over_density(p * s, -psi_p).sum(-1)
@@ -141,17 +144,19 @@ class VGSSD:
         return margins.min(initial=1.0), margins.max(initial=1.0)
 
     def _given_clock(self, k: Array, s: Array) -> tuple[GammaRule, Array, Array, Array, Array]:
-        """The two terms of Black's formula at each node, on the out-of-the-money side."""
+        """Black's two terms at each node, out of the money. Only the first has its weight in."""
         psi, kappa = self.psi(s), self._kappa(s)
         slope = abs(self.theta) / self.sigma + self.sigma * s.max(initial=0.0) / 2
         margins = 1 - self.nu * kappa.max(initial=0.0), 1 - self.nu * kappa.min(initial=0.0)
-        rule = price_rule(self.nu, slope, margins, self.tolerance)
         sign = np.where(k >= 1, 1.0, -1.0)
         b = (np.log(positive("strike", k)) + psi) / (self.sigma * s)
+        rule = price_rule(self.nu, slope, margins, b, self.tolerance)
         d2 = self.theta / self.sigma * rule.root - b[..., None] / rule.root
         d1 = d2 + s[..., None] * (self.sigma * rule.root)
-        forward = np.exp(kappa[..., None] * rule.root**2 - psi[..., None])
-        return rule, sign, d2, forward * ndtr(sign[..., None] * d1), ndtr(sign[..., None] * d2)
+        # Weight and forward share one exponent: near the moment limit each alone is out of range.
+        tilted = np.exp(rule.log_weight + kappa[..., None] * rule.root**2 - psi[..., None])
+        asset = tilted * ndtr(sign[..., None] * d1)
+        return rule, sign, d2, asset, ndtr(sign[..., None] * d2)
 
     def _tail_rule(self, x: Array, *tilts: Array) -> GammaRule:
         slope, margins = self.theta / self.sigma, self._margins(*tilts)

@@ -26,7 +26,7 @@ TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10])
 
 
 def recoveries() -> dict[str, Recovery]:
-    """The recovery from exact inputs, and with each interpolator in turn, from noise-free quotes."""
+    """The recovery from exact inputs, and through each interpolator from noise-free quotes."""
     market = Market.flat(100.0, 0.04, 0.02)
     truth = JDCEV(market, a=A, beta=BETA, b=0.0, c=C)
     legs = CdsLegs.continuous(TENORS, market.rates)

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.installed
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: study resume test lint bench lock
+
+# ARGS goes to Snakemake: make study ARGS="robustness --config raw=FOLDER"
+study: $(READY)
+	$(BIN)/python -m snakemake --cores $(CORES) $(ARGS)
+
+# After a kill -9 or a power cut, which leave Snakemake's lock behind.
+resume: $(READY)
+	$(BIN)/python -m snakemake --unlock $(ARGS)
+	$(BIN)/python -m snakemake --cores $(CORES) $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+# PyFENG is under the GPL, so it stays out of the lock and off the project's import path.
+bench: $(READY)
+	$(BIN)/python -m pip install -q --upgrade --no-deps --target .venv/bench pyfeng==0.5.0 mathpf==0.7.9
+	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/run.py $(ARGS)
+
+# Needs uv.
+lock:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--fork-strategy fewest --no-header --no-annotate -o requirements.lock
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --no-deps -r requirements.lock
+	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
+	touch $@
