@@ -21,27 +21,28 @@ include: "workflow/rules/report.smk"
 
 
 rule all:
+    """The study, its exhibits and report.html."""
     default_target: True
     input:
-        rules.write_report.output,
+        target_files,
 
 
 rule robustness:
+    """Also the elasticities with one choice changed at a time."""
     input:
-        rules.summarise_robustness.output,
-        rules.write_report.output,
+        target_files,
 
 
 rule compare:
+    """Also every model's errors on the same quotes."""
     input:
-        rules.summarise_comparison.output,
-        rules.write_report.output,
+        target_files,
 
 
 rule papers:
+    """Also the companion papers' exhibits, and claims.csv."""
     input:
-        rules.collect_claims.output,
-        rules.write_report.output,
+        target_files,
 
 
 onerror:

@@ -1,5 +1,6 @@
 import sys
 import time
+from functools import cache
 
 from jtdvol.configfile import parse_config
 from jtdvol.data.folder import listing, require_folder, true_parameter_files
@@ -26,6 +27,11 @@ PUBLISHED = sorted((project_root() / "data" / "published").rglob("*.csv"))
 # Recorded in Snakemake's report. Create and activate it yourself; `--sdm conda` is not supported.
 CONDA = str(project_root() / "environment.yml")
 STAMPS = {}
+OPTIONAL = {
+    "robustness": ["vary_choices", "summarise_robustness"],
+    "compare": ["compare_models", "summarise_comparison"],
+    "papers": ["rebuild_paper", "collect_claims"],
+}
 
 
 wildcard_constraints:
@@ -47,8 +53,8 @@ def stamp(name, *settings, files=()):
     return STAMPS[name]
 
 
-def everything_so_far():
-    return sorted(path.name for path in STAMPS.values())
+def stamps_of(*names):
+    return [STAMPS[name].name for name in names]
 
 
 def records(step, shard="{shard}"):
@@ -105,24 +111,41 @@ def raw_state():
     return receipts(), edits(SETTINGS.raw) if complete else []
 
 
-def optional_outputs():
-    """The optional targets that the report shows: those asked for now, or already up to date."""
-    finals = {
-        "robustness": "summarise_robustness",
-        "compare": "summarise_comparison",
-        "papers": "collect_claims",
-    }
-    asked = workflow.dag_settings.targets if workflow.dag_settings else ()
-    found = {}
-    for target, final in finals.items():
-        outputs = getattr(rules, final).output
-        paths = [STAMPS[final], *map(Path, outputs)]
-        times = [path.stat().st_mtime for path in paths if path.exists()]
-        if target in asked:
-            found[target] = outputs
-        elif len(times) == len(paths) and times[0] == min(times):
-            found[target] = []
-    return found
+def is_current(target):
+    """Whether an optional target has been built from the present data, config and code."""
+    final = OPTIONAL[target][-1]
+    paths = [STAMPS[final], *map(Path, getattr(rules, final).output)]
+    times = [path.stat().st_mtime for path in paths if path.exists()]
+    return len(times) == len(paths) and times[0] == min(times)
+
+
+def asked_for():
+    return [target for target in OPTIONAL if target in workflow.dag_settings.targets]
+
+
+def report_sections(wildcards=None):
+    """An optional target is shown if it is current, but built only if it is asked for."""
+    optional = [target for target in OPTIONAL if target in asked_for() or is_current(target)]
+    return optional + ["truth"] * HAS_TRUTH
+
+
+def optional_outputs(wildcards):
+    return [path for target in asked_for() for path in getattr(rules, OPTIONAL[target][-1]).output]
+
+
+@cache
+def report_stamp():
+    template = PACKAGE / "exhibits" / "report.html.jinja"
+    others = sorted(path.name for path in STAMPS.values())
+    return stamp(
+        "write_report", SETTINGS, report_sections(), others, package_hash(), files=[template]
+    )
+
+
+def target_files(wildcards):
+    """Snakemake makes a missing stamp only if a target names it."""
+    needed = [*STUDY_RULES, *(name for target in asked_for() for name in OPTIONAL[target])]
+    return [*rules.write_report.output, report_stamp(), *(STAMPS[name] for name in needed)]
 
 
 def repeat_errors():

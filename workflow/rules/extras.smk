@@ -1,5 +1,5 @@
 # Each last rule's stamp covers all that comes before it, so the report can tell if it is current.
-STUDY = everything_so_far()
+STUDY_RULES = list(STAMPS)
 COMPANIONS = ["carr-linetsky", "hurd-yi", "bayraktar", "zhou"]
 
 
@@ -23,7 +23,7 @@ rule vary_choices:
 rule summarise_robustness:
     input:
         all_records("robustness"),
-        stamp("summarise_robustness", STUDY, STAMPS["vary_choices"].name),
+        stamp("summarise_robustness", stamps_of(*STUDY_RULES, "vary_choices")),
     output:
         table_files("robustness", "elasticities"),
         figure_files("robustness", "elasticities"),
@@ -54,7 +54,7 @@ rule compare_models:
 rule summarise_comparison:
     input:
         all_records("compare"),
-        stamp("summarise_comparison", STUDY, STAMPS["compare_models"].name),
+        stamp("summarise_comparison", stamps_of(*STUDY_RULES, "compare_models")),
     output:
         RESULTS / "compare" / "fits.csv",
         table_files("compare", "errors"),
@@ -88,7 +88,7 @@ rule collect_claims:
     input:
         rules.collect_days.output,
         rules.regress.output,
-        stamp("collect_claims", STUDY, STAMPS["rebuild_paper"].name),
+        stamp("collect_claims", stamps_of(*STUDY_RULES, "rebuild_paper")),
         papers=[RESULTS / "papers" / paper for paper in COMPANIONS],
     output:
         RESULTS / "papers" / "claims.csv",

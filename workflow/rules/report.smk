@@ -1,7 +1,3 @@
-OPTIONAL = optional_outputs()
-SECTIONS = [*OPTIONAL, *(["truth"] if HAS_TRUTH else [])]
-
-
 rule write_report:
     input:
         rules.write_tables.output,
@@ -12,15 +8,8 @@ rule write_report:
         rules.collect_days.output,
         rules.regress.output,
         rules.collect_surfaces.output,
-        *OPTIONAL.values(),
-        stamp(
-            "write_report",
-            SETTINGS,
-            SECTIONS,
-            everything_so_far(),
-            package_hash(),
-            files=[PACKAGE / "exhibits" / "report.html.jinja"],
-        ),
+        optional_outputs,
+        lambda wildcards: report_stamp(),
     output:
         RESULTS / "report.html",
         RESULTS / "manifest.json",
@@ -30,6 +19,6 @@ rule write_report:
     conda:
         CONDA
     params:
-        sections=SECTIONS,
+        sections=report_sections,
     script:
         "../scripts/write_report.py"

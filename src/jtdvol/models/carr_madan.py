@@ -45,9 +45,7 @@ class CarrMadan(Recovery, CreditEquityModel):
         if smile.constrained:
             notes.append("the moment margin binds")
         if not keep.all():
-            notes.append(
-                f"{(~keep).sum()} quotes dropped: their default-free puts are not positive"
-            )
+            notes.append(f"quotes dropped for a default-free put not above zero: {(~keep).sum()}")
         return cls(market, credit.curve, smile.law, p, tuple(notes))
 
     @property

@@ -90,10 +90,13 @@ class CdsLegs:
     @classmethod
     def _build(cls, maturities: Array, rates: Curve, payments: Array | None) -> Self:
         periods = np.arange(0, maturities.max(), 0.25) if payments is None else payments
-        edges = np.unique(np.concatenate([periods, maturities, _EARLY_EDGES]))
+        kinks = rates.times[rates.times < maturities.max()]
+        edges = np.unique(np.concatenate([periods, maturities, kinks, _EARLY_EDGES]))
         start, length = edges[:-1, None], np.diff(edges)[:, None]
         nodes = start + length * (_NODES + 1) / 2
-        short_rate = np.diff(rates.integral(edges))[:, None] / length
+        # Within a panel the rate's integral is at most quadratic, so this difference is exact.
+        nudge = 0.05 * np.maximum(length, 1e-7)
+        short_rate = (rates.integral(nodes + nudge) - rates.integral(nodes - nudge)) / (2 * nudge)
         discounted = rates.discount(nodes) * length * _WEIGHTS / 2
         annuity = discounted
         if payments is not None:

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, floats
 from jtdvol.models.black import black_price, black_vega, implied_vol
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
@@ -36,7 +36,7 @@ def vgssd_problem(
     size = {
         "vega": black_vega(market, strike, t, vol),
         "relative": black_price(market, strike, t, vol, strike >= market.forward(t)),
-        "price": market.spot,
+        "price": floats(market.spot),
     }[weights]
     k, time_value = default_free_prices(market, curve, quotes)
     return VgssdProblem(k, t, time_value, market.discount(t) * market.forward(t) / size, **limits)

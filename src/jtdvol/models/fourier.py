@@ -54,8 +54,9 @@ class FourierVGSSD:
         kappa = z * (self.law.theta + self.law.sigma**2 * z / 2)
         return -log1p(-self.law.nu * kappa) / self.law.nu if self.law.nu else kappa
 
-    def _psi_slope(self, z: Complex | Array) -> Complex:
-        return (self.law.theta + self.law.sigma**2 * z) * np.exp(self.law.nu * self._psi(z + 0j))
+    def _psi_slope(self, z: ArrayLike) -> Complex:
+        z = np.asarray(z, np.complex128)
+        return (self.law.theta + self.law.sigma**2 * z) * np.exp(self.law.nu * self._psi(z))
 
     def _tail(self, x: Array, z: Array) -> Array:
         """P(X > x) under the tilt z: eqs. (14) and (15). A negative α passes the pole at 0."""

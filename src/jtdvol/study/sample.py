@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from jtdvol.config import Config
 from jtdvol.data.day import MarketDay
 from jtdvol.data.store import load_days, load_returns
@@ -38,7 +40,7 @@ def observed_days(
     ):
         if (day.ticker, day.date) in chosen:
             dates, returns = history(day.ticker)
-            past = returns[dates <= day.date][-HISTORY_DAYS:]
+            past = returns[dates <= np.datetime64(day.date)][-HISTORY_DAYS:]
             yield day, replace(observations(day, credit["curve"], config), returns=past)
 
 

@@ -16,7 +16,7 @@ HOLIDAYS = """
 
 
 def trading_days() -> NDArray[np.datetime64]:
-    days = np.arange(START, END + dt.timedelta(1), dtype="datetime64[D]")
+    days = np.arange(np.datetime64(START), np.datetime64(END) + 1)
     return days[np.is_busday(days, holidays=HOLIDAYS.split())]
 
 

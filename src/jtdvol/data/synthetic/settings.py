@@ -8,7 +8,7 @@ from jtdvol.settings import Section
 
 
 class SyntheticSettings(Section):
-    names: int = Field(2, ge=1, le=999)
+    names: int = Field(default=2, ge=1, le=999)
     """GM, then F, then N03, N04 and so on, which take after the two in turn."""
     layout: Literal["vendor", "plain"] = "vendor"
     """vendor writes OptionMetrics and Bloomberg files. Both give the same results."""

@@ -1,0 +1,146 @@
+"""Through Snakemake itself: what it reruns, and how it fails and resumes."""
+
+import os
+import resource
+import shutil
+import signal
+import time
+
+import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.workflow
+NOTHING = "Nothing to be done"
+
+
+def test_the_default_run_on_a_week_of_the_synthetic_market(project):
+    settings = {"raw": None, "start": "2005-11-07", "end": "2005-11-11"}
+    project.run(**settings)
+    assert len(pd.read_csv(project.results / "days.csv")) == 10
+    tables = [path for path in project.results.glob("tables/*") if path.stem != "reconciliation"]
+    assert {f"table{n}.{form}" for n in range(1, 6) for form in ("csv", "tex", "md")} < {
+        p.name for p in tables
+    }
+    assert all("synthetic" in path.read_text("utf-8").lower() for path in tables)
+    assert (project.results / "figures" / "truth.pdf").exists()
+    assert NOTHING in project.run(**settings)
+    project.run("--report", "workflow.html", **settings)
+    assert "figure2" in (project.folder / "workflow.html").read_text("utf-8")
+    vendor = project.tables()
+    project.run(**settings, synthetic="{layout: plain}")
+    plain = project.tables()
+    # The audit of rows differs, since each layout has its own.
+    assert {name.stem for name in vendor if vendor[name] != plain[name]} <= {"attrition"}
+
+
+def test_an_edit_to_the_source_recomputes_what_depends_on_it(
+    project, market_tables, write_tables, computed_days
+):
+    write_tables(project.raw, market_tables([300]))
+    project.run()
+    cold = project.tables()
+
+    def after_editing(module, *targets):
+        project.touch_source(module)
+        project.run(*targets)
+        return {rule for rule, days in computed_days(project.results).items() if days}
+
+    assert after_editing("exhibits/surface_figures.py") == set()
+    assert {log.stem for log in project.results.glob("logs/*.log")} == {
+        "draw_surfaces",
+        "write_report",
+    }
+    assert after_editing("models/pde.py", "collect_days") == {"reprice"}
+    assert after_editing("models/vgssd_fit.py", "collect_days") == {"fit_vgssd"}
+    assert after_editing("models/gamma_rule.py") == {"fit_vgssd", "recover", "reprice", "regress"}
+    assert project.tables() == cold
+
+
+def test_changes_are_noticed_even_without_snakemakes_own_records(
+    project, market_tables, write_tables
+):
+    write_tables(project.raw / "gm", market_tables([300], ["GM"]))
+    write_tables(project.raw / "ford", market_tables([300], ["F"]))
+    project.run()
+    assert pd.read_csv(project.results / "regressions.csv").kept.any()
+    shutil.rmtree(project.folder / ".snakemake")
+    shutil.rmtree(project.raw / "ford")
+    project.run(r2_threshold=1)
+    regressions = pd.read_csv(project.results / "regressions.csv")
+    assert (set(regressions.ticker), set(regressions.kept)) == ({"GM"}, {False})
+
+
+def test_a_killed_run_resumes_to_the_same_bytes_on_other_cores_and_shards(
+    project, market_tables, write_tables, computed_days
+):
+    write_tables(project.raw, market_tables(range(0, 750, 15)))
+    process = project.start(shards=3)
+    while process.poll() is None and len(list(project.results.glob("cache/smile/*/[!.]*"))) < 5:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    finished = len(list(project.results.glob("cache/smile/*/[!.]*")))
+    assert 5 <= finished < 100
+    assert not (project.results / "report.html").exists()
+    project.run("--unlock", shards=3)
+    project.run(shards=3)
+    assert computed_days(project.results)["fit_vgssd"] <= 100 - finished
+    other = project.folder / "other"
+    project.run("write_tables", "measure_bias", "collect_surfaces", cores=1, results=other)
+    assert project.tables() == project.tables(other)
+
+
+def test_a_disk_that_takes_no_more_gives_one_line_and_no_report(
+    project, market_tables, write_tables
+):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    write_tables(project.raw, market_tables(range(0, 750, 100)))
+    project.results.mkdir()
+    (project.results / "report.html").write_text("from an earlier run")
+    output = project.run(fails=True, preexec_fn=limit_file_size)
+    assert "File too large; free some space and run again" in output
+    assert "Traceback" not in output
+    assert not [*project.results.glob("report.html"), *project.results.rglob("*.partial")]
+    project.run("collect_days")
+    assert len(pd.read_csv(project.results / "days.csv")) == 16
+
+
+def test_bad_input_ends_the_output_with_its_file_place_and_cause(
+    project, market_tables, write_tables
+):
+    tables = market_tables([300])
+    tables["cds"] = tables["cds"].astype({"spread_bp": object})
+    tables["cds"].loc[3, "spread_bp"] = "wide"
+    write_tables(project.raw, tables)
+    output = project.run(fails=True)
+    line = next(line for line in output.splitlines()[-5:] if line.startswith("error: "))
+    assert all(part in line for part in ("cds.csv", "5", "wide"))
+    assert "Traceback" not in output
+    assert (
+        project.run(fails=True, r2_treshold=0.5)
+        .splitlines()[-1]
+        .startswith("error: config: unknown key")
+    )
+    assert (
+        project.run(fails=True, raw="nowhere").splitlines()[-1] == "error: nowhere: no such folder"
+    )
+
+
+def test_the_report_shows_an_optional_target_only_while_it_is_current(
+    project, market_tables, write_tables
+):
+    def shown():
+        return "Robustness of the elasticities" in (project.results / "report.html").read_text(
+            "utf-8"
+        )
+
+    write_tables(project.raw, market_tables([300], ["GM"]))
+    project.run("robustness")
+    assert shown()
+    project.run()
+    assert shown()
+    project.run(r2_threshold=0.5)
+    assert not shown()
+    assert not list(project.results.glob("logs/vary_choices*"))
