@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,8 +14,8 @@ from jtdvol.files import atomic
 if TYPE_CHECKING:
     import pandas as pd
 
-# A spreadsheet would run text that starts with one of these, so it gets a leading apostrophe.
-_FORMULA = ("=", "+", "-", "@", "\t", "\r", "'")
+# Text that a spreadsheet would run gets a leading apostrophe. A negative number is safe.
+_FORMULA = re.compile(r"[=+@\t\r']|-(?![0-9.]+\Z)")
 _TEXT = ("ticker", "date", "reason", "flags", "model", "notes", "note", "item")
 
 
@@ -41,4 +42,4 @@ def read_csv(path: Path) -> pd.DataFrame:
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value + 0.0:.10g}"
-    return "'" + value if isinstance(value, str) and value.startswith(_FORMULA) else value
+    return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value

@@ -1,5 +1,6 @@
 """Write claims.csv: every published number beside ours."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -19,5 +20,7 @@ with job(snakemake.config, snakemake.log[0]) as this:
         map(read_csv, [own, *(Path(paper, "claims.csv") for paper in snakemake.input.papers)])
     )
     write_csv(folder / "claims.csv", COLUMNS, claims.to_dict("records"))
-    save_table(verdict_table(claims), folder / "verdicts", study.source)
-    save_table(differing_table(claims), folder / "differences", study.source)
+    line = f"Companion papers use their own inputs. For carr-madan: {study.source.line}"
+    source = replace(study.source, line=line)
+    save_table(verdict_table(claims), folder / "verdicts", source)
+    save_table(differing_table(claims), folder / "differences", source)

@@ -16,6 +16,7 @@ FLAGS = {
     "moment_margin_binds": "the fit is held back to keep the power moment finite",
     "poor_fit": "the volatility error is above poor_fit",
     "beyond_last_expiry": "the grid runs past the last quoted expiry",
+    "thin_tail": "the law has so little mass at some strike that Dupire volatility is out of range",
     "reprice_failed": "the forward PDE misses its tolerance",
 }
 WORST = 5

@@ -32,6 +32,7 @@ def day_row(
             "no_dividends": credit["dividend_source"] == "none",
             "poor_fit": not smile["vol_rmse"] <= config.poor_fit,
             "beyond_last_expiry": smile["last_expiry"] < config.grid.years[1],
+            "thin_tail": max(surface.get("dupire_vol", [0])) > config.quotes.vol[1],
             "reprice_failed": check["status"] == "failed",
         }
         flags += [flag for flag, holds in raised.items() if holds]

@@ -19,7 +19,7 @@ from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
 from jtdvol.models.vgssd_fit import NAMES, VgssdFit
 from jtdvol.study.fitted import SPOT, rescaled_market, survival_curve
-from jtdvol.study.outcome import Record, ok, skipped
+from jtdvol.study.outcome import Record, attempt, ok, skipped
 
 if TYPE_CHECKING:
     from jtdvol.config import Config, QuoteSettings, VgssdSettings
@@ -44,7 +44,7 @@ def run(day: MarketDay, done: Record, config: Config, cache: Cache) -> Record:
     ):
         return free
     constrained = cache.call(done, constrained_fit, *inputs, free["law"], config.p)
-    return {"dropped": free["dropped"], **constrained}
+    return constrained | {key: free[key] for key in ("dropped", "quotes_used")}
 
 
 def missing_input(day: MarketDay) -> str:
@@ -83,10 +83,14 @@ def free_fit(
         return skipped(f"fewer than {settings.min_quotes} usable option quotes", **counts)
     if len(np.unique(quotes.maturity)) < 2:
         return skipped("usable option quotes at one expiry only", **counts)
-    problem = vgssd_problem(market, survival, quotes, **limits(settings, horizon))
-    fit = problem.free_fit()
-    admissible = problem.admits(fit.law, 0.0)
-    return _describe(fit, market, survival, quotes) | counts | {"admissible": admissible}
+
+    def search() -> Record:
+        problem = vgssd_problem(market, survival, quotes, **limits(settings, horizon))
+        fit = problem.free_fit()
+        return _describe(fit, market, survival, quotes) | {"admissible": problem.admits(fit.law, 0)}
+
+    # A failed fit keeps its counts.
+    return attempt(search) | counts
 
 
 def constrained_fit(
@@ -103,7 +107,7 @@ def constrained_fit(
     market, quotes, _ = usable_quotes(rows, market, survival, filters)
     problem = vgssd_problem(market, survival, quotes, **limits(settings, horizon))
     fit = problem.constrained_fit(VGSSD(**free), p)
-    return _describe(fit, market, survival, quotes) | {"quotes_used": len(quotes)}
+    return _describe(fit, market, survival, quotes)
 
 
 def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:

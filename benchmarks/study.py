@@ -1,0 +1,112 @@
+"""The whole study: against empty Snakemake jobs, across cores, and at ten times the size."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from jtdvol.cli import snakemake_command
+
+ROUNDS = 3
+EMPTY_JOBS = 60
+EMPTY_WORKFLOW = """
+rule all:
+    input: expand("{n}.done", n=range(config["jobs"]))
+
+rule empty:
+    output: touch("{n}.done")
+    script: "empty.py"
+"""
+# What any job that fits one day would have to load.
+EMPTY_SCRIPT = "import pandas, scipy.optimize"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+    """Of the largest single process."""
+
+
+def measure(command: list[str], folder: Path) -> Cost:
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - started, status
+        if status:
+            output.seek(0)
+            sys.exit(output.read())
+    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
+
+
+def study(folder: Path, cores: int, names: int = 2) -> Cost:
+    """Cold in a new folder, the synthetic market's generation included."""
+    folder.mkdir(exist_ok=True)
+    return measure(
+        snakemake_command([f"-c{cores}", "--config", f"synthetic={{names: {names}}}"]), folder
+    )
+
+
+def empty_job_seconds(folder: Path) -> float:
+    """The wall time that one more job adds on two cores, without Snakemake's own start."""
+    seconds = []
+    for jobs in (2, 2 + EMPTY_JOBS):
+        (home := folder / str(jobs)).mkdir(parents=True)
+        (home / "Snakefile").write_text(EMPTY_WORKFLOW)
+        (home / "empty.py").write_text(EMPTY_SCRIPT)
+        command = [sys.executable, "-m", "snakemake", "-c2", "--scheduler", "greedy"]
+        seconds.append(measure([*command, "--config", f"jobs={jobs}"], home).seconds)
+    return (seconds[1] - seconds[0]) / EMPTY_JOBS
+
+
+def days_in(folder: Path) -> int:
+    return len((folder / "results/synthetic/days.csv").read_text().splitlines()) - 1
+
+
+def speed(scratch: Path) -> None:
+    times: dict[str, list[float]] = {}
+    for n in range(ROUNDS):
+        measured = {
+            "one empty job": empty_job_seconds(scratch / f"empty{n}"),
+            "cold, 2 cores": study(scratch / f"two{n}", 2).seconds,
+            "nothing to do": study(scratch / f"two{n}", 2).seconds,
+            "cold, 1 core": study(scratch / f"one{n}", 1).seconds,
+            "cold, --cores 8": study(scratch / f"eight{n}", 8).seconds,
+        }
+        for name, seconds in measured.items():
+            times.setdefault(name, []).append(seconds)
+    for name, runs in times.items():
+        print(f"{name}: {median(runs):.2f} s ({min(runs):.2f} to {max(runs):.2f})")
+    job, cold, idle, one, eight = map(median, times.values())
+    baseline = 4 * days_in(scratch / "two0") * job
+    print(
+        f"four empty jobs a day take {baseline:.0f} s, {baseline / cold:.1f} times ours (target 50)"
+    )
+    print(f"nothing to do: {idle / cold:.3f} of the cold run (target 0.1)")
+    print(f"two cores: {one / cold:.2f} times one (target 1.7)")
+    print(f"--cores 8: {eight / cold:.2f} times the time of --cores 2")
+
+
+def scale(scratch: Path) -> None:
+    before = study(scratch / "before", 2)
+    large = study(scratch / "large", 2, names=20)
+    small = (before.seconds + study(scratch / "after", 2).seconds) / 2
+    days, results = days_in(scratch / "large"), scratch / "large/results/synthetic"
+    print(
+        f"20 names, {days} days: {large.seconds:.0f} s, {large.seconds / small:.1f} times (target 11)"
+    )
+    print(
+        f"largest process: {large.peak_mb:.0f} MB (target 1000); {before.peak_mb:.0f} MB with 2 names"
+    )
+    marginal = (large.cpu_seconds - before.cpu_seconds) / (days - days_in(scratch / "before"))
+    files = [path for path in results.rglob("*") if path.is_file()]
+    kilobytes = sum(path.stat().st_blocks for path in files) / 2
+    print(
+        f"each day: {1e3 * marginal:.1f} CPU ms, {len(files) / days:.1f} files, {kilobytes / days:.0f} kB"
+    )
