@@ -64,9 +64,8 @@ def main() -> None:
         for name, (price, _) in pricers.items():
             error = np.abs(price(nu) - exact).max() / SPOT
             print(f"ν = {nu}: {name} {cost[name]:.2f} µs an option, error {error:.0e} of spot")
-        print(
-            f"ν = {nu}: {cost['PyFENG'] / cost['jtdvol']:.1f} times PyFENG's speed (target {target})"
-        )
+        ratio = cost["PyFENG"] / cost["jtdvol"]
+        print(f"ν = {nu}: {ratio:.1f} times PyFENG's speed (target {target})")
 
 
 if __name__ == "__main__":

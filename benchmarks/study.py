@@ -85,9 +85,7 @@ def speed(scratch: Path) -> None:
         print(f"{name}: {median(runs):.2f} s ({min(runs):.2f} to {max(runs):.2f})")
     job, cold, idle, one, eight = map(median, times.values())
     baseline = 4 * days_in(scratch / "two0") * job
-    print(
-        f"four empty jobs a day take {baseline:.0f} s, {baseline / cold:.1f} times ours (target 50)"
-    )
+    print(f"4 empty jobs a day: {baseline:.0f} s, {baseline / cold:.1f} times ours (target 50)")
     print(f"nothing to do: {idle / cold:.3f} of the cold run (target 0.1)")
     print(f"two cores: {one / cold:.2f} times one (target 1.7)")
     print(f"--cores 8: {eight / cold:.2f} times the time of --cores 2")
@@ -98,15 +96,10 @@ def scale(scratch: Path) -> None:
     large = study(scratch / "large", 2, names=20)
     small = (before.seconds + study(scratch / "after", 2).seconds) / 2
     days, results = days_in(scratch / "large"), scratch / "large/results/synthetic"
-    print(
-        f"20 names, {days} days: {large.seconds:.0f} s, {large.seconds / small:.1f} times (target 11)"
-    )
-    print(
-        f"largest process: {large.peak_mb:.0f} MB (target 1000); {before.peak_mb:.0f} MB with 2 names"
-    )
+    print(f"{days} days: {large.seconds:.0f} s, {large.seconds / small:.1f} times (target 11)")
+    print(f"largest process: {large.peak_mb:.0f} MB (target 1000), from {before.peak_mb:.0f}")
     marginal = (large.cpu_seconds - before.cpu_seconds) / (days - days_in(scratch / "before"))
     files = [path for path in results.rglob("*") if path.is_file()]
     kilobytes = sum(path.stat().st_blocks for path in files) / 2
-    print(
-        f"each day: {1e3 * marginal:.1f} CPU ms, {len(files) / days:.1f} files, {kilobytes / days:.0f} kB"
-    )
+    print(f"each further day: {1e3 * marginal:.1f} ms of CPU")
+    print(f"each day on disk: {len(files) / days:.1f} files, {kilobytes / days:.0f} kB")

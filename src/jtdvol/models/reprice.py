@@ -8,6 +8,7 @@ import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1
 
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.pde import Chain
@@ -17,8 +18,6 @@ from jtdvol.models.vgssd import VGSSD
 
 # The grid reaches to where less than exp(-_TAIL) of the mass, or of the forward, lies beyond.
 _TAIL = 17.0
-_CHEBYSHEV = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
-_TO_POLYNOMIAL = np.linalg.inv(np.vander(_CHEBYSHEV))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +47,17 @@ def reprice(
         s = law.scale(t)[:, None]
         return np.log(model.free_forward(t))[:, None] + s * x - law.psi(s)
 
-    # Coefficients need far fewer digits than the published surface does.
-    rough = replace(model, law=replace(law, tolerance=1e-6))
+    # σ is computed at a few times and interpolated, to an accuracy that follows the grid's.
+    rough = replace(model, law=replace(law, tolerance=min(2.5 / nodes**2, 1e-3)))
+    chebyshev = chebpts1(max(nodes.bit_length() - 3, 4))
     variance = np.empty((len(middle), len(x)))
     for start, end in itertools.pairwise([maturities[0], *jumps, maturities[-1]]):
         centre, radius = np.log(start * end) / 2, np.log(end / start) / 2
-        t = np.exp(centre + radius * _CHEBYSHEV)
+        t = np.exp(centre + radius * chebyshev)
         table = 2 * np.log(rough.surface(np.exp(log_spots(t)), t[:, None]).local_vol)
         piece = (middle > start) & (middle < end)
-        powers = np.vander((np.log(middle[piece]) - centre) / radius, len(_CHEBYSHEV))
-        variance[piece] = np.exp(powers @ _TO_POLYNOMIAL @ table)
+        powers = np.vander((np.log(middle[piece]) - centre) / radius, len(chebyshev))
+        variance[piece] = np.exp(powers @ np.linalg.solve(np.vander(chebyshev), table))
 
     path, spots = log_spots(times), np.exp(log_spots(middle))
     killing = model.hazard_scale(middle)[:, None] * spots**model.p

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.black import implied_vol
@@ -174,7 +174,10 @@ class VgssdProblem:
 
     def _search(self, p: float, starts: list[Array], chart: Chart, box: Array) -> VgssdFit:
         low, high = np.transpose(self.bounds)
-        ends = [end for start in starts if (end := self._descend(start, chart, box))]
+        ends: list[tuple[float, Array]] = []
+        for start in starts:
+            if end := self._descend(start, chart, box, ends):
+                ends.append(end)
         if not ends:
             raise ModelError("the VGSSD fit did not converge")
         cost, parameters = min(ends, key=lambda end: end[0])
@@ -187,7 +190,10 @@ class VgssdProblem:
             self.least_margin(law, p) < self.margin + 1e-4,
         )
 
-    def _descend(self, start: Array, chart: Chart, box: Array) -> tuple[float, Array] | None:
+    def _descend(
+        self, start: Array, chart: Chart, box: Array, ends: list[tuple[float, Array]]
+    ) -> tuple[float, Array] | None:
+        """The cost and parameters of a local minimum, unless it is one of the `ends` found."""
         last: dict[str, Array] = {}
 
         def errors(y: Array) -> Array:
@@ -199,8 +205,17 @@ class VgssdProblem:
                 prices, jacobian = law.time_value_and_jacobian(self.k, self.t)
             except ModelError:
                 return np.full(len(self.k), np.inf)
-            last.update(jacobian=self.weight[:, None] * jacobian @ point[1])
+            last.update(parameters=point[0], jacobian=self.weight[:, None] * jacobian @ point[1])
             return self.weight * (prices - self.time_value)
+
+        def stop_on_known_ground(intermediate_result: OptimizeResult) -> None:
+            cost = np.sqrt(2 * intermediate_result.cost / len(self.k))
+            for best, parameters in ends:
+                if (
+                    cost >= best
+                    and (abs(last["parameters"] - parameters) < 0.03 * abs(parameters)).all()
+                ):
+                    raise StopIteration
 
         fit = least_squares(
             errors,
@@ -212,6 +227,7 @@ class VgssdProblem:
             xtol=1e-9,
             gtol=1e-13,
             max_nfev=400,
+            callback=stop_on_known_ground,
         )
         point = chart(fit.x)
         if not fit.success or point is None:
