@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study resume test lint bench lock
+.PHONY: study resume test lint bench reference lock
 
 # ARGS goes to Snakemake: make study ARGS="robustness --config raw=FOLDER"
 study: $(READY)
@@ -16,7 +16,7 @@ resume: $(READY)
 	$(BIN)/python -m snakemake --cores $(CORES) $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check
@@ -29,6 +29,15 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m pip install -q --upgrade --no-deps --target .venv/bench pyfeng==0.5.0 mathpf==0.7.9
 	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/run.py $(ARGS)
+
+# The results that CI compares with. Rewrite them only when a result is meant to change.
+reference: $(READY)
+	$(BIN)/jtdvol run
+	$(BIN)/jtdvol run --raw data/raw/published-surfaces papers compare
+	rm -rf data/reference/*/
+	cd results && tar -c synthetic/tables/*.csv published-surfaces/days.csv \
+		published-surfaces/tables/table?.csv published-surfaces/papers/verdicts.csv | tar -xC ../data/reference
+	cp results/synthetic/figures/figure1.png docs/
 
 # Needs uv.
 lock:

@@ -4,7 +4,7 @@ rule stamp:
         WORK / "stamps" / "{name}" / "{key}",
     log:
         LOGS / "stamps" / "{name}-{key}.log",
-    priority: 1
+    priority: 9
     localrule: True
     conda:
         CONDA
@@ -25,6 +25,7 @@ if SETTINGS.generates_market:
             receipt(),
         log:
             LOGS / "make_market-{part}.log",
+        priority: 8
         conda:
             CONDA
         script:
@@ -48,6 +49,7 @@ rule ingest:
         audit=multiext(str(RESULTS / "audit"), ".json", ".txt"),
     log:
         LOGS / "ingest.log",
+    priority: 8
     conda:
         CONDA
     script:

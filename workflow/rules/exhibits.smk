@@ -24,6 +24,7 @@ rule draw_surfaces:
         figure_files("figures", "figure1", "figure2"),
     log:
         LOGS / "draw_surfaces.log",
+    priority: 1
     conda:
         CONDA
     script:
@@ -41,6 +42,7 @@ rule draw_diagnostics:
         table_files("tables", "truth") if HAS_TRUTH else [],
     log:
         LOGS / "draw_diagnostics.log",
+    priority: 2
     conda:
         CONDA
     script:

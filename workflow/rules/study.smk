@@ -1,3 +1,6 @@
+# Priorities finish each step on all shards before the next, so that no core idles at the end.
+
+
 rule fit_weibull:
     input:
         rules.ingest.output.store,
@@ -6,6 +9,7 @@ rule fit_weibull:
         records("credit"),
     log:
         LOGS / "fit_weibull-{shard}.log",
+    priority: 7
     conda:
         CONDA
     script:
@@ -21,6 +25,7 @@ rule fit_vgssd:
         records("smile"),
     log:
         LOGS / "fit_vgssd-{shard}.log",
+    priority: 6
     conda:
         CONDA
     script:
@@ -37,6 +42,7 @@ rule recover:
         records("surface"),
     log:
         LOGS / "recover-{shard}.log",
+    priority: 5
     conda:
         CONDA
     script:
@@ -54,6 +60,7 @@ rule reprice:
         records("repricing"),
     log:
         LOGS / "reprice-{shard}.log",
+    priority: 4
     conda:
         CONDA
     script:
@@ -96,6 +103,7 @@ rule collect_days:
         RESULTS / "days.csv",
     log:
         LOGS / "collect_days.log",
+    priority: 3
     conda:
         CONDA
     script:

@@ -1,0 +1,52 @@
+import re
+
+import pytest
+
+from jtdvol.data.quotes import FILTERS
+from jtdvol.exhibits.attrition import FLAGS
+from jtdvol.files import project_root
+from jtdvol.study import compare, regression
+from jtdvol.study.collect import DAY_COLUMNS
+
+ROOT = project_root()
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+EXAMPLES = {
+    f"{page.stem}-{n}": code
+    for page in PAGES
+    for n, code in enumerate(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+}
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_runs(name, tmp_path, monkeypatch):
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    monkeypatch.chdir(tmp_path)
+    exec(EXAMPLES[name], {})
+
+
+def test_every_model_has_an_example():
+    assert {"jdcev-0", "hurd-yi-0", "bayraktar-0", "zhou-0", "api-0"} <= set(EXAMPLES)
+
+
+@pytest.mark.parametrize("source", PAGES, ids=lambda path: path.stem)
+def test_links_lead_somewhere(source):
+    for path, anchor in re.findall(
+        r"\]\((?!http)([\w./-]+)(?:#([\w-]+))?\)", source.read_text("utf-8")
+    ):
+        target = source.parent / path
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_codebook_defines_every_column_flag_and_filter():
+    columns = [name for name in DAY_COLUMNS if not name.startswith("dropped_")]
+    for name in (*columns, *FLAGS, *regression.COLUMNS, *compare.COLUMNS):
+        assert f"`{name}`" in page("outputs.md")
+    for name in (*FILTERS, *regression.SPECIFICATIONS):
+        assert f"`{name}`" in page("method.md")
