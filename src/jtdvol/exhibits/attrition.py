@@ -26,7 +26,6 @@ def attrition_table(study: Study, audit: dict[str, Any]) -> Table:
     days = study.days
     filtered = days.quotes_used.notna()
     lost = days[days.status != "ok"].groupby(["status", "reason"]).size()
-    flags = days["flags"].str.split().explode().dropna().value_counts().sort_index()
     stages: dict[str, list[tuple[str, float]]] = {
         "Rows, on reading": [
             line
@@ -57,7 +56,7 @@ def attrition_table(study: Study, audit: dict[str, Any]) -> Table:
             ("with a surface", len(study.fitted)),
         ],
         "Flagged ticker-days, which are kept": [
-            (describe_flag(flag), n) for flag, n in flags.items()
+            (describe_flag(flag), n) for flag, n in study.flag_counts.items()
         ],
     }
     data = pd.DataFrame(

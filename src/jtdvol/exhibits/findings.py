@@ -33,8 +33,9 @@ def findings(study: Study, elasticities: pd.DataFrame, published: pd.DataFrame) 
         yield _repricing(study)
     for ticker in paper_order(fitted.ticker)[:NAMES_SPELLED_OUT]:
         yield _slopes(ticker, elasticities[elasticities.ticker == ticker])
-    flags = days["flags"].str.split().explode().dropna().value_counts().sort_index()
-    if len(flags):
+    if elasticities.low.notna().any():
+        yield f"Brackets hold {100 * study.config.bootstrap.level:g}% block-bootstrap intervals."
+    if len(flags := study.flag_counts):
         listed = "; ".join(
             f"{describe_flag(flag)} ({count(n, 'day')})" for flag, n in flags.items()
         )

@@ -27,3 +27,7 @@ class Study:
     def fitted(self) -> pd.DataFrame:
         """The days that have a surface."""
         return self.days[self.days.status == "ok"]
+
+    @property
+    def flag_counts(self) -> pd.Series:
+        return self.days["flags"].str.split().explode().dropna().value_counts().sort_index()
