@@ -65,6 +65,9 @@ quotes:
   max_deviations: 3.0
   # Drop an option that costs more than one of its type and expiry nearer the money.
   drop_arbitrage: true
+  # A default-free put not above zero is outside the model. Dropping it removes only the noise
+  # that happens to be low, which biases ν upwards; keep leaves it, unclipped, in the fit.
+  negative_puts: "drop"
   # A fraction of spot, so that a stock split changes nothing.
   min_price: 0.002
   # Ask less bid, over the mid.
@@ -134,6 +137,8 @@ robustness:
   weights: ["vega", "price", "relative"]
   # See cds.curve.
   curve: ["weibull", "piecewise"]
+  # See quotes.negative_puts.
+  negative_puts: ["drop", "keep"]
 
 # The targets `compare` and `papers`.
 compare:

@@ -58,6 +58,9 @@ class QuoteSettings(Section):
     Further out, a tick or a stale trade moves implied volatility by tens of points."""
     drop_arbitrage: bool = True
     """Drop an option that costs more than one of its type and expiry nearer the money."""
+    negative_puts: Literal["drop", "keep"] = "drop"
+    """A default-free put not above zero is outside the model. Dropping it removes only the noise
+    that happens to be low, which biases ν upwards; keep leaves it, unclipped, in the fit."""
     min_price: Fraction = 0.002
     """A fraction of spot, so that a stock split changes nothing."""
     max_spread: Positive = 1.0
@@ -134,6 +137,8 @@ class RobustnessSettings(Section):
     """See vgssd.weights."""
     curve: tuple[Literal["weibull", "piecewise"], ...] = ("weibull", "piecewise")
     """See cds.curve."""
+    negative_puts: tuple[Literal["drop", "keep"], ...] = ("drop", "keep")
+    """See quotes.negative_puts."""
 
 
 class CompareSettings(Section):

@@ -1,5 +1,7 @@
+import errno
 import shutil
 import subprocess
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -15,8 +17,10 @@ SOURCE = Source(TEXT, synthetic=False)
 
 def saved(folder, rows=1):
     data = pd.DataFrame({"ticker": [TEXT, "NA", "0700"], "c": [-1.5, 1, 2]})
-    panels = [Panel(TEXT, [["[x]", number(-1.5), "σ² θ"]] * rows)]
-    save_table(Table(TEXT, data, ["", "c", "a"], panels, groups=[(TEXT, 2)]), folder / "t", SOURCE)
+    panels = [Panel(TEXT * 9, [["[x] " * 30, number(-1.5), "σ² θ"]] * rows)]
+    save_table(
+        Table(TEXT, data, ["", "c", "a"], panels, groups=[(TEXT[:9], 2)]), folder / "t", SOURCE
+    )
     return {
         form: (folder / f"t.{form}").read_text("utf-8") for form in ("csv", "tex", "md", "html")
     }
@@ -52,7 +56,18 @@ def test_latex_compiles(tmp_path, rows):
         ["pdflatex", "-halt-on-error", "main"], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout
+    assert "Overfull" not in done.stdout
 
 
 def test_numbers_have_no_negative_zero():
     assert [number(v) for v in (-1e-9, -0.25, float("nan"))] == ["0.0000", "−0.2500", "n/a"]
+
+
+def test_a_full_disk_is_reported_under_the_figures_own_name(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(OSError, match=r"No space left.*a\.pdf"):
+        save_figure(empty_figure(""), tmp_path / "a", "")
+    assert not list(tmp_path.iterdir())

@@ -30,3 +30,10 @@ def test_the_hazard_is_the_slope_of_log_survival(curve):
     t = np.array([0.3, 2.0, 7.0])
     slope = np.log(curve.survival(t - 1e-6) / curve.survival(t + 1e-6)) / 2e-6
     assert_allclose(curve.hazard(t), slope, rtol=1e-7)
+
+
+@pytest.mark.parametrize("curve", [Weibull(5, 0.8), PiecewiseHazard([1], [0.02])])
+@pytest.mark.parametrize("t", [-1, np.nan])
+def test_survival_refuses_a_time_outside_its_domain(curve, t):
+    with pytest.raises(ModelError):
+        curve.survival(t)

@@ -102,3 +102,9 @@ def test_the_fourier_route_refuses_a_density_it_cannot_resolve():
 
 def test_the_grid_has_the_papers_edges():
     assert_allclose(STRIKE[[0, -1]][:, [0, -1]], [[90.909, 110], [71.416, 129.494]], atol=1e-3)
+
+
+@pytest.mark.parametrize("law", [GM.law, FourierVGSSD(GM.law)])
+def test_no_strikes_give_no_values(law):
+    model = replace(GM, law=law)
+    assert model.call([], 1).shape == model.surface([], 1).local_vol.shape == (0,)

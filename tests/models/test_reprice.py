@@ -32,6 +32,7 @@ def errors(model, nodes=400, steps=80):
         {"law": VGSSD(0.28, 0.2, 0.4, 0.6)},
         {"curve": PiecewiseHazard([0.3, 0.62, 5], [0.02, 0.2, 0.08])},
         {"p": 0},
+        {"law": VGSSD(0.527, 2.16, -1.142, 0.18), "p": 0},
         {"p": -3},
     ],
     ids=str,

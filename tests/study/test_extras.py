@@ -7,10 +7,16 @@ from jtdvol.csvfile import read_csv
 from jtdvol.exhibits.bias import bias_table
 from jtdvol.models.interface import VolQuotes
 from jtdvol.study.compare import contenders
-from jtdvol.study.known_truth import recoveries
 from jtdvol.study.score import held_out
 
-NO_VARIANTS = {"p": [], "recovery": [], "r2_threshold": [], "weights": [], "curve": []}
+NO_VARIANTS = {
+    "p": [],
+    "recovery": [],
+    "r2_threshold": [],
+    "weights": [],
+    "curve": [],
+    "negative_puts": [],
+}
 ROBUSTNESS = ["vary_choices", "summarise_robustness"]
 
 
@@ -44,9 +50,20 @@ def test_variants_reuse_the_steps_that_they_do_not_touch(run_scripts, market_tab
     assert entries == {"credit": 1, "smile": 2, "surface": 3, "regression": 3, "repricing": 1}
 
 
+def test_negative_puts_can_stay_in_the_fit(run_scripts, market_tables):
+    tables = market_tables([300], ["GM"])
+    tables["cds"]["spread_bp"] *= 1.2
+    dropped = read_csv(run_scripts(tables) / "days.csv").iloc[0]
+    kept = read_csv(run_scripts(quotes={"negative_puts": "keep"}) / "days.csv").iloc[0]
+    assert dropped.dropped_negative_put > 0
+    assert (kept.status, kept.dropped_negative_put) == ("ok", 0)
+    assert kept.quotes_used == dropped.quotes_used + dropped.dropped_negative_put
+
+
 def test_compare_fits_every_model_to_one_day_a_month(run_scripts, market_tables, computed_days):
     scripts = ["compare_models", "summarise_comparison"]
-    results = run_scripts(market_tables([300, 301], ["GM"]), scripts)
+    settings = {"quotes": {"negative_puts": "keep"}}
+    results = run_scripts(market_tables([300, 301], ["GM"]), scripts, **settings)
     fits, day = read_csv(results / "compare" / "fits.csv"), read_csv(results / "days.csv").iloc[0]
     assert list(fits.model) == [contender.name for contender in contenders(Config())]
     assert (fits.status == "ok").all()
@@ -57,7 +74,9 @@ def test_compare_fits_every_model_to_one_day_a_month(run_scripts, market_tables,
         [day.vol_rmse, day.cds_rmse_bp],
         rtol=1e-6,
     )
-    assert computed_days(run_scripts(then=scripts))["compare_models"] == 0
+    assert computed_days(run_scripts(then=scripts, **settings))["compare_models"] == 0
+    # Only our own model drops a negative default-free put. The others' quotes are unchanged.
+    assert computed_days(run_scripts(then=scripts))["compare_models"] == 1
 
 
 def test_held_out_strikes_lie_inside_each_expiry():
@@ -66,6 +85,6 @@ def test_held_out_strikes_lie_inside_each_expiry():
 
 
 def test_the_recovery_is_exact_from_exact_marginals_and_biased_through_the_interpolators():
-    table = bias_table(recoveries()).data.set_index("case")[["hazard_scale_max", "local_vol_max"]]
-    assert (table.loc["exact curve, exact law"] < 1e-6).all()
-    assert table.loc["Weibull, VGSSD"].between(1e-3, 0.2).all()
+    table = bias_table().data.set_index("case")[["hazard_scale_max", "local_vol_max"]]
+    assert (table.loc["exact curve, exact law"] < 1e-6).all(axis=None)
+    assert (table.loc["Weibull, VGSSD"] > 1e-2).all(axis=None)

@@ -1,11 +1,11 @@
 """Write claims.csv: every published number beside ours."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from jtdvol.csvfile import read_csv, write_csv
+from jtdvol.data.folder import Source
 from jtdvol.exhibits.papers import carr_madan
 from jtdvol.exhibits.papers.ledger import COLUMNS, differing_table, verdict_table, write_claims
 from jtdvol.exhibits.table import save_table
@@ -21,6 +21,6 @@ with job(snakemake.config, snakemake.log[0]) as this:
     )
     write_csv(folder / "claims.csv", COLUMNS, claims.to_dict("records"))
     line = f"Companion papers use their own inputs. For carr-madan: {study.source.line}"
-    source = replace(study.source, line=line)
+    source = Source(line, synthetic=False)
     save_table(verdict_table(claims), folder / "verdicts", source)
     save_table(differing_table(claims), folder / "differences", source)

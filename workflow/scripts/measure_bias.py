@@ -4,9 +4,8 @@ from jtdvol.exhibits.bias import SOURCE, bias_figure, bias_table
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table
 from jtdvol.study.job import job
-from jtdvol.study.known_truth import recoveries
 
 with job(snakemake.config, snakemake.log[0]) as this:
-    models, folder = recoveries(), this.results.folder
-    save_table(bias_table(models), folder / "tables" / "bias", SOURCE)
-    save_figure(bias_figure(models), folder / "figures" / "bias", SOURCE.line)
+    folder = this.results.folder
+    save_table(bias_table(), folder / "tables" / "bias", SOURCE)
+    save_figure(bias_figure(), folder / "figures" / "bias", SOURCE.line)

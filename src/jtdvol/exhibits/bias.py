@@ -7,55 +7,70 @@ from matplotlib.figure import Figure
 from jtdvol.data.folder import Source
 from jtdvol.exhibits.style import new_figure
 from jtdvol.exhibits.table import Panel, Table, number
-from jtdvol.models.recovery import Recovery, paper_grid
-from jtdvol.study.known_truth import BETA, VOL, A, C
+from jtdvol.models.arrays import Array
+from jtdvol.models.recovery import paper_grid
+from jtdvol.study.known_truth import BETA, MARKETS, jdcev, recoveries
 
 SOURCE = Source(
-    f"Synthetic data: noise-free JDCEV quotes with b = 0, β = {number(BETA, 'g')}, c = {C} "
-    f"and a volatility of {VOL:.0%} at the spot.",
+    f"Synthetic data: noise-free JDCEV quotes with b = 0 and β = {number(BETA, 'g')}.",
     synthetic=True,
 )
 
 
-def bias_table(recoveries: dict[str, Recovery]) -> Table:
+def _truth(vol: float, c: float, strike: Array, t: Array) -> tuple[Array, Array]:
+    """f at each maturity, and σ over the grid."""
+    model = jdcev(vol, c)
+    return model.intensity(1.0, t[:, 0]), model.local_vol(strike, t)
+
+
+def _name(vol: float, c: float) -> str:
+    return f"Volatility {vol:.0%} and hazard {c * vol**2:.1%} at the spot"
+
+
+def bias_table() -> Table:
     strike, t = paper_grid()
-    records = []
-    for case, model in recoveries.items():
-        errors = {
-            "hazard_scale": model.hazard_scale(t[:, 0]) / (C * A**2) - 1,
-            "local_vol": model.surface(strike, t).local_vol / (A * strike**BETA) - 1,
-        }
-        record: dict[str, object] = {"case": case}
-        for name, error in errors.items():
-            record |= {f"{name}_mean": error.mean(), f"{name}_max": np.abs(error).max()}
-        records.append(record)
-    rows = [
-        [str(case), *(number(v, ".0e" if abs(v) < 5e-5 else ".2%") for v in values)]
-        for case, *values in pd.DataFrame(records).itertuples(index=False)
-    ]
+    records, panels = [], []
+    for vol, c in MARKETS:
+        f, sigma = _truth(vol, c, strike, t)
+        rows = []
+        for case, model in recoveries(vol, c).items():
+            errors = (
+                model.hazard_scale(t[:, 0]) / f - 1,
+                model.surface(strike, t).local_vol / sigma - 1,
+            )
+            values = [v for error in errors for v in (error.mean(), np.abs(error).max())]
+            records.append((case, vol, c, *values))
+            rows.append([case, *(number(v, ".0e" if abs(v) < 5e-5 else ".2%") for v in values)])
+        panels.append(Panel(_name(vol, c), rows))
+    measures = ["hazard_scale_mean", "hazard_scale_max", "local_vol_mean", "local_vol_max"]
     return Table(
         "Relative error of the recovery where the truth is known",
-        pd.DataFrame(records),
+        pd.DataFrame(records, columns=["case", "vol", "c", *measures]),
         ["inputs", *("mean", "largest") * 2],
-        [Panel("", rows)],
-        ["Over the paper's grid. The first row is the recovery's own error."],
+        panels,
+        [
+            "Over the paper's grid. Each first row is the recovery's own error.",
+            "These are examples, not bounds.",
+        ],
         groups=[("f(t)", 2), ("local volatility", 2)],
     )
 
 
-def bias_figure(recoveries: dict[str, Recovery]) -> Figure:
+def bias_figure() -> Figure:
+    """The first of the markets."""
     strike, t = paper_grid(shape=(39, 41))
-    figure = new_figure(2.7)
+    models, (f, sigma) = recoveries(*MARKETS[0]), _truth(*MARKETS[0], strike, t)
+    figure = new_figure(2.9)
     left, *right = figure.subplots(1, 3)
     truth = {"color": "0.8", "linewidth": 4, "linestyle": "-"}
-    left.plot(t[:, 0], np.full(len(t), C * A**2), label="truth", **truth)
-    for case, model in recoveries.items():
+    left.plot(t[:, 0], f, label="truth", **truth)
+    for case, model in models.items():
         left.plot(t[:, 0], model.hazard_scale(t[:, 0]), label=case)
     left.set(xlabel="maturity t (years)", ylabel="f(t)")
     for ax, row in zip(right, (8, -1), strict=True):
-        ax.plot(strike[row], A * strike[row] ** BETA, **truth)
-        for model in recoveries.values():
+        ax.plot(strike[row], sigma[row], **truth)
+        for model in models.values():
             ax.plot(strike[row], model.surface(strike[row], t[row]).local_vol)
         ax.set(xlabel="strike (spot = 100)", ylabel=f"local volatility at t = {t[row, 0]:.2f}")
-    figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2)
+    figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2, title=_name(*MARKETS[0]))
     return figure

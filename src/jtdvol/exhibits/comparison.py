@@ -53,6 +53,7 @@ def comparison_table(fits: pd.DataFrame) -> Table:
         "Option errors are in volatility points; a price with no volatility counts as zero.",
         "Held-out errors come from a second fit without those strikes, which are never the",
         "outermost, and so can be the easier ones.",
+        "Where the CDS curves are themselves Weibull, carr-madan's CDS error proves nothing.",
         "For a model fitted to options alone, the CDS error is a prediction's.",
     ]
     columns = ["model", "fitted to", "parameters", "in sample", "held out", "CDS (bp)", "days"]

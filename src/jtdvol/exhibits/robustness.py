@@ -14,7 +14,13 @@ TITLES = {
     "printed_share": "share as printed",
     "log_hazard": "log f(t)",
 }
-CHOICES = {"r2_threshold": "R² above", "p": "p =", "curve": "curve:", "weights": "weights:"}
+CHOICES = {
+    "r2_threshold": "R² above",
+    "p": "p =",
+    "curve": "curve:",
+    "weights": "weights:",
+    "negative_puts": "negative puts:",
+}
 
 
 def _labels(means: pd.DataFrame) -> pd.Series:

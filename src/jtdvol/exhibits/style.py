@@ -1,5 +1,6 @@
 """The look of every figure, and how one is saved."""
 
+import io
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -49,8 +50,10 @@ def save_figure(
     for suffix in formats:
         # No date, so that the same numbers give the same bytes.
         metadata = {"CreationDate": None} if suffix == "pdf" else {}
+        # Drawn in memory, since the PDF writer turns a full disk into an error of its own.
+        figure.savefig(image := io.BytesIO(), format=suffix, dpi=200, metadata=metadata)
         with atomic(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
-            figure.savefig(scratch, format=suffix, dpi=200, metadata=metadata)
+            scratch.write_bytes(image.getvalue())
         figure.set_layout_engine("none")
 
 

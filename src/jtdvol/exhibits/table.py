@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from jtdvol.data.folder import Source
 from jtdvol.files import write_text
 
 # A floating table taller than this would run off the page.
-PAGE_ROWS = 45
+PAGE_ROWS = 38
 _LATEX = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -53,16 +53,20 @@ def save_table(table: Table, stem: Path, source: Source) -> None:
     data = table.data.assign(source="synthetic" if source.synthetic else source.line)
     write_csv(stem.with_suffix(".csv"), list(data.columns), data.to_dict("records"))
     notes = [*table.notes, source.line]
+    if source.synthetic:  # the notes of a long table are pages away
+        table = replace(table, title=f"{table.title} (synthetic data)")
     for suffix, render in ((".tex", latex), (".md", markdown), (".html", html_fragment)):
         write_text(stem.with_suffix(suffix), render(table, notes))
 
 
 def latex(table: Table, notes: Sequence[str]) -> str:
+    wraps = any(len(row[0]) > 30 for _, rows in table.panels for row in rows)
+
     def escape(text: str) -> str:
         return "".join(_LATEX.get(mark, mark) for mark in " ".join(text.split()))
 
     def line(cells: Sequence[str]) -> str:
-        return " & ".join(map(escape, cells)) + r" \\"
+        return r"\raggedright " * wraps + " & ".join(map(escape, cells)) + r" \\"
 
     width = len(table.columns)
     body = [r"\toprule"]
@@ -73,24 +77,40 @@ def latex(table: Table, notes: Sequence[str]) -> str:
             rules += rf"\cmidrule(lr){{{first}-{first + span - 1}}}"
             first += span
         body += [" & ".join(spans) + r" \\", rules]
-    body.append(line(table.columns))
-    for heading, rows in table.panels:
-        body.append(r"\midrule")
+    head, body = [*body, line(table.columns), r"\midrule"], []
+    for n, (heading, rows) in enumerate(table.panels):
+        body += [r"\addlinespace"] * (n > 0)
         if heading:
-            body.append(rf"\multicolumn{{{width}}}{{l}}{{\itshape {escape(heading)}}} \\")
+            # A box of no width, so that a long heading wraps and stretches no column.
+            text = rf"\raggedright\itshape {escape(heading)}\strut"
+            box = rf"\makebox[0pt][l]{{\parbox[t]{{\linewidth}}{{{text}}}}}"
+            body.append(rf"\multicolumn{{{width}}}{{@{{}}l}}{{{box}}} \\*")
         body += map(line, rows)
     body.append(r"\bottomrule")
-    layout = "l" * table.text_columns + "r" * (width - table.text_columns)
+    share = 0.8 if width == 2 else 0.35
+    first_column = rf"p{{{share}\linewidth}}" if wraps else "l"
+    others = "l" * (table.text_columns - 1) + "r" * (width - table.text_columns)
+    layout = rf"@{{\extracolsep{{\fill}}}}{first_column}{others}@{{}}"
+    size = r"\small" if width < 6 else r"\footnotesize\setlength{\tabcolsep}{2pt}"
     caption = rf"\caption{{{escape(re.sub(r'^Table [0-9]+[.] ', '', table.title))}}}"
-    note = rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {escape(' '.join(notes))}}}"
+    note = (
+        rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\footnotesize {escape(' '.join(notes))}}}"
+    )
     if sum(len(rows) + 1 for _, rows in table.panels) > PAGE_ROWS:
-        opening = [r"% Needs booktabs and longtable.", rf"\begin{{longtable}}{{{layout}}}"]
-        lines = [*opening, caption + r" \\", *body, r"\end{longtable}", note]
+        opening = [
+            rf"{{{size}\setlength{{\LTleft}}{{0pt}}\setlength{{\LTright}}{{0pt}}",
+            rf"\begin{{longtable}}{{{layout}}}",
+        ]
+        heads = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
+        lines = [*opening, *heads, *body, r"\end{longtable}}", note]
     else:
-        opening = [r"% Needs booktabs.", r"\begin{table}[htbp]", r"\centering\small", caption]
-        tabular = [rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}"]
-        lines = [*opening, *tabular, note, r"\end{table}"]
-    return "\n".join(lines) + "\n"
+        opening = [
+            r"\begin{table}[htbp]" + size,
+            caption,
+            rf"\begin{{tabular*}}{{\linewidth}}{{{layout}}}",
+        ]
+        lines = [*opening, *head, *body, r"\end{tabular*}", note, r"\end{table}"]
+    return "\n".join([r"% Needs \usepackage{booktabs,longtable}.", *lines]) + "\n"
 
 
 def markdown(table: Table, notes: Sequence[str]) -> str:

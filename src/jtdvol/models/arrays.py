@@ -21,3 +21,10 @@ def positive(name: str, values: ArrayLike) -> Array:
     if array.size and not (array.min() > 0 and array.max() < np.inf):
         raise ModelError(f"{name} must be positive and finite")
     return array
+
+
+def not_negative(name: str, values: ArrayLike) -> Array:
+    array = floats(values)
+    if array.size and not (array.min() >= 0 and array.max() < np.inf):
+        raise ModelError(f"{name} must be finite and not negative")
+    return array

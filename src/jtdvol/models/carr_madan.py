@@ -1,7 +1,7 @@
 """Carr and Madan's model for one day, behind the interface that the companion models share."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
 
@@ -30,6 +30,7 @@ class CarrMadan(Recovery, CreditEquityModel):
         *,
         p: float = -1.5,
         weights: Weights = "vega",
+        negative_puts: Literal["drop", "keep"] = "drop",
         c_bounds: Bounds = C_BOUNDS,
         a_bounds: Bounds = A_BOUNDS,
         **limits: Any,
@@ -39,6 +40,7 @@ class CarrMadan(Recovery, CreditEquityModel):
             raise ModelError("Carr and Madan's model needs a CDS curve")
         credit, market = fit_weibull(observed.cds, c_bounds, a_bounds), observed.market
         keep = default_free_prices(market, credit.curve, observed.options)[1] > 0
+        keep |= negative_puts == "keep"
         quotes = observed.options.where(keep)
         smile = vgssd_problem(market, credit.curve, quotes, weights, **limits).fit(p)
         notes = [f"{name} is on a bound" for name in credit.at_bound + smile.at_bound]

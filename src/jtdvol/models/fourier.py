@@ -42,7 +42,7 @@ class FourierVGSSD:
         law, s = self.law, self.law.scale(t)
         x = law.standardise(k, s)
         density = self._invert(x, 0 * s, np.ones_like)
-        if density.min() * math.sqrt(law.variance) < SMALLEST_DENSITY:
+        if density.min(initial=np.inf) * math.sqrt(law.variance) < SMALLEST_DENSITY:
             raise ModelError("the density is too small at some strikes for the Fourier route")
         plain, tilted = self._tail(x, 0 * s), self._tail(x, p * s)
         z = s[..., None]
@@ -68,6 +68,8 @@ class FourierVGSSD:
 
     def _invert(self, x: Array, z: Array, factor: Callable[[Complex], Complex]) -> Array:
         """(1/2πi) ∫ factor(w) E_z[exp(w (X - x))] dw, with w = α + iu in units of X."""
+        if not x.size:
+            return x
         law, side = self.law, self._side(x, z)
         margin, drift = law.margin(z), law.theta + law.sigma**2 * z
         # α stays halfway short of the point where the moments end.

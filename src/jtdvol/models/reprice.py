@@ -121,7 +121,7 @@ def _time_grid(marks: Array, steps: int) -> Array:
 def _masses(law: VGSSD, k: Array, t: float) -> Array:
     """The masses on `k` that price every option struck there as the law does."""
     slopes = np.diff(law.time_value(k, t)) / np.diff(k)
-    intrinsic = np.diff(np.maximum(1 - k, 0)) / np.diff(k)
+    intrinsic = -np.diff(np.minimum(k, 1)) / np.diff(k)  # 1 - k would lose a tiny k
     return np.diff(slopes, prepend=0.0, append=0.0) + np.diff(intrinsic, prepend=-1.0, append=0.0)
 
 

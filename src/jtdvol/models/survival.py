@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.arrays import Array, ModelError, floats, not_negative, positive
 
 
 class SurvivalCurve(Protocol):
@@ -26,10 +26,10 @@ class Weibull:
         positive("Weibull c and a", [self.c, self.a])
 
     def survival(self, t: ArrayLike) -> Array:
-        return np.exp(-((floats(t) / self.c) ** self.a))
+        return np.exp(-((not_negative("time", t) / self.c) ** self.a))
 
     def hazard(self, t: ArrayLike) -> Array:
-        return self.a / self.c * (floats(t) / self.c) ** (self.a - 1)
+        return self.a / self.c * (not_negative("time", t) / self.c) ** (self.a - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,12 @@ class PiecewiseHazard:
     def survival(self, t: ArrayLike) -> Array:
         starts = np.append(0.0, self.knots[:-1])
         lengths = np.append(np.diff(starts), np.inf)
-        return np.exp(-np.clip(floats(t)[..., None] - starts, 0, lengths) @ self.hazards)
+        return np.exp(
+            -np.clip(not_negative("time", t)[..., None] - starts, 0, lengths) @ self.hazards
+        )
 
     def hazard(self, t: ArrayLike) -> Array:
-        return self.hazards[np.searchsorted(self.knots[:-1], floats(t))]
+        return self.hazards[np.searchsorted(self.knots[:-1], not_negative("time", t))]
 
 
 def flat_hazard(rate: float) -> PiecewiseHazard:

@@ -173,7 +173,7 @@ class VgssdProblem:
         return np.array([sigma, nu, (theta - low) / (high - low), gamma])
 
     def _search(self, p: float, starts: list[Array], chart: Chart, box: Array) -> VgssdFit:
-        low, high = np.transpose(self.bounds)
+        bounds = np.transpose(self.bounds)
         ends: list[tuple[float, Array]] = []
         for start in starts:
             if end := self._descend(start, chart, box, ends):
@@ -182,7 +182,8 @@ class VgssdProblem:
             raise ModelError("the VGSSD fit did not converge")
         cost, parameters = min(ends, key=lambda end: end[0])
         law = VGSSD(*map(float, parameters))
-        touching = np.minimum(parameters - low, high - parameters) < 1e-5
+        # The error is flat in σ near its bound, and rounding decides where the search stops.
+        touching = (abs(parameters - bounds) < np.clip(abs(bounds) / 4, 1e-5, 1e-3)).any(0)
         return VgssdFit(
             law,
             cost,

@@ -34,8 +34,13 @@ class Contender(NamedTuple):
 
 
 def contenders(config: Config) -> list[Contender]:
-    ours = {"p": config.p, "c_bounds": config.cds.c_bounds, "a_bounds": config.cds.a_bounds}
+    ours: dict[str, Any] = {
+        "p": config.p,
+        "c_bounds": config.cds.c_bounds,
+        "a_bounds": config.cds.a_bounds,
+    }
     ours |= limits(config.vgssd, config.grid.years[1])
+    ours["negative_puts"] = config.quotes.negative_puts
     return [
         Contender("carr-madan", CarrMadan, ours, "both"),
         Contender("jdcev", JDCEV, {}, "both"),

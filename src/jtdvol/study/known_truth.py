@@ -18,21 +18,24 @@ from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
 
 BETA = -0.75
-# A volatility of 35% and a hazard of about 6% at the spot, near GM's in the paper.
-VOL, C = 0.35, 0.5
-A = VOL * 100**-BETA
+# Volatility at the spot, and c. The first has a Weibull scale near GM's mean in Table 1.
+MARKETS = ((0.5, 0.5), (0.35, 0.5), (0.5, 1.0), (0.35, 0.1))
 EXPIRIES = np.array([1, 2, 3, 6, 12, 24]) / 12
 TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10])
 
 
-def recoveries() -> dict[str, Recovery]:
+def jdcev(vol: float, c: float) -> JDCEV:
+    return JDCEV(Market.flat(100.0, 0.04, 0.02), a=vol * 100**-BETA, beta=BETA, b=0.0, c=c)
+
+
+def recoveries(vol: float, c: float) -> dict[str, Recovery]:
     """The recovery from exact inputs, and through each interpolator from noise-free quotes."""
-    market = Market.flat(100.0, 0.04, 0.02)
-    truth = JDCEV(market, a=A, beta=BETA, b=0.0, c=C)
+    truth = jdcev(vol, c)
+    market = truth.market
     legs = CdsLegs.continuous(TENORS, market.rates)
     weibull = fit_weibull(CdsQuotes(legs, truth.cds_spreads(legs, 0.4), 0.4)).curve
     t = EXPIRIES.repeat(9)
-    strike = market.forward(t) * np.exp(VOL * np.sqrt(t) * np.tile(np.linspace(-1.2, 1.2, 9), 6))
+    strike = market.forward(t) * np.exp(vol * np.sqrt(t) * np.tile(np.linspace(-1.2, 1.2, 9), 6))
     quotes = VolQuotes(strike, t, truth.implied_vol(strike, t))
 
     def vgssd(curve: SurvivalCurve) -> VGSSD:

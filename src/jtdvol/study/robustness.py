@@ -20,7 +20,7 @@ from jtdvol.study.steps import label
 from jtdvol.study.summary import paper_order
 
 # The config section that holds each choice, if it is not at the top.
-SECTIONS = {"recovery": "cds", "curve": "cds", "weights": "vgssd"}
+SECTIONS = {"recovery": "cds", "curve": "cds", "weights": "vgssd", "negative_puts": "quotes"}
 Variant = tuple[str, str, Config]
 
 

@@ -34,6 +34,9 @@ def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
 def observed_days(
     results: Results, config: Config, shard: int, chosen: set[tuple[str, dt.date]]
 ) -> Iterator[tuple[MarketDay, Observations]]:
+    # That filter belongs to Carr and Madan's model, and would choose quotes in its favour.
+    filters = config.quotes.model_copy(update={"negative_puts": "keep"})
+    config = config.model_copy(update={"quotes": filters})
     history = cache(lambda ticker: load_returns(results.store, ticker))
     for day, credit in zip(
         load_days(results.store, shard), results.read("credit", shard), strict=True

@@ -65,6 +65,7 @@ def usable_quotes(
     quotes = replace(quotes, strike=quotes.strike / market.spot * SPOT)
     market = replace(market, spot=SPOT)
     keep = default_free_prices(market, curve, quotes)[1] > 0
+    keep |= filters.negative_puts == "keep"
     return market, quotes.where(keep), dropped | {"negative_put": int((~keep).sum())}
 
 

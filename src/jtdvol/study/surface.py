@@ -31,6 +31,6 @@ def recover(model: Recovery, grid: GridSettings, route: str) -> Record:
     strike, t = study_grid(grid)
     surface = model.surface(strike, t[:, :1])
     if not np.isfinite(surface).all() or (surface.local_vol <= 0).any():
-        raise ModelError("the fitted law has no mass at some strikes of the grid")
+        raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
     values = {name: column.ravel().tolist() for name, column in surface._asdict().items()}
     return ok(hazard_scale=model.hazard_scale(t[:, 0]).tolist(), **values)

@@ -1,5 +1,7 @@
 """Carr and Madan's Tables 1 to 5 as claims."""
 
+from math import isnan
+
 from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.published import comparison, why_not_graded
 from jtdvol.study.finished import Study
@@ -7,6 +9,7 @@ from jtdvol.study.finished import Study
 
 def claims(study: Study) -> list[Claim]:
     reason = why_not_graded(study)
+    note = f"Not graded: {reason}." if reason else ""
     return [
         Claim(
             f"Table {cell.table}",
@@ -14,7 +17,7 @@ def claims(study: Study) -> list[Claim]:
             cell.published,
             cell.computed,
             cell.tolerance,
-            f"Not graded: {reason}." if reason else "",
+            "This run has too few days for it." if isnan(cell.computed) else note,
             graded=not reason,
         )
         for cell in comparison(study).itertuples()

@@ -12,7 +12,7 @@ class Claim:
     item: str
     published: float
     computed: float
-    """NaN when the paper does not print the inputs; the note says which."""
+    """NaN when the inputs are not printed or our sample is too thin; the note says which."""
     tolerance: float
     note: str = ""
     at_most: bool = False

@@ -7,18 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.arrays import Array, not_negative, positive
 from jtdvol.models.black import implied_vol
 from jtdvol.models.curves import Market
 from jtdvol.models.diffusion.grid import Grid, Mixture, converge
 from jtdvol.models.interface import CreditEquityModel
-
-
-def not_negative(name: str, values: ArrayLike) -> Array:
-    array = floats(values)
-    if not (np.isfinite(array) & (array >= 0)).all():
-        raise ModelError(f"{name} must be finite and not negative")
-    return array
 
 
 def contracts(strike: ArrayLike, maturity: ArrayLike) -> tuple[Array, Array]:

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from scipy.linalg import expm
 from scipy.special import factorial, ndtr
 
-from jtdvol.models.arrays import Array, ModelError, floats
+from jtdvol.models.arrays import Array, ModelError, floats, not_negative
 from jtdvol.models.black import implied_vol, normal_density
 from jtdvol.models.diffusion.fitting import enough, minimise
-from jtdvol.models.diffusion.model import contracts, not_negative
+from jtdvol.models.diffusion.model import contracts
 from jtdvol.models.hurd_yi.model import START_HAZARD, HurdYi
 from jtdvol.models.interface import Observations
 

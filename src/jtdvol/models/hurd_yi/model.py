@@ -7,10 +7,10 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jtdvol.models.arrays import Array, ModelError, positive
+from jtdvol.models.arrays import Array, ModelError, not_negative, positive
 from jtdvol.models.curves import Market
 from jtdvol.models.diffusion.fitting import Bounds, cds_errors, enough, minimise, option_errors
-from jtdvol.models.diffusion.model import DiffusionModel, not_negative
+from jtdvol.models.diffusion.model import DiffusionModel
 from jtdvol.models.interface import Observations
 
 MAX_POWER = 10.0

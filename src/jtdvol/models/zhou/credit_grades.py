@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
-from jtdvol.models.arrays import Array, positive
+from jtdvol.models.arrays import Array, not_negative, positive
 from jtdvol.models.black import black_price
 from jtdvol.models.curves import Market
-from jtdvol.models.diffusion.model import TimeValueModel, not_negative
+from jtdvol.models.diffusion.model import TimeValueModel
 from jtdvol.models.interface import Observations
 from jtdvol.models.zhou.leverage import fit_leverage
 

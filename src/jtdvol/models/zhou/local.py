@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PchipInterpolator
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.arrays import Array, ModelError, floats, not_negative, positive
 from jtdvol.models.curves import Market
 from jtdvol.models.diffusion.fitting import enough, minimise, option_errors
 from jtdvol.models.diffusion.grid import MAX_LOG_STRIKE, Grid, Mixture, converge, stock_chain
-from jtdvol.models.diffusion.model import DiffusionModel, not_negative
+from jtdvol.models.diffusion.model import DiffusionModel
 from jtdvol.models.interface import Observations
 
 VOL_RANGE = (0.02, 20.0)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, owens_t
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.arrays import Array, ModelError, floats, not_negative, positive
 from jtdvol.models.curves import Market
-from jtdvol.models.diffusion.model import TimeValueModel, not_negative
+from jtdvol.models.diffusion.model import TimeValueModel
 from jtdvol.models.hurd_yi.structural import merton_assets
 from jtdvol.models.interface import Observations
 from jtdvol.models.zhou.leverage import fit_leverage
