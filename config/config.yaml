@@ -15,7 +15,7 @@ start: null
 # The last date.
 end: null
 
-# The power of the stock price in the hazard f(t) S^p.
+# The power of the stock price in the hazard f(t) S^p. With --config, write power=-1.
 p: -1.5
 
 # Tables 4 and 5 keep the regressions with a higher R².
@@ -26,6 +26,9 @@ route: "mixture"
 
 # A day with a larger root mean square error in volatility is flagged, and kept.
 poor_fit: 0.05
+
+# The same for the CDS error, as a fraction of the day's mean spread.
+poor_cds_fit: 0.15
 
 # For the synthetic market and the bootstrap. Nothing else is random.
 seed: 2010

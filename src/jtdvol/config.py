@@ -1,6 +1,7 @@
 """Every research choice, with its default and its reason."""
 
 import datetime as dt
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -160,13 +161,15 @@ class Config(Section):
     end: dt.date | None = None
     """The last date."""
     p: Power = -1.5
-    """The power of the stock price in the hazard f(t) S^p."""
+    """The power of the stock price in the hazard f(t) S^p. With --config, write power=-1."""
     r2_threshold: float = Field(default=0.9, ge=0, le=1)
     """Tables 4 and 5 keep the regressions with a higher R²."""
     route: Literal["mixture", "fourier"] = "mixture"
     """How eqs. (11) and (12) are evaluated: over the gamma clock, or by eqs. (14) and (15)."""
     poor_fit: Positive = 0.05
     """A day with a larger root mean square error in volatility is flagged, and kept."""
+    poor_cds_fit: Positive = 0.15
+    """The same for the CDS error, as a fraction of the day's mean spread."""
     seed: int = Field(default=2010, ge=0)
     """For the synthetic market and the bootstrap. Nothing else is random."""
     shards: int = Field(default=4, ge=1, le=256)
@@ -200,6 +203,15 @@ class Config(Section):
     def generates_market(self) -> bool:
         return self.raw.resolve() == SYNTHETIC_FOLDER.resolve()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _power_is_p(cls, values: Any) -> Any:
+        # Snakemake's --config refuses a key of one letter.
+        if isinstance(values, Mapping) and "power" in values:
+            values = dict(values)
+            values["p"] = values.pop("power")
+        return values
+
     @field_validator("raw", "results", mode="before")
     @classmethod
     def _folder(cls, value: Any) -> Any:
@@ -211,6 +223,8 @@ class Config(Section):
     @field_validator("tickers", mode="before")
     @classmethod
     def _ticker_list(cls, value: Any) -> Any:
+        if isinstance(value, int | float):
+            raise ValueError("write a ticker of digits as a list, such as [0700]")
         return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
     @field_validator("start", "end", mode="before")

@@ -67,6 +67,12 @@ class Folder:
         """The settings in the line that the error says to paste."""
         return yaml.safe_load(self.error(**settings).split("in the config: ")[1])["ingest"]
 
+    def choices(self):
+        """The settings in each line of an error that offers several, by what it says they mean."""
+        lines = self.error().split("one of these in the config: for ")[1].split("; for ")
+        pairs = (line.split(", ingest: ") for line in lines)
+        return {meaning: yaml.safe_load(section) for meaning, section in pairs}
+
     def check(self, **settings):
         return check(self.raw, IngestSettings(**settings))
 

@@ -36,7 +36,8 @@ def test_the_audit_is_saved_and_equals_the_check(one_day):
     assert [item["path"] for item in saved["ignored"]] == ["SYNTHETIC.txt", "paper.pdf", "~$a.xlsx"]
     assert saved["coverage"][0]["complete"] == 1
     assert saved["missing"] == [
-        "GM: options but no dividend information (the yield is zero) on every day"
+        "GM: fewer than 3 CDS tenors on every day",
+        "GM: options but no dividend information (the yield is zero) on every day",
     ]
     assert {path: path.read_bytes() for path in one_day.raw.iterdir()} == before
 
@@ -49,7 +50,8 @@ def test_check_lists_every_fault_and_one_line_mends_them(one_day):
     assert [error.split(".csv")[0] for error in audit.errors] == ["a: 'x'", "b"]
     assert all(line in audit.text() for line in (*audit.errors, audit.suggested_config))
     assert [entry["ticker"] for entry in audit.coverage] == ["GM"]
-    mended = yaml.safe_load(audit.suggested_config.replace("TICKER", "DAL"))["ingest"]
+    edited = audit.suggested_config.replace("TICKER", "DAL").replace("dmy or mdy", "mdy")
+    mended = yaml.safe_load(edited)["ingest"]
     assert mended["secids"] == {1: "A"}
     assert [day.ticker for day in one_day.days(**mended)] == ["DAL", "F", "GM"]
 

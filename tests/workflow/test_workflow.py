@@ -141,6 +141,7 @@ def test_the_report_shows_an_optional_target_only_while_it_is_current(
     assert shown()
     project.run()
     assert shown()
-    project.run(r2_threshold=0.5)
+    project.run(power=-1)
+    assert "p = −1." in (project.results / "tables" / "table5.md").read_text("utf-8")
     assert not shown()
     assert not list(project.results.glob("logs/vary_choices*"))

@@ -1,5 +1,7 @@
+import shlex
 import sys
 import time
+from contextlib import suppress
 from functools import cache
 
 from jtdvol.configfile import parse_config
@@ -16,6 +18,15 @@ try:
     RAW_FILES = listing(SETTINGS.raw)
 except (InputError, OSError) as error:
     sys.exit(f"error: {one_line(error)}")
+
+# Snakemake puts the interpreter's path into shell commands unquoted, so give it a plain one.
+if shlex.quote(sys.executable) != sys.executable:
+    environment = Path(sys.prefix).resolve()
+    link = Path(".snakemake", f"env-{digest(environment)}")
+    link.parent.mkdir(exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(environment)
+    sys.executable = str(link / "bin" / Path(sys.executable).name)
 
 STARTED = time.time()
 RESULTS = SETTINGS.results_folder

@@ -1,5 +1,5 @@
 rule stamp:
-    """Replace a rule's stamp. A report and manifest that are out of date go at once."""
+    """Replace a rule's stamp. A report, manifest and day drawings that are out of date go at once."""
     output:
         WORK / "stamps" / "{name}" / "{key}",
     log:
@@ -10,7 +10,11 @@ rule stamp:
         CONDA
     params:
         outdated=lambda wildcards: (
-            [RESULTS / "report.html", RESULTS / "manifest.json"]
+            [
+                RESULTS / "report.html",
+                RESULTS / "manifest.json",
+                *RESULTS.glob("days/*-????-??-??.p??"),
+            ]
             if wildcards.name == "write_report"
             else []
         ),

@@ -98,7 +98,13 @@ rule collect_surfaces:
 rule collect_days:
     input:
         all_records("credit", "smile", "surface", "repricing"),
-        stamp("collect_days", SETTINGS.grid, SETTINGS.poor_fit, SETTINGS.quotes),
+        stamp(
+            "collect_days",
+            SETTINGS.grid,
+            SETTINGS.poor_fit,
+            SETTINGS.poor_cds_fit,
+            SETTINGS.quotes,
+        ),
     output:
         RESULTS / "days.csv",
     log:

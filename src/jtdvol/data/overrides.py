@@ -1,6 +1,7 @@
 """Finding a file's override, and printing the one that it needs."""
 
 import sys
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -8,6 +9,10 @@ from jtdvol.data.settings import FileOverride, IngestSettings
 from jtdvol.errors import InputError
 
 Patch = dict[str, Any]
+
+
+class Choice(dict[str, str]):
+    """Values between which only the user can decide, each with what it would mean."""
 
 
 class Unreadable(InputError):
@@ -30,9 +35,23 @@ def for_file(name: str, **fields: Any) -> Patch:
 def merged(base: Patch, patch: Patch) -> Patch:
     result = dict(base)
     for key, value in patch.items():
-        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        nested = type(value) is dict and type(base.get(key)) is dict
         result[key] = merged(base[key], value) if nested else value
     return result
+
+
+def _decided(patch: Patch, decide: Callable[[Choice], str]) -> Patch:
+    return {
+        key: decide(v) if isinstance(v, Choice) else _decided(v, decide) if type(v) is dict else v
+        for key, v in patch.items()
+    }
+
+
+def _choice(patch: Patch) -> Choice | None:
+    nested = (
+        v if isinstance(v, Choice) else _choice(v) for v in patch.values() if isinstance(v, dict)
+    )
+    return next(filter(None, nested), None)
 
 
 class Overrides:
@@ -58,14 +77,17 @@ class Overrides:
         return [k for k in self._settings.files if k not in self._used and not k.startswith(inside)]
 
     def line(self, patch: Patch) -> str:
-        """The whole section with `patch` applied, since YAML keeps only one `ingest:` key."""
+        """The whole section with `patch` applied, since YAML keeps only one `ingest:` key.
+
+        An open choice reads `a or b`, which the config refuses until it is edited.
+        """
         import yaml
 
         current = self._settings.model_dump(mode="json", exclude_defaults=True)
         if "secids" in current:
             current["secids"] = dict(self._settings.secids)
         section = yaml.safe_dump(
-            merged(current, patch),
+            merged(current, _decided(patch, " or ".join)),
             default_flow_style=True,
             sort_keys=False,
             width=sys.maxsize,
@@ -74,6 +96,13 @@ class Overrides:
         return f"ingest: {section.strip()}"
 
     def explain(self, error: InputError) -> str:
-        if isinstance(error, Unreadable) and error.patch:
-            return f"{error}. Put this in the config: {self.line(error.patch)}"
-        return str(error)
+        if not isinstance(error, Unreadable) or not (patch := error.patch):
+            return str(error)
+        if not (choice := _choice(patch)):
+            return f"{error}. Put this in the config: {self.line(patch)}"
+
+        def line_for(value: str) -> str:
+            return self.line(_decided(patch, lambda _: value))
+
+        lines = "; ".join(f"for {meaning}, {line_for(value)}" for value, meaning in choice.items())
+        return f"{error}. Put one of these in the config: {lines}"

@@ -14,6 +14,7 @@ FLAGS = {
     "recovery_averaged": "tenors quote different recoveries, whose mean is used",
     "no_dividends": "no dividend information, so the yield is zero",
     "moment_margin_binds": "the fit is held back to keep the power moment finite",
+    "poor_cds_fit": "the CDS error is large beside the spreads",
     "poor_fit": "the volatility error is above poor_fit",
     "beyond_last_expiry": "the grid runs past the last quoted expiry",
     "thin_tail": "the law has so little mass at some strike that Dupire volatility is out of range",

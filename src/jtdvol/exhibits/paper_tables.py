@@ -47,6 +47,8 @@ def _weibull(study: Study, tickers: list[str]) -> Table:
         "Survival is exp(−(t/c)^a). Every day with a CDS fit counts.",
         *_bound_note(study, "c", "a"),
     ]
+    if poor := study.flag_counts.get("poor_cds_fit", 0):
+        notes.append(f"The curve fits poorly on {count(poor, 'day')}.")
     if study.config.cds.curve != "weibull":
         notes = ["This run uses a piecewise hazard, so it has no Weibull parameters."]
     panels = _by_ticker(data, ("c", "a"))

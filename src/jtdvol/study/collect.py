@@ -27,6 +27,11 @@ def day_row(
     """The first step that did not succeed gives the status. Repricing only raises a flag."""
     stopped = next((step for step in (credit, smile, surface) if step["status"] != "ok"), surface)
     flags = [flag for step in (credit, smile, check) for flag in step.get("flags", [])]
+    if (
+        credit["status"] == "ok"
+        and credit["cds_rmse_bp"] > config.poor_cds_fit * credit["mean_spread_bp"]
+    ):
+        flags.append("poor_cds_fit")
     if smile["status"] == "ok":
         raised = {
             "no_dividends": credit["dividend_source"] == "none",

@@ -51,7 +51,14 @@ def fit(
         weibull = fit_weibull(quotes, settings.c_bounds, settings.a_bounds)
         curve, error = {"c": weibull.curve.c, "a": weibull.curve.a}, weibull.rmse_bp
         flags += [f"{name}_at_bound" for name in weibull.at_bound]
-    return ok(curve=curve, cds_rmse_bp=error, recovery=quotes.recovery, flags=flags, **counts)
+    return ok(
+        curve=curve,
+        cds_rmse_bp=error,
+        mean_spread_bp=1e4 * quotes.spreads.mean(),
+        recovery=quotes.recovery,
+        flags=flags,
+        **counts,
+    )
 
 
 def usable_tenors(rows: CdsRows, settings: CdsSettings) -> np.ndarray:

@@ -35,8 +35,8 @@ def test_what_is_not_a_date(spelling):
 def test_day_and_month_are_not_guessed(folder):
     curves(folder, "01/02/2006", "01/03/2006")
     assert "row 2, column date: '01/02/2006' may have the day first" in folder.error()
-    assert folder.days(**folder.suggestion())[0].date == dt.date(2006, 2, 1)
-    assert folder.days(files={"c.csv": {"date_order": "mdy"}})[0].date == dt.date(2006, 1, 2)
+    assert folder.days(**folder.choices()["the day first"])[0].date == dt.date(2006, 2, 1)
+    assert folder.days(**folder.choices()["the month first"])[0].date == dt.date(2006, 1, 2)
 
 
 def test_evidence_of_the_order_counts_wherever_it_is(folder, monkeypatch):
@@ -121,8 +121,9 @@ def test_a_file_that_does_not_show_its_decimal_mark(folder):
 )
 def test_a_unit_that_does_not_fit_is_refused_with_its_remedy(one_day, header, row, units):
     one_day.write("x.csv", f"date,ticker,{header}\n2005-11-08,F,{row}\n")
-    assert one_day.suggestion() == {"files": {"x.csv": {"units": units}}}
-    one_day.days(**one_day.suggestion())
+    remedy = {"files": {"x.csv": {"units": units}}}
+    assert remedy in one_day.choices().values()
+    one_day.days(**remedy)
     assert not one_day.audit.dropped
 
 

@@ -89,7 +89,7 @@ def test_long_rows_prefer_par_spreads_and_the_primary_coupon(folder):
 def test_a_conventional_spread_is_never_taken_for_a_par_spread(folder):
     folder.write("m.csv", "date,ticker,tenor,convspreard\n2012-01-03,X,5Y,0.06\n")
     assert "no running coupon" in folder.error()
-    assert list(folder.day(**folder.suggestion()).cds.coupon) == [0.05]
+    assert list(folder.day(**folder.choices()["one of 5%"]).cds.coupon) == [0.05]
 
 
 @pytest.mark.parametrize(
@@ -105,9 +105,20 @@ def test_a_conventional_spread_is_never_taken_for_a_par_spread(folder):
 def test_bare_spreads_are_judged_by_size(folder, spread, recovery, value):
     folder.write("m.csv", f"date,ticker,par_spread_5y,recovery\n2024-01-02,F,{spread},{recovery}\n")
     if value is None:
-        assert folder.suggestion() == {"files": {"m.csv": {"units": {"spread": "percent"}}}}
+        choices = folder.choices()
+        assert len(choices) == 3
+        for meaning, settings in choices.items():
+            promised = float(meaning.removesuffix(" bp").replace(",", "")) / 1e4
+            assert folder.day(**settings).cds.spread == pytest.approx([promised], rel=5e-3)
     else:
         assert list(folder.day().cds.spread) == [value]
+
+
+@pytest.mark.parametrize(("rest", "spread"), [(",", 0.02), ("1%,1%", 0.01)])
+def test_a_preferred_curve_of_one_tenor_gives_way_to_a_full_one(folder, rest, spread):
+    header = "Date,Ticker,DocClause,Spread1y,Spread3y,Spread5y"
+    folder.write("m.csv", f"{header}\n2005-11-08,GM,XR,{rest},1%\n2005-11-08,GM,MR,2%,2%,2%\n")
+    assert list(folder.day().cds.spread) == [spread] * 3
 
 
 def test_sources_do_not_mix_within_a_curve(folder):

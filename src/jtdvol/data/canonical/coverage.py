@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from jtdvol.data.canonical.days import Days
-from jtdvol.data.canonical.rows import starts_of
+from jtdvol.data.canonical.rows import CDS, starts_of
 from jtdvol.data.cells.dates import as_date
 from jtdvol.data.settings import IngestSettings
 
@@ -30,6 +30,7 @@ class Coverage:
         gaps = {
             "no usable options": ~options,
             "no usable CDS curve": ~cds,
+            f"fewer than {CDS.enough} CDS tenors": cds & (days.cds.sizes < CDS.enough),
             **{
                 f"options unusable ({problem})": problems == problem
                 for problem in set(problems[~usable & (days.options.sizes > 0)])

@@ -20,11 +20,8 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     order = [rows[name][valid] for name in (*reversed(table.keys), "rank")]
     rows = rows.take(valid[np.lexsort([*order, keys_of(rows)[valid]])])
     days = keys_of(rows)
-    starts = starts_of(days)
-    best = np.repeat(rows["rank"][starts], np.diff(starts, append=len(rows)))
-    ledger.mark(rows, rows["rank"] != best, table.superseded)
-
     starts = starts_of(days, rows["rank"], *(rows[name] for name in table.keys))
+    ledger.mark(rows, _superseded(days, rows["rank"], starts, table.enough), table.superseded)
     if len(starts) < len(rows):
         _merge(table, rows, starts, ledger)
     dropped = concatenate(table, [invalid, rows.compress(rows["reason"] != 0)])
@@ -34,6 +31,18 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
         # One bit pattern for NaN and one for zero, since days are hashed.
         kept[name] = np.where(np.isnan(kept[name]), np.nan, kept[name] + 0.0)
     return kept, dropped.compress(dropped["reason"] != ledger.code(DUPLICATE))
+
+
+def _superseded(days: np.ndarray, rank: np.ndarray, quotes: np.ndarray, enough: int) -> np.ndarray:
+    """The rows not from their day's best source. `quotes` holds each distinct quote's first row."""
+    if not len(days):
+        return np.zeros(0, np.bool_)
+    sources = starts_of(days, rank)
+    thin = np.diff(quotes.searchsorted(sources), append=len(quotes)) < enough
+    order = np.lexsort([thin, days[sources]])  # stable, so rank decides among equals
+    beaten = np.ones(len(sources), np.bool_)
+    beaten[order[starts_of(days[sources])]] = False
+    return np.repeat(beaten, np.diff(sources, append=len(days)))
 
 
 def _merge(table: Table, rows: Rows, starts: np.ndarray, ledger: Ledger) -> None:

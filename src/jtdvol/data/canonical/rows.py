@@ -27,6 +27,8 @@ class Table:
     """With ticker and date, these identify a quote."""
     values: tuple[str, ...]
     superseded: str = "another source is preferred on the day"
+    enough: int = 1
+    """A source with fewer quotes than this on a day gives way to one that has them."""
 
     @cached_property
     def dtype(self) -> np.dtype[np.void]:
@@ -51,6 +53,7 @@ CDS = Table(
     ("tenor_months",),
     ("spread", "upfront", "coupon", "recovery"),
     "another curve is preferred on the day",
+    enough=3,
 )
 FORWARDS = Table("forwards", ("days", "am"), ("forward",))
 CLOSES = Table("closes", (), ("close", "factor", "total_return"))

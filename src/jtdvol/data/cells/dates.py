@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jtdvol.data.cells.column import BadCell, Column, is_missing
+from jtdvol.data.overrides import Choice
 
 NO_DATE = -(2**30)
 EPOCH = dt.date(1970, 1, 1)
@@ -76,6 +77,7 @@ class DateReader:
 
     def __init__(self, order: str | None, whole_column: Callable[[], Iterable[Column]]) -> None:
         self.order, self._whole_column = order, whole_column
+        self._authority = "date_order says" if order else "this column has"
         self._known: dict[str, int] = {}
 
     def read(self, column: Column) -> NDArray[np.int32]:
@@ -89,7 +91,8 @@ class DateReader:
         if text not in self._known:
             days = NO_DATE if is_missing(text) else parse(text, self.order)
             if days is None and self.order and is_date(text):
-                raise BadCell(f"is not a date with the {ORDERS[self.order]}, as this column has")
+                cause = f"is not a date with the {ORDERS[self.order]}, as {self._authority}"
+                raise BadCell(cause)
             if days is None:
                 raise BadCell("is not a date")
             self._known[text] = days
@@ -107,7 +110,8 @@ class DateReader:
         if len({tuple(parse(text, order) for text in texts) for order in orders}) == 1:
             return orders[0]
         choices = " or the ".join(f"{ORDERS[order]} ({order})" for order in orders)
-        cause = BadCell(f"may have the {choices}; say which", date_order=orders[0])
+        choice = Choice({order: f"the {ORDERS[order]}" for order in orders})
+        cause = BadCell(f"may have the {choices}; say which", date_order=choice)
         raise column.fault((differing or seen)[0], cause)
 
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from jtdvol.data.arrow import to_numpy
 from jtdvol.data.cells.column import BadCell, Column, is_missing
+from jtdvol.data.overrides import Choice
 from jtdvol.models.arrays import Array
 
 # A number's own unit, as its divisor. Zero stands for a bare number.
@@ -55,7 +56,7 @@ def parse(text: str, mark: str | None) -> tuple[float, float]:
         mark = "comma" if "," in digits else "point"
     elif mark is None:
         cause = "may have decimals or thousands; say if the decimal mark is a point or a comma"
-        raise BadCell(cause, decimal_mark="comma" if "," in digits else "point")
+        raise BadCell(cause, decimal_mark=Choice(point="a decimal point", comma="a decimal comma"))
     digits = re.sub(r"[^\d,]" if mark == "comma" else r"[^\d.]", "", digits).replace(",", ".")
     return float(f"{sign}{digits}{exponent or ''}"), SUFFIXES[suffix]
 

@@ -4,21 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jtdvol.data.overrides import Unreadable, for_file
+from jtdvol.data.overrides import Choice, Unreadable, for_file
 from jtdvol.models.arrays import Array
 
 DIVISORS = {"decimal": 1.0, "percent": 100.0, "bp": 1e4, "dollars": 1.0, "x1000": 1e3}
-# For each quantity, a usual value in decimals or dollars. It only orders the units suggested.
-USUAL = {
-    "spread": 0.02,
-    "upfront": 0.05,
-    "coupon": 0.02,
-    "recovery": 0.4,
-    "implied_vol": 0.4,
-    "rate": 0.03,
-    "dividend_yield": 0.02,
-    "strike": 50.0,
-}
 SAMPLE = 1000
 
 
@@ -34,6 +23,15 @@ def exact(values: Array) -> Array:
     """Rounded to 12 decimals, which makes 4.37% and 0.0437 the same double."""
     small = np.abs(values) < 1e3
     return np.where(small, np.round(np.where(small, values, 0.0), 12), values)
+
+
+def unit_choice(quantity: str, size: float) -> Choice:
+    """Each unit that `quantity` may have, with what a number of this size would then mean."""
+    units = ["dollars", "x1000"] if quantity == "strike" else ["decimal", "percent", "bp"]
+    shown = {"strike": (1, " dollars"), "spread": (1e4, " bp"), "coupon": (1e4, " bp")}
+    factor, symbol = shown.get(quantity, (100, "%"))
+    rounded = float(f"{size:.3g}") * factor
+    return Choice({unit: f"{rounded / DIVISORS[unit]:,.10g}{symbol}" for unit in units})
 
 
 class Gauge:
@@ -71,14 +69,14 @@ class Gauge:
         for unit, (low, high) in bands.items():
             if low <= median <= high:
                 return unit
-        units = ["dollars", "x1000"] if quantity == "strike" else ["decimal", "percent", "bp"]
-        likely = min(
-            units, key=lambda u: abs(np.log(median) - np.log(DIVISORS[u] * USUAL[quantity]))
-        )
         doubt = (
             f"is implausible for this layout's unit ({next(iter(bands))})"
             if len(bands) == 1
             else "does not show the unit"
         )
-        cause = f"a median {quantity} of {median:g} {doubt}; state it as {' or '.join(units)}"
-        raise Unreadable(self._place, cause, for_file(self._sheet, units={quantity: likely}))
+        cause = f"a median {quantity} of {median:g} {doubt}"
+        raise Unreadable(
+            self._place,
+            cause,
+            for_file(self._sheet, units={quantity: unit_choice(quantity, median)}),
+        )

@@ -4,7 +4,8 @@ import numpy as np
 
 from jtdvol.data.canonical.rows import CDS, Rows, starts_of
 from jtdvol.data.cells.column import is_missing
-from jtdvol.data.cells.units import Scale, exact
+from jtdvol.data.cells.units import Scale, exact, unit_choice
+from jtdvol.data.overrides import Choice
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers.layout import Layout, key
 from jtdvol.data.readers.reading import Chunk
@@ -50,7 +51,8 @@ def _add(
         stated = exact(np.array(reading.override.coupon_bp / 1e4))
         coupons = np.where(np.isnan(coupons), stated, coupons)
     elif fixed.any() and "coupon" not in chunk:
-        raise reading.fail("has fixed-coupon quotes but no running coupon", coupon_bp=500)
+        coupon = Choice({"100": "a coupon of 1%", "500": "one of 5%"})
+        raise reading.fail("has fixed-coupon quotes but no running coupon", coupon_bp=coupon)
     # Conventional spreads and upfronts are tied together by the assumed recovery.
     real, assumed = (chunk.scaled(role, usual.RECOVERY)[row] for role in ("recovery", "assumed"))
     first, second = np.where(par, real, assumed), np.where(par, assumed, real)
@@ -76,9 +78,11 @@ def _refuse_lost_percent_signs(chunk: Chunk, **quotes: Marked) -> None:
         if bare.size and not getattr(units, quantity) and np.median(bare) < 100:
             cause = (
                 f"its recoveries are percentages without a sign, so a median {quantity} of "
-                f"{np.median(bare):g} does not show the unit; state it as decimal or percent or bp"
+                f"{np.median(bare):g} does not show the unit"
             )
-            raise chunk.reading.fail(cause, units={quantity: "percent"})
+            raise chunk.reading.fail(
+                cause, units={quantity: unit_choice(quantity, np.median(bare))}
+            )
 
 
 def _add_by_curve(

@@ -6,7 +6,7 @@ import numpy as np
 
 from jtdvol.data.canonical.rows import CDS, CLOSES, OPTIONS, RATES, YIELDS, starts_of
 from jtdvol.data.cells.dates import as_date, number
-from jtdvol.data.cells.units import Scale
+from jtdvol.data.cells.units import Scale, unit_choice
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers.layout import Layout
 from jtdvol.data.readers.reading import Chunk
@@ -103,7 +103,7 @@ def _in_percent(chunk: Chunk, rows: np.ndarray, sizes: Array) -> bool:
         if percent.any()
         else f"a rate of {sizes[odd]:g} may be a decimal or in percent; state which"
     )
-    unit = "decimal" if decimal.sum() > percent.sum() else "percent"
+    unit = unit_choice("rate", sizes[odd])
     raise chunk.reading.fail(cause, f"row {chunk.lines[rows[odd]]}", units={"rate": unit})
 
 
