@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from jtdvol.config import Config
 from jtdvol.errors import InputError
+from jtdvol.settings import merged
 
 DEFAULT_FILE = Path("config/config.yaml")
 
@@ -35,14 +36,6 @@ def read_config(files: Sequence[Path] = (), **overrides: Any) -> Config:
             raise InputError(f"{path}: a config file holds lines of `key: value`")
         values = merged(values, layer)
     return parse_config(values | overrides)
-
-
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    result = dict(base)
-    for key, value in changes.items():
-        nested = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        result[key] = merged(base[key], value) if nested else value
-    return result
 
 
 def documented_defaults() -> str:

@@ -1,4 +1,6 @@
-"""The base of every section of the config."""
+"""The base of every section of the config, and how one set of values overlays another."""
+
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
@@ -9,3 +11,12 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+
+def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Plain dicts merge key by key. Any other value replaces the one in `base`."""
+    result = dict(base)
+    for key, value in changes.items():
+        nested = type(value) is dict and type(base.get(key)) is dict
+        result[key] = merged(base[key], value) if nested else value
+    return result

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from jtdvol.config import Config
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.data.synthetic.market import true_parameters
 from jtdvol.exhibits.published import at_mean_parameters, comparison
 from jtdvol.study.finished import Study

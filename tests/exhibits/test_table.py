@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from jtdvol.csvfile import read_csv
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.exhibits.style import empty_figure, save_figure
 from jtdvol.exhibits.table import Panel, Table, number, save_table
 

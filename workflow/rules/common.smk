@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 
 from jtdvol.configfile import parse_config
-from jtdvol.data.folder import listing, require_folder, true_parameter_files
+from jtdvol.data.origin import listing, require_folder, true_parameter_files
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, edits
 from jtdvol.errors import InputError, one_line
 from jtdvol.files import project_root

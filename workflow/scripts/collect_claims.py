@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from jtdvol.csvfile import read_csv, write_csv
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.exhibits.papers import carr_madan
 from jtdvol.exhibits.papers.ledger import COLUMNS, differing_table, verdict_table, write_claims
 from jtdvol.exhibits.table import save_table

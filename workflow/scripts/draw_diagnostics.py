@@ -1,6 +1,6 @@
 """Draw parameters and errors over time, and against the truth where it is known."""
 
-from jtdvol.data.folder import true_parameter_files
+from jtdvol.data.origin import true_parameter_files
 from jtdvol.exhibits.diagnostics import errors_figure, parameters_figure
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table

@@ -3,8 +3,8 @@
 import json
 from dataclasses import asdict
 
-from jtdvol.data.folder import describe
 from jtdvol.data.ingest import ingest
+from jtdvol.data.origin import describe
 from jtdvol.files import write_text
 from jtdvol.study.job import job
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from jtdvol.data.settings import FileOverride, IngestSettings
 from jtdvol.errors import InputError
+from jtdvol.settings import merged
 
 Patch = dict[str, Any]
 
@@ -30,14 +31,6 @@ def printable(text: str) -> str:
 
 def for_file(name: str, **fields: Any) -> Patch:
     return {"files": {name: fields}}
-
-
-def merged(base: Patch, patch: Patch) -> Patch:
-    result = dict(base)
-    for key, value in patch.items():
-        nested = type(value) is dict and type(base.get(key)) is dict
-        result[key] = merged(base[key], value) if nested else value
-    return result
 
 
 def _decided(patch: Patch, decide: Callable[[Choice], str]) -> Patch:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.exhibits.style import new_figure
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.models.arrays import Array

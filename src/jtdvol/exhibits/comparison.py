@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure, plain_log_axis
 from jtdvol.exhibits.table import Panel, Table, number
 

@@ -49,6 +49,9 @@ def _weibull(study: Study, tickers: list[str]) -> Table:
     ]
     if poor := study.flag_counts.get("poor_cds_fit", 0):
         notes.append(f"The curve fits poorly on {count(poor, 'day')}.")
+    if assumed := study.flag_counts.get("assumed_rate", 0):
+        rate = f"{100 * study.config.cds.assumed_rate:g}%"
+        notes.append(f"On {count(assumed, 'day')} with no zero curve, a rate of {rate} is assumed.")
     if study.config.cds.curve != "weibull":
         notes = ["This run uses a piecewise hazard, so it has no Weibull parameters."]
     panels = _by_ticker(data, ("c", "a"))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.data.synthetic.calendar import END, START, trading_days
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.paper_tables import paper_tables

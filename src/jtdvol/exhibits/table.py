@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from jtdvol.csvfile import write_csv
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.files import write_text
 
 # A floating table taller than this would run off the page.

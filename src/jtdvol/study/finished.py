@@ -7,7 +7,7 @@ import pandas as pd
 
 from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.study.layout import Results
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from jtdvol.data.folder import Source
+from jtdvol.data.origin import Source
 from jtdvol.files import atomic
 from jtdvol.study.outcome import Record
 

@@ -8,9 +8,9 @@ from operator import itemgetter
 import pandas as pd
 
 from jtdvol.config import Config
-from jtdvol.configfile import merged
 from jtdvol.data.day import MarketDay
 from jtdvol.data.store import count_days, load_days
+from jtdvol.settings import merged
 from jtdvol.study import credit, regression, smile, surface
 from jtdvol.study.cache import Cache
 from jtdvol.study.job import Job

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from jtdvol.data.folder import listing
+from jtdvol.data.origin import listing
 from jtdvol.files import write_text
 
 PREFIX = ".made-"

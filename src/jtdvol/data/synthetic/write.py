@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from jtdvol.data.folder import SYNTHETIC_LINE, SYNTHETIC_MARK, TRUTH
+from jtdvol.data.origin import SYNTHETIC_LINE, SYNTHETIC_MARK, TRUTH
 from jtdvol.data.synthetic import layouts
 from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rates
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, write_receipt
