@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from jtdvol.cli import snakemake_command
 
-ROUNDS = 3
+ROUNDS = 5
 EMPTY_JOBS = 60
 EMPTY_WORKFLOW = """
 rule all:
@@ -70,25 +70,29 @@ def days_in(folder: Path) -> int:
 
 
 def speed(scratch: Path) -> None:
-    times: dict[str, list[float]] = {}
+    """Ratios are taken within a round, since a shared machine's speed drifts between rounds."""
+    series: dict[str, list[float]] = {}
     for n in range(ROUNDS):
+        one = study(scratch / f"one{n}", 1).seconds
+        two = study(scratch / f"two{n}", 2).seconds
+        idle = study(scratch / f"two{n}", 2).seconds
+        eight = study(scratch / f"eight{n}", 8).seconds
+        job = empty_job_seconds(scratch / f"empty{n}")
+        baseline = 4 * days_in(scratch / f"two{n}") * job
         measured = {
-            "one empty job": empty_job_seconds(scratch / f"empty{n}"),
-            "cold, 2 cores": study(scratch / f"two{n}", 2).seconds,
-            "nothing to do": study(scratch / f"two{n}", 2).seconds,
-            "cold, 1 core": study(scratch / f"one{n}", 1).seconds,
-            "cold, --cores 8": study(scratch / f"eight{n}", 8).seconds,
+            "one empty job, seconds": job,
+            "cold on 1 core, seconds": one,
+            "cold on 2 cores, seconds": two,
+            "nothing to do, seconds": idle,
+            "4 empty jobs a day / cold (target 50)": baseline / two,
+            "nothing to do / cold (target 0.1)": idle / two,
+            "1 core / 2 cores (target 1.7)": one / two,
+            "--cores 8 / --cores 2": eight / two,
         }
-        for name, seconds in measured.items():
-            times.setdefault(name, []).append(seconds)
-    for name, runs in times.items():
-        print(f"{name}: {median(runs):.2f} s ({min(runs):.2f} to {max(runs):.2f})")
-    job, cold, idle, one, eight = map(median, times.values())
-    baseline = 4 * days_in(scratch / "two0") * job
-    print(f"4 empty jobs a day: {baseline:.0f} s, {baseline / cold:.1f} times ours (target 50)")
-    print(f"nothing to do: {idle / cold:.3f} of the cold run (target 0.1)")
-    print(f"two cores: {one / cold:.2f} times one (target 1.7)")
-    print(f"--cores 8: {eight / cold:.2f} times the time of --cores 2")
+        for name, value in measured.items():
+            series.setdefault(name, []).append(value)
+    for name, values in series.items():
+        print(f"{name}: {median(values):.3g} ({min(values):.3g} to {max(values):.3g})")
 
 
 def scale(scratch: Path) -> None:
