@@ -18,12 +18,12 @@ set-resources:
   regress: {mem_mb: 2000, runtime: 240}
   collect_days: {mem_mb: 2000, runtime: 120}
   collect_surfaces: {mem_mb: 2000, runtime: 120}
-  write_tables: {mem_mb: 8000, runtime: 120}
-  draw_surfaces: {mem_mb: 8000, runtime: 60}
-  draw_diagnostics: {mem_mb: 8000, runtime: 60}
+  write_tables: {mem_mb: 12000, runtime: 120}
+  draw_surfaces: {mem_mb: 12000, runtime: 60}
+  draw_diagnostics: {mem_mb: 12000, runtime: 60}
   vary_choices: {mem_mb: 1000, runtime: 120}
   summarise_robustness: {mem_mb: 4000, runtime: 240}
   compare_models: {mem_mb: 2000, runtime: 120}
   summarise_comparison: {mem_mb: 4000, runtime: 60}
   rebuild_paper: {mem_mb: 4000, runtime: 240}
-  collect_claims: {mem_mb: 8000, runtime: 60}
+  collect_claims: {mem_mb: 12000, runtime: 60}
