@@ -1,13 +1,19 @@
 """Carr and Madan's model for one day, behind the interface that the companion models share."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, ModelError, floats
 from jtdvol.models.cds_fit import A_BOUNDS, C_BOUNDS, Bounds, fit_weibull
-from jtdvol.models.default_free import Weights, default_free_prices, fitted_vols, vgssd_problem
+from jtdvol.models.default_free import (
+    NegativePuts,
+    Weights,
+    fitted_vols,
+    quotes_to_fit,
+    vgssd_problem,
+)
 from jtdvol.models.interface import CreditEquityModel, Observations
 from jtdvol.models.recovery import Recovery
 from jtdvol.models.survival import Weibull
@@ -30,7 +36,7 @@ class CarrMadan(Recovery, CreditEquityModel):
         *,
         p: float = -1.5,
         weights: Weights = "vega",
-        negative_puts: Literal["drop", "keep"] = "drop",
+        negative_puts: NegativePuts = "drop",
         c_bounds: Bounds = C_BOUNDS,
         a_bounds: Bounds = A_BOUNDS,
         **limits: Any,
@@ -39,8 +45,7 @@ class CarrMadan(Recovery, CreditEquityModel):
         if observed.cds is None:
             raise ModelError("Carr and Madan's model needs a CDS curve")
         credit, market = fit_weibull(observed.cds, c_bounds, a_bounds), observed.market
-        keep = default_free_prices(market, credit.curve, observed.options)[1] > 0
-        keep |= negative_puts == "keep"
+        keep = quotes_to_fit(market, credit.curve, observed.options, negative_puts)
         quotes = observed.options.where(keep)
         smile = vgssd_problem(market, credit.curve, quotes, weights, **limits).fit(p)
         notes = [f"{name} is on a bound" for name in credit.at_bound + smile.at_bound]

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from jtdvol.models.arrays import Array, floats
+from jtdvol.models.arrays import Array, Mask, floats
 from jtdvol.models.black import black_price, black_vega, implied_vol
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
@@ -13,6 +13,7 @@ from jtdvol.models.vgssd import VGSSD
 from jtdvol.models.vgssd_fit import VgssdProblem
 
 Weights = Literal["vega", "price", "relative"]
+NegativePuts = Literal["drop", "keep"]
 
 
 def default_free_prices(
@@ -26,6 +27,13 @@ def default_free_prices(
     k = strike * curve.survival(t) / forward
     price = black_price(market, strike, t, quotes.vol, strike >= forward)
     return k, price / (market.discount(t) * forward) - _default_value(k, strike / forward)
+
+
+def quotes_to_fit(
+    market: Market, curve: SurvivalCurve, quotes: VolQuotes, negative_puts: NegativePuts
+) -> Mask:
+    """Those with a positive default-free price, or all if negative puts are kept."""
+    return (default_free_prices(market, curve, quotes)[1] > 0) | (negative_puts == "keep")
 
 
 def vgssd_problem(

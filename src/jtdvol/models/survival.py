@@ -1,12 +1,14 @@
 """Survival curves V(t) and their hazards h(t) = -d log V / dt."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jtdvol.models.arrays import Array, ModelError, floats, not_negative, positive
+from jtdvol.models.arrays import Array, ModelError, not_negative, positive
+from jtdvol.models.steps import Steps
 
 
 class SurvivalCurve(Protocol):
@@ -40,23 +42,20 @@ class PiecewiseHazard:
     hazards: Array
 
     def __post_init__(self) -> None:
-        knots, hazards = positive("hazard knots", self.knots), floats(self.hazards)
-        if knots.ndim != 1 or knots.shape != hazards.shape or (np.diff(knots) <= 0).any():
-            raise ModelError("a piecewise hazard needs one value for each increasing knot")
-        if not (hazards >= 0).all():
+        object.__setattr__(self, "knots", self._steps.knots)
+        object.__setattr__(self, "hazards", self._steps.values)
+        if not (self.hazards >= 0).all():
             raise ModelError("hazards must not be negative")
-        object.__setattr__(self, "knots", knots)
-        object.__setattr__(self, "hazards", hazards)
 
     def survival(self, t: ArrayLike) -> Array:
-        starts = np.append(0.0, self.knots[:-1])
-        lengths = np.append(np.diff(starts), np.inf)
-        return np.exp(
-            -np.clip(not_negative("time", t)[..., None] - starts, 0, lengths) @ self.hazards
-        )
+        return np.exp(-self._steps.integral(not_negative("time", t)))
 
     def hazard(self, t: ArrayLike) -> Array:
-        return self.hazards[np.searchsorted(self.knots[:-1], not_negative("time", t))]
+        return self._steps(not_negative("time", t))
+
+    @cached_property
+    def _steps(self) -> Steps:
+        return Steps(self.knots, self.hazards)
 
 
 def flat_hazard(rate: float) -> PiecewiseHazard:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from jtdvol.models.arrays import Array
@@ -24,14 +25,15 @@ def survival_curve(curve: Record) -> SurvivalCurve:
     return PiecewiseHazard(**curve) if "knots" in curve else Weibull(**curve)
 
 
-def rescaled_market(day: MarketDay) -> Market:
-    assert day.rates is not None, "a day without rates never passes the default-free fit"
-    return Market(SPOT, day.rates, day.dividends)
+def day_market(day: MarketDay) -> Market:
+    assert day.spot is not None, "a day without a close is skipped before this"
+    assert day.rates is not None, "a day without rates is skipped before this"
+    return Market(day.spot, day.rates, day.dividends)
 
 
 def recovered_model(day: MarketDay, done: Record, p: float) -> Recovery:
     curve, law = survival_curve(done["credit"]["curve"]), VGSSD(**done["smile"]["law"])
-    return Recovery(rescaled_market(day), curve, law, p)
+    return Recovery(replace(day_market(day), spot=SPOT), curve, law, p)
 
 
 def study_grid(grid: GridSettings) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from jtdvol.data.day import MarketDay
 from jtdvol.data.store import load_days, load_returns
 from jtdvol.models.interface import Observations
 from jtdvol.study.credit import cds_quotes
-from jtdvol.study.fitted import rescaled_market, survival_curve
+from jtdvol.study.fitted import day_market, survival_curve
 from jtdvol.study.layout import Results
 from jtdvol.study.outcome import Record
 from jtdvol.study.smile import usable_quotes
@@ -49,7 +49,6 @@ def observed_days(
 
 def observations(day: MarketDay, curve: Record, config: Config) -> Observations:
     """The quotes that the study fits, at a spot of 100."""
-    assert day.spot is not None
-    market = replace(rescaled_market(day), spot=day.spot)
+    market = day_market(day)
     market, quotes, _ = usable_quotes(day.options, market, survival_curve(curve), config.quotes)
     return Observations(market, quotes, cds_quotes(day.cds, day.date, day.rates, config.cds))

@@ -13,12 +13,12 @@ import numpy as np
 
 from jtdvol.data.quotes import select_quotes
 from jtdvol.models.curves import Market
-from jtdvol.models.default_free import default_free_prices, fitted_vols, vgssd_problem
+from jtdvol.models.default_free import fitted_vols, quotes_to_fit, vgssd_problem
 from jtdvol.models.interface import VolQuotes
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
 from jtdvol.models.vgssd_fit import NAMES, VgssdFit
-from jtdvol.study.fitted import SPOT, rescaled_market, survival_curve
+from jtdvol.study.fitted import SPOT, day_market, survival_curve
 from jtdvol.study.outcome import Record, attempt, ok, skipped
 
 if TYPE_CHECKING:
@@ -30,9 +30,7 @@ if TYPE_CHECKING:
 def run(day: MarketDay, done: Record, config: Config, cache: Cache) -> Record:
     if reason := missing_input(day):
         return skipped(reason)
-    assert day.spot is not None
-    market = replace(rescaled_market(day), spot=day.spot)
-    horizon = config.grid.years[1]
+    market, horizon = day_market(day), config.grid.years[1]
     inputs = day.options, market, done["credit"]["curve"], config.quotes, config.vgssd, horizon
     free = cache.call(done, free_fit, *inputs)
     if free["status"] != "ok":
@@ -64,8 +62,7 @@ def usable_quotes(
     quotes, dropped = select_quotes(rows, market, filters)
     quotes = replace(quotes, strike=quotes.strike / market.spot * SPOT)
     market = replace(market, spot=SPOT)
-    keep = default_free_prices(market, curve, quotes)[1] > 0
-    keep |= filters.negative_puts == "keep"
+    keep = quotes_to_fit(market, curve, quotes, filters.negative_puts)
     return market, quotes.where(keep), dropped | {"negative_put": int((~keep).sum())}
 
 

@@ -13,8 +13,9 @@ from jtdvol.models.black import black_vega, implied_vol
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import Observations
 from jtdvol.models.jdcev.bessel import MAX_Z
-from jtdvol.models.jdcev.clock import Clock, Steps
+from jtdvol.models.jdcev.clock import Clock
 from jtdvol.models.jdcev.formulas import Formulas
+from jtdvol.models.steps import Steps
 
 # A CDS error of 20 bp counts as one volatility point: each is about a bid-ask spread.
 CDS_WEIGHT = 5.0

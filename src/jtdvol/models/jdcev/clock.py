@@ -7,40 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.arrays import Array, ModelError, floats
 from jtdvol.models.curves import Market
+from jtdvol.models.steps import Steps
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-
-
-@dataclass(frozen=True, eq=False)
-class Steps:
-    """A function that is `values[i]` up to and including `knots[i]`. The last value goes on."""
-
-    knots: Array
-    values: Array
-
-    def __post_init__(self) -> None:
-        knots, values = positive("knots", self.knots), floats(self.values)
-        if knots.ndim != 1 or not knots.size or knots.shape != values.shape:
-            raise ModelError("steps need one value for each of one or more knots")
-        if (knots[1:] <= knots[:-1]).any():
-            raise ModelError("the knots of steps must increase")
-        object.__setattr__(self, "knots", knots)
-        object.__setattr__(self, "values", values)
-
-    def __call__(self, t: ArrayLike) -> Array:
-        return self.values[np.searchsorted(self.knots[:-1], floats(t))]
-
-    def integral(self, t: ArrayLike) -> Array:
-        starts, totals = self._running_totals
-        step = np.searchsorted(self.knots[:-1], floats(t))
-        return totals[step] + self.values[step] * (floats(t) - starts[step])
-
-    @cached_property
-    def _running_totals(self) -> tuple[Array, Array]:
-        starts = np.append(0.0, self.knots[:-1])
-        return starts, np.append(0.0, np.cumsum(self.values[:-1] * np.diff(starts)))
 
 
 def as_steps(name: str, value: float | Steps) -> Steps:

@@ -14,10 +14,11 @@ from jtdvol.models.curves import Market
 from jtdvol.models.interface import CreditEquityModel, Observations
 from jtdvol.models.jdcev import calibration
 from jtdvol.models.jdcev.bessel import moment_slope
-from jtdvol.models.jdcev.clock import Clock, Steps, as_steps
+from jtdvol.models.jdcev.clock import Clock, as_steps
 from jtdvol.models.jdcev.formulas import Formulas, poisson_mean
 from jtdvol.models.jdcev.law import ExactLaw
 from jtdvol.models.recovery import MarginalLaw
+from jtdvol.models.steps import Steps
 
 # The range over which the special functions are tested.
 BETA_RANGE = (-10.0, -0.01)
