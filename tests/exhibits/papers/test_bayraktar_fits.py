@@ -1,4 +1,5 @@
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -44,3 +45,9 @@ def test_a_day_that_cannot_be_fitted_still_gives_figures(tmp_path):
     (claim,) = bayraktar_fits.build(tmp_path, Sample([day(1, 0.03, (0.1,))], "Made up."))
     assert claim.verdict == "not computable"
     assert {path.stem for path in tmp_path.glob("*.png")} == set(bayraktar_fits.CAPTIONS)
+
+
+def test_a_ticker_stays_text_in_the_csv(tmp_path):
+    formula = replace(day(1, 0.03, (0.1,)), ticker="=A1")
+    bayraktar_fits.build(tmp_path, Sample([formula], "Made up."))
+    assert set(pd.read_csv(tmp_path / "fits.csv").ticker) == {"'=A1"}

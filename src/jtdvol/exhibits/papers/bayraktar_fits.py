@@ -11,10 +11,10 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
+from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
-from jtdvol.files import write_text
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.bayraktar import Bayraktar
 from jtdvol.models.bayraktar.calibration import Form, spread_intensity
@@ -47,8 +47,7 @@ COLUMNS = (
 def build(folder: Path, sample: Sample) -> list[Claim]:
     rows = [_row(day, *fit) for day in sample.days for fit in FITS]
     fits = pd.DataFrame(rows, columns=list(COLUMNS))
-    text = fits.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-    write_text(folder / "fits.csv", text)
+    write_csv(folder / "fits.csv", COLUMNS, fits.to_dict("records"))
     fitted = fits[fits["status"] == "ok"]
     # The paper shows its last day; the largest form fits only if the smaller ones do.
     usable = fitted[(fitted["form"] == 7) & (fitted["intensity_from"] == "spread")]
