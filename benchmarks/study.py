@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from jtdvol.cli import snakemake_command
+from jtdvol.launch import snakemake_command
 
 ROUNDS = 5
 EMPTY_JOBS = 60

@@ -4,10 +4,10 @@ import shutil
 import pandas as pd
 import pytest
 
-from jtdvol.cli import main, snakemake_command
+from jtdvol.cli import main
 from jtdvol.config import Config
-from jtdvol.study.layout import Results
-from jtdvol.study.manifest import write_manifest
+from jtdvol.engine.layout import Results
+from jtdvol.engine.manifest import write_manifest
 
 
 @pytest.fixture
@@ -84,9 +84,3 @@ def test_check_prints_the_audit_and_fails_on_a_bad_file(
     write_tables(tmp_path, {"cds": tables["cds"].drop(columns="date")})
     assert main(["check", str(tmp_path)]) == 1
     assert "cds.csv" in capsys.readouterr().out.partition("Errors")[2]
-
-
-def test_run_adds_its_folders_to_the_users_own_config_flag():
-    command = snakemake_command(["papers", "--config", "power=-1", "-n"], raw="007", results=None)
-    assert command[-7:] == ["--cores", "all", "papers", "--config", "raw=./007", "power=-1", "-n"]
-    assert "--cores" not in snakemake_command(["-c2"])

@@ -2,12 +2,12 @@ import pytest
 import yaml
 
 from jtdvol.config import Config
-from jtdvol.configfile import documented_defaults, parse_config, read_config
+from jtdvol.config.file import documented_defaults, parse_config, read_config
 from jtdvol.errors import InputError
 from jtdvol.files import project_root
 from jtdvol.models.cds_fit import A_BOUNDS, C_BOUNDS
-from jtdvol.models.vgssd_fit import BOUNDS
-from jtdvol.study.smile import limits
+from jtdvol.models.vgssd.fit import BOUNDS
+from jtdvol.steps.fit_vgssd import limits
 
 
 def test_the_shipped_file_is_the_documented_default():

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
+from jtdvol.analysis.collect_days import DAY_COLUMNS
 from jtdvol.data.quotes import FILTERS
 from jtdvol.exhibits.attrition import FLAGS
 from jtdvol.files import project_root
-from jtdvol.study import compare, regression
-from jtdvol.study.collect import DAY_COLUMNS
+from jtdvol.steps import compare_models, regress
 
 ROOT = project_root()
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -46,7 +46,7 @@ def test_links_lead_somewhere(source):
 
 def test_the_codebook_defines_every_column_flag_and_filter():
     columns = [name for name in DAY_COLUMNS if not name.startswith("dropped_")]
-    for name in (*columns, *FLAGS, *regression.COLUMNS, *compare.COLUMNS):
+    for name in (*columns, *FLAGS, *regress.COLUMNS, *compare_models.COLUMNS):
         assert f"`{name}`" in page("outputs.md")
-    for name in (*FILTERS, *regression.SPECIFICATIONS):
+    for name in (*FILTERS, *regress.SPECIFICATIONS):
         assert f"`{name}`" in page("method.md")

@@ -2,7 +2,6 @@
 
 import argparse
 import datetime as dt
-import itertools
 import math
 import os
 import sys
@@ -12,7 +11,7 @@ from urllib.parse import quote
 
 from jtdvol import __version__
 from jtdvol.errors import InputError, one_line
-from jtdvol.files import project_root
+from jtdvol.launch import snakemake_command
 
 # Half the last digit that the tables print, plus room for another machine's rounding.
 ATOL, RTOL = 5e-5, 1e-4
@@ -90,37 +89,9 @@ def _run(arguments: argparse.Namespace) -> int:
     os.execve(sys.executable, command, os.environ | {"PATH": path})
 
 
-def snakemake_command(flags: Sequence[str], **folders: str | None) -> list[str]:
-    root, flags = project_root(), list(flags)
-    settings = [f"{key}={_as_path(path)}" for key, path in folders.items() if path is not None]
-    given = [i for i, flag in enumerate(flags) if flag in ("--config", "-C")]
-    if given:  # a second --config would replace the first
-        flags[given[-1] + 1 : given[-1] + 1] = settings
-    elif settings:
-        flags += ["--config", *settings]
-    limits = ("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile", "--executor")
-    if not any(flag.startswith(limits) for flag in flags):
-        flags = ["--cores", "all", *flags]
-    profiles = root / "workflow" / "profiles"
-    for i, (flag, name) in enumerate(itertools.pairwise(list(flags)), 1):
-        if (
-            flag in ("--profile", "--workflow-profile")
-            and name == "slurm"
-            and not Path(name).exists()
-        ):
-            flags[i] = str(profiles / name)
-    return [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *flags]
-
-
-def _as_path(folder: str) -> str:
-    """Snakemake parses values, and would make the folder 007 a number and [a] a list."""
-    path = Path(folder).expanduser()
-    return str(path) if path.is_absolute() else f"./{path}"
-
-
 def _check(arguments: argparse.Namespace) -> int:
     """Show what each file of a folder is taken for, what is missing and what is dropped."""
-    from jtdvol.configfile import read_config
+    from jtdvol.config.file import read_config
     from jtdvol.data.ingest import check
 
     config = read_config(arguments.configfile)
@@ -133,21 +104,26 @@ def _check(arguments: argparse.Namespace) -> int:
 
 def _day(arguments: argparse.Namespace) -> int:
     """Draw one day of a finished run."""
+    from jtdvol.data.store import load_day
+    from jtdvol.engine.manifest import open_run
     from jtdvol.exhibits.day import day_figure
     from jtdvol.exhibits.style import save_figure
-    from jtdvol.study.manifest import open_run
 
     results, config = open_run(arguments.results)
     ticker = arguments.ticker.upper()
     stem = results.folder / "days" / f"{quote(ticker, safe='')}-{arguments.date}"
-    save_figure(day_figure(results, config, ticker, arguments.date), stem, results.source.line)
+    save_figure(
+        day_figure(load_day(results.store, ticker, arguments.date), config),
+        stem,
+        results.source.line,
+    )
     print(f"{stem}.png\n{stem}.pdf")
     return 0
 
 
 def _verify(arguments: argparse.Namespace) -> int:
     """Compare a run with a reference. The exit status is 1 if any cell differs."""
-    from jtdvol.study.verify import differences, files_to_compare
+    from jtdvol.engine.verify import differences, files_to_compare
 
     folders, total = (arguments.results, arguments.reference), 0
     files = files_to_compare(*folders)
@@ -164,8 +140,8 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 def _prune(arguments: argparse.Namespace) -> int:
     """Remove the cache entries that a finished run does not use."""
-    from jtdvol.study.manifest import open_run
-    from jtdvol.study.prune import prune
+    from jtdvol.engine.manifest import open_run
+    from jtdvol.engine.prune import prune
 
     removed, size, kept = prune(open_run(arguments.results)[0], arguments.all)
     print(f"removed {removed} cache files ({size / 1e6:.1f} MB), kept {kept}")
@@ -174,7 +150,7 @@ def _prune(arguments: argparse.Namespace) -> int:
 
 def _config(arguments: argparse.Namespace) -> int:
     """Print the default config, with its documentation."""
-    from jtdvol.configfile import documented_defaults
+    from jtdvol.config.file import documented_defaults
 
     print(documented_defaults(), end="")
     return 0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from jtdvol.config import QuoteSettings
+from jtdvol.config.method import QuoteSettings
 from jtdvol.data.day import OptionRows
 from jtdvol.data.quotes import select_quotes
 from jtdvol.models.american import exercise_premium

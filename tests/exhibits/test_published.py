@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from jtdvol.analysis.study import Study
 from jtdvol.config import Config
 from jtdvol.data.origin import Source
 from jtdvol.data.synthetic.market import true_parameters
 from jtdvol.exhibits.published import at_mean_parameters, comparison
-from jtdvol.study.finished import Study
-from jtdvol.study.regression import COLUMNS
+from jtdvol.steps.regress import COLUMNS
 
 
 @pytest.mark.parametrize(

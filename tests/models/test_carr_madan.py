@@ -8,10 +8,10 @@ from jtdvol.models.carr_madan import CarrMadan
 from jtdvol.models.cds import CdsLegs
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
-from jtdvol.models.default_free import default_free_prices
 from jtdvol.models.interface import Observations, VolQuotes
 from jtdvol.models.survival import Weibull
 from jtdvol.models.vgssd import VGSSD
+from jtdvol.models.vgssd.default_free import default_free_prices
 
 MARKET = Market.flat(30, 0.04, 0.03)
 TRUTH = CarrMadan(MARKET, Weibull(5, 1.1), VGSSD(0.3, 0.5, -0.3, 0.4))

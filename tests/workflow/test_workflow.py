@@ -51,8 +51,13 @@ def test_an_edit_to_the_source_recomputes_what_depends_on_it(
         "write_report",
     }
     assert after_editing("models/pde.py", "collect_days") == {"reprice"}
-    assert after_editing("models/vgssd_fit.py", "collect_days") == {"fit_vgssd"}
-    assert after_editing("models/gamma_rule.py") == {"fit_vgssd", "recover", "reprice", "regress"}
+    assert after_editing("models/vgssd/fit.py", "collect_days") == {"fit_vgssd"}
+    assert after_editing("models/vgssd/gamma_rule.py") == {
+        "fit_vgssd",
+        "recover",
+        "reprice",
+        "regress",
+    }
     assert project.tables() == cold
 
 
@@ -75,11 +80,11 @@ def test_a_killed_run_resumes_to_the_same_bytes_on_other_cores_and_shards(
 ):
     write_tables(project.raw, market_tables(range(0, 750, 15)))
     process = project.start(shards=3)
-    while process.poll() is None and len(list(project.results.glob("cache/smile/*/[!.]*"))) < 5:
+    while process.poll() is None and len(list(project.results.glob("cache/fit_vgssd/*/[!.]*"))) < 5:
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
-    finished = len(list(project.results.glob("cache/smile/*/[!.]*")))
+    finished = len(list(project.results.glob("cache/fit_vgssd/*/[!.]*")))
     assert 5 <= finished < 100
     assert not (project.results / "report.html").exists()
     project.run("--unlock", shards=3)

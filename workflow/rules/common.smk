@@ -4,12 +4,13 @@ import time
 from contextlib import suppress
 from functools import cache
 
-from jtdvol.configfile import parse_config
+from jtdvol.config.file import parse_config
 from jtdvol.data.origin import listing, require_folder, true_parameter_files
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, edits
+from jtdvol.engine.declared import declared_settings
 from jtdvol.errors import InputError, one_line
 from jtdvol.files import project_root
-from jtdvol.provenance import PACKAGE, code_hash, digest, file_hash, package_hash
+from jtdvol.engine.provenance import PACKAGE, code_hash, digest, file_hash, package_hash
 
 try:
     SETTINGS = parse_config(config)
@@ -49,17 +50,19 @@ wildcard_constraints:
     shard=r"\d+",
 
 
-def script_hash(name):
-    return code_hash(project_root() / "workflow" / "scripts" / f"{name}.py")
+def script_key(name):
+    """A hash of a rule's script, all that it imports, and the settings that it declares."""
+    script = project_root() / "workflow" / "scripts" / f"{name}.py"
+    return digest(code_hash(script), declared_settings(script, SETTINGS))
 
 
-def stamp(name, *settings, files=()):
-    """An input whose name changes with the rule's code, its slice of the config, or `files`.
+def stamp(name, *state, files=()):
+    """An input whose name changes with the rule's `script_key`, any other `state`, or `files`.
 
     Snakemake does not notice an edit to an imported module. A param would tell it, but only
     through the `.snakemake` folder of one working directory; a stamp travels with the results.
     """
-    key = digest(script_hash(name), settings, [file_hash(path) for path in files])
+    key = digest(script_key(name), state, [file_hash(path) for path in files])
     STAMPS[name] = WORK / "stamps" / name / key
     return STAMPS[name]
 
@@ -105,8 +108,7 @@ def shown(path, name, category, folder):
 
 
 def receipt(part="{part}"):
-    made = digest(script_hash("make_market"), SETTINGS.synthetic, SETTINGS.seed)
-    return SETTINGS.raw / part / f"{PREFIX}{made}"
+    return SETTINGS.raw / part / f"{PREFIX}{script_key('make_market')}"
 
 
 def receipts():
@@ -117,7 +119,7 @@ def receipts():
 def raw_state():
     """Changes when any input does. Generating the synthetic market does not count as a change."""
     if not SETTINGS.generates_market:
-        return str(SETTINGS.raw), RAW_FILES
+        return RAW_FILES
     complete = all(path.exists() for path in receipts())
     return receipts(), edits(SETTINGS.raw) if complete else []
 
@@ -148,9 +150,7 @@ def optional_outputs(wildcards):
 def report_stamp():
     template = PACKAGE / "exhibits" / "report.html.jinja"
     others = sorted(path.name for path in STAMPS.values())
-    return stamp(
-        "write_report", SETTINGS, report_sections(), others, package_hash(), files=[template]
-    )
+    return stamp("write_report", report_sections(), others, package_hash(), files=[template])
 
 
 def target_files(wildcards):

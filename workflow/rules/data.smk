@@ -39,15 +39,7 @@ if SETTINGS.generates_market:
 rule ingest:
     input:
         receipts(),
-        stamp(
-            "ingest",
-            raw_state(),
-            SETTINGS.ingest,
-            SETTINGS.tickers,
-            SETTINGS.start,
-            SETTINGS.end,
-            SETTINGS.shards,
-        ),
+        stamp("ingest", raw_state()),
     output:
         store=directory(WORK / "ingest"),
         audit=multiext(str(RESULTS / "audit"), ".json", ".txt"),

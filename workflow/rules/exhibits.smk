@@ -2,7 +2,7 @@ rule write_tables:
     input:
         rules.collect_days.output,
         rules.regress.output,
-        stamp("write_tables", SETTINGS.bootstrap, SETTINGS.seed, files=PUBLISHED),
+        stamp("write_tables", files=PUBLISHED),
     output:
         table_files("tables", *(f"table{n}" for n in range(1, 6))),
         table_files("tables", "elasticities", "published", "reconciliation", "attrition"),

@@ -7,11 +7,11 @@ rule vary_choices:
     """It waits for the main run, whose cached days it reuses."""
     input:
         rules.ingest.output.store,
-        all_records("surface"),
+        all_records("recover"),
         rules.regress.output,
-        stamp("vary_choices", SETTINGS.robustness),
+        stamp("vary_choices"),
     output:
-        records("robustness"),
+        records("vary_choices"),
     log:
         LOGS / "vary_choices-{shard}.log",
     conda:
@@ -22,7 +22,7 @@ rule vary_choices:
 
 rule summarise_robustness:
     input:
-        all_records("robustness"),
+        all_records("vary_choices"),
         stamp("summarise_robustness", stamps_of(*STUDY_RULES, "vary_choices")),
     output:
         table_files("robustness", "elasticities"),
@@ -39,10 +39,10 @@ rule summarise_robustness:
 rule compare_models:
     input:
         rules.ingest.output.store,
-        all_records("credit", "smile"),
-        stamp("compare_models", SETTINGS.compare),
+        all_records("fit_weibull", "fit_vgssd"),
+        stamp("compare_models"),
     output:
-        records("compare"),
+        records("compare_models"),
     log:
         LOGS / "compare_models-{shard}.log",
     conda:
@@ -53,7 +53,7 @@ rule compare_models:
 
 rule summarise_comparison:
     input:
-        all_records("compare"),
+        all_records("compare_models"),
         stamp("summarise_comparison", stamps_of(*STUDY_RULES, "compare_models")),
     output:
         RESULTS / "compare" / "fits.csv",
@@ -70,8 +70,8 @@ rule summarise_comparison:
 rule rebuild_paper:
     input:
         rules.ingest.output.store,
-        all_records("credit", "smile"),
-        stamp("rebuild_paper", SETTINGS.compare, files=PUBLISHED),
+        all_records("fit_weibull", "fit_vgssd"),
+        stamp("rebuild_paper", files=PUBLISHED),
     output:
         directory(RESULTS / "papers" / "{paper}"),
     log:

@@ -4,9 +4,9 @@
 rule fit_weibull:
     input:
         rules.ingest.output.store,
-        stamp("fit_weibull", SETTINGS.cds),
+        stamp("fit_weibull"),
     output:
-        records("credit"),
+        records("fit_weibull"),
     log:
         LOGS / "fit_weibull-{shard}.log",
     priority: 7
@@ -19,10 +19,10 @@ rule fit_weibull:
 rule fit_vgssd:
     input:
         rules.ingest.output.store,
-        records("credit"),
-        stamp("fit_vgssd", SETTINGS.quotes, SETTINGS.vgssd, SETTINGS.p, SETTINGS.grid),
+        records("fit_weibull"),
+        stamp("fit_vgssd"),
     output:
-        records("smile"),
+        records("fit_vgssd"),
     log:
         LOGS / "fit_vgssd-{shard}.log",
     priority: 6
@@ -35,11 +35,11 @@ rule fit_vgssd:
 rule recover:
     input:
         rules.ingest.output.store,
-        records("credit"),
-        records("smile"),
-        stamp("recover", SETTINGS.p, SETTINGS.grid, SETTINGS.route),
+        records("fit_weibull"),
+        records("fit_vgssd"),
+        stamp("recover"),
     output:
-        records("surface"),
+        records("recover"),
     log:
         LOGS / "recover-{shard}.log",
     priority: 5
@@ -52,12 +52,12 @@ rule recover:
 rule reprice:
     input:
         rules.ingest.output.store,
-        records("credit"),
-        records("smile"),
-        records("surface"),
-        stamp("reprice", SETTINGS.p, SETTINGS.grid, SETTINGS.reprice),
+        records("fit_weibull"),
+        records("fit_vgssd"),
+        records("recover"),
+        stamp("reprice"),
     output:
-        records("repricing"),
+        records("reprice"),
     log:
         LOGS / "reprice-{shard}.log",
     priority: 4
@@ -69,8 +69,8 @@ rule reprice:
 
 rule regress:
     input:
-        all_records("surface"),
-        stamp("regress", SETTINGS.grid, SETTINGS.r2_threshold),
+        all_records("recover"),
+        stamp("regress"),
     output:
         RESULTS / "regressions.csv",
     log:
@@ -83,8 +83,8 @@ rule regress:
 
 rule collect_surfaces:
     input:
-        all_records("surface"),
-        stamp("collect_surfaces", SETTINGS.grid),
+        all_records("recover"),
+        stamp("collect_surfaces"),
     output:
         RESULTS / "surfaces.parquet",
     log:
@@ -97,14 +97,8 @@ rule collect_surfaces:
 
 rule collect_days:
     input:
-        all_records("credit", "smile", "surface", "repricing"),
-        stamp(
-            "collect_days",
-            SETTINGS.grid,
-            SETTINGS.poor_fit,
-            SETTINGS.poor_cds_fit,
-            SETTINGS.quotes,
-        ),
+        all_records("fit_weibull", "fit_vgssd", "recover", "reprice"),
+        stamp("collect_days"),
     output:
         RESULTS / "days.csv",
     log:

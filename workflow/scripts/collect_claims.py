@@ -4,15 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from jtdvol.analysis.study import Study
 from jtdvol.csvfile import read_csv, write_csv
 from jtdvol.data.origin import Source
+from jtdvol.engine.job import job
 from jtdvol.exhibits.papers import carr_madan
 from jtdvol.exhibits.papers.ledger import COLUMNS, differing_table, verdict_table, write_claims
 from jtdvol.exhibits.table import save_table
-from jtdvol.study.finished import Study
-from jtdvol.study.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["p", "r2_threshold", "cds"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder / "papers"
     own = folder / "carr-madan" / "claims.csv"
     write_claims(own, "carr-madan", carr_madan.claims(study))

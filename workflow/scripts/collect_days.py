@@ -1,7 +1,7 @@
 """Write days.csv."""
 
-from jtdvol.study.collect import write_days
-from jtdvol.study.job import job
+from jtdvol.analysis.collect_days import write_days
+from jtdvol.engine.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["raw", "grid", "poor_fit", "poor_cds_fit", "quotes"]) as this:
     write_days(this)

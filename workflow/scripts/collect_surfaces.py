@@ -1,7 +1,7 @@
 """Write surfaces.parquet."""
 
-from jtdvol.study.job import job
-from jtdvol.study.surface_file import write_surfaces
+from jtdvol.analysis.collect_surfaces import write_surfaces
+from jtdvol.engine.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["grid"]) as this:
     write_surfaces(this)

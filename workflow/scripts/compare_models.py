@@ -1,7 +1,7 @@
 """Fit every model to the sampled days."""
 
-from jtdvol.study.compare import run_shard
-from jtdvol.study.job import job
+from jtdvol.engine.job import job
+from jtdvol.steps.compare_models import run_shard
 
-with job(snakemake.config, snakemake.log[0]) as this:
-    run_shard(this, int(snakemake.wildcards.shard))
+with job(snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "compare"]) as this:
+    run_shard(this)

@@ -1,11 +1,11 @@
 """Draw Figures 1 and 2."""
 
+from jtdvol.analysis.study import Study
+from jtdvol.engine.job import job
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.surface_figures import figure1, figure2, subsets
-from jtdvol.study.finished import Study
-from jtdvol.study.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["grid"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
     groups = subsets(study, folder / "surfaces.parquet")
     save_figure(figure1(study, groups), folder / "figures" / "figure1", study.source.line)

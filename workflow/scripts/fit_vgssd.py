@@ -1,8 +1,8 @@
 """Fit VGSSD to each day's default-free option prices."""
 
-from jtdvol.study import smile
-from jtdvol.study.job import job
-from jtdvol.study.steps import run_shard
+from jtdvol.engine.job import job
+from jtdvol.engine.shards import run_shard
+from jtdvol.steps import fit_vgssd
 
-with job(snakemake.config, snakemake.log[0]) as this:
-    run_shard(this, int(snakemake.wildcards.shard), "smile", smile.run, after=["credit"])
+with job(snakemake, reads=["p", "quotes", "vgssd", "grid"]) as this:
+    run_shard(this, fit_vgssd.run, after=["fit_weibull"])

@@ -1,8 +1,8 @@
 """Fit each day's survival curve to its CDS quotes."""
 
-from jtdvol.study import credit
-from jtdvol.study.job import job
-from jtdvol.study.steps import run_shard
+from jtdvol.engine.job import job
+from jtdvol.engine.shards import run_shard
+from jtdvol.steps import fit_weibull
 
-with job(snakemake.config, snakemake.log[0]) as this:
-    run_shard(this, int(snakemake.wildcards.shard), "credit", credit.run)
+with job(snakemake, reads=["cds"]) as this:
+    run_shard(this, fit_weibull.run)

@@ -5,10 +5,10 @@ from dataclasses import asdict
 
 from jtdvol.data.ingest import ingest
 from jtdvol.data.origin import describe
+from jtdvol.engine.job import job
 from jtdvol.files import write_text
-from jtdvol.study.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]) as this:
     config, store = this.config, this.results.store
     source = describe(config.raw)
     audit = ingest(

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from jtdvol.data.synthetic.write import write_part
-from jtdvol.study.job import job
+from jtdvol.engine.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["synthetic", "seed"]) as this:
     write_part(Path(snakemake.output[0]), this.config.synthetic, this.config.seed)
     this.log(f"generated {snakemake.wildcards.part} from seed {this.config.seed}")

@@ -3,14 +3,14 @@
 import json
 from pathlib import Path
 
+from jtdvol.engine.job import job
 from jtdvol.exhibits.papers import bayraktar, carr_linetsky, hurd_yi, zhou
 from jtdvol.exhibits.papers.ledger import write_claims
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.files import write_text
-from jtdvol.study.job import job
-from jtdvol.study.sample import chosen_days, observed_days
+from jtdvol.steps.sample import chosen_days, observed_days
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["cds", "quotes", "compare"]) as this:
     name, folder = snakemake.wildcards.paper, Path(snakemake.output[0])
     paper = {
         "carr-linetsky": carr_linetsky,
@@ -21,7 +21,7 @@ with job(snakemake.config, snakemake.log[0]) as this:
     chosen = chosen_days(this.results, this.config)
     days = [
         SampleDay(day.ticker, day.date, observed)
-        for shard in range(this.config.shards)
+        for shard in range(this.results.shards)
         for day, observed in observed_days(this.results, this.config, shard, chosen)
     ]
     days.sort(key=lambda day: (day.ticker, day.date))

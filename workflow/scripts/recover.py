@@ -1,10 +1,8 @@
 """Recover each day's hazard scale and local volatility."""
 
-from jtdvol.study import surface
-from jtdvol.study.job import job
-from jtdvol.study.steps import run_shard
+from jtdvol.engine.job import job
+from jtdvol.engine.shards import run_shard
+from jtdvol.steps import recover
 
-with job(snakemake.config, snakemake.log[0]) as this:
-    run_shard(
-        this, int(snakemake.wildcards.shard), "surface", surface.run, after=["credit", "smile"]
-    )
+with job(snakemake, reads=["p", "grid", "route"]) as this:
+    run_shard(this, recover.run, after=["fit_weibull", "fit_vgssd"])

@@ -1,7 +1,7 @@
 """Run each day's regressions, and write regressions.csv."""
 
-from jtdvol.study.collect import write_regressions
-from jtdvol.study.job import job
+from jtdvol.analysis.regressions import write_regressions
+from jtdvol.engine.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["grid", "r2_threshold"]) as this:
     write_regressions(this)

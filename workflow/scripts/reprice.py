@@ -1,14 +1,8 @@
 """Check each day's recovered model with the forward PDE."""
 
-from jtdvol.study import repricing
-from jtdvol.study.job import job
-from jtdvol.study.steps import run_shard
+from jtdvol.engine.job import job
+from jtdvol.engine.shards import run_shard
+from jtdvol.steps import reprice
 
-with job(snakemake.config, snakemake.log[0]) as this:
-    run_shard(
-        this,
-        int(snakemake.wildcards.shard),
-        "repricing",
-        repricing.run,
-        after=["credit", "smile", "surface"],
-    )
+with job(snakemake, reads=["p", "grid", "reprice"]) as this:
+    run_shard(this, reprice.run, after=["fit_weibull", "fit_vgssd", "recover"])

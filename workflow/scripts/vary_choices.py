@@ -1,7 +1,8 @@
 """Run the study again with one choice changed at a time."""
 
-from jtdvol.study.job import job
-from jtdvol.study.robustness import run_shard
+from jtdvol.engine.job import job
+from jtdvol.engine.shards import run_shard
+from jtdvol.steps import vary_choices
 
-with job(snakemake.config, snakemake.log[0]) as this:
-    run_shard(this, int(snakemake.wildcards.shard))
+with job(snakemake, reads=["robustness", "p", "route", "cds", "quotes", "vgssd", "grid"]) as this:
+    run_shard(this, vary_choices.run)

@@ -2,14 +2,14 @@
 
 import json
 
+from jtdvol.analysis.study import Study
+from jtdvol.engine.job import job
 from jtdvol.exhibits.attrition import attrition_table
 from jtdvol.exhibits.paper_tables import elasticity_table, paper_tables
 from jtdvol.exhibits.published import PUBLISHED_MEANS, comparison_table, reconciliation_table
 from jtdvol.exhibits.table import save_table
-from jtdvol.study.finished import Study
-from jtdvol.study.job import job
 
-with job(snakemake.config, snakemake.log[0]) as this:
+with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap", "seed"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
     tables = paper_tables(study) | {
         "elasticities": elasticity_table(study),

@@ -1,6 +1,7 @@
 """Everything known about one ticker on one date: what ingestion hands to the study."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,6 +9,8 @@ from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.curves import Curve
 
 DividendSource = Literal["forwards", "dividends", "yield", "none"]
+# What reading a day can find suspect, each with its meaning. The day is kept.
+READING_FLAGS: dict[str, str] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,17 @@ class CdsRows:
         return len(self.tenor_months)
 
 
+@dataclass(frozen=True)
+class DaySummary:
+    """What days.csv says of a day's inputs, whatever becomes of the day."""
+
+    quotes: int
+    rows_dropped_on_reading: int
+    dividend_source: DividendSource
+    rates_age: int
+    flags: Sequence[str]
+
+
 @dataclass(frozen=True, eq=False)
 class MarketDay:
     ticker: str
@@ -63,3 +77,11 @@ class MarketDay:
     """Why the CDS curve cannot be used although rows were seen."""
     rows_dropped: int = 0
     """Option and CDS rows of this day that ingestion dropped; the audit gives the reasons."""
+    flags: tuple[str, ...] = ()
+    """Keys of `READING_FLAGS`."""
+
+    @property
+    def summary(self) -> DaySummary:
+        return DaySummary(
+            len(self.options), self.rows_dropped, self.dividend_source, self.rates_age, self.flags
+        )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.audit import Audit
 from jtdvol.data.canonical.collector import Collector, Selection
 from jtdvol.data.canonical.coverage import Coverage
@@ -14,12 +15,11 @@ from jtdvol.data.canonical.days import Days
 from jtdvol.data.canonical.history import History
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.writer import Writer
+from jtdvol.data.origin import walk
 from jtdvol.data.overrides import Unreadable, printable
 from jtdvol.data.readers.folder import FolderReader
 from jtdvol.data.readers.names import Names
 from jtdvol.data.readers.reading import Job
-from jtdvol.data.settings import IngestSettings
-from jtdvol.data.sources.folder import walk
 from jtdvol.errors import InputError
 from jtdvol.files import write_text
 

@@ -21,21 +21,35 @@ class Source:
     """The folder describes itself in SOURCE.txt, as one with assumed inputs should."""
 
 
+def walk(raw: Path, skip: Path | None = None) -> list[str]:
+    """Paths within `raw`, in order. Links are followed once, and hidden folders not entered."""
+    require_folder(raw)
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be listed: {error.strerror}")
+
+    names, seen = [], {raw.resolve(), *([skip.resolve()] if skip else [])}
+    for parent, folders, files in os.walk(raw, onerror=refuse, followlinks=True):
+        listed, folders[:] = sorted(folders), []
+        for folder in listed:
+            if folder.startswith("."):
+                files.append(folder)
+            elif (target := Path(parent, folder).resolve()) not in seen:
+                seen.add(target)
+                folders.append(folder)
+        names += [Path(parent, file).relative_to(raw).as_posix() for file in files]
+    return sorted(names)
+
+
 def listing(raw: Path) -> list[tuple[str, int, int]]:
-    """Each file's relative path, size and time of last change, following links once."""
-    files, seen = [], set()
-    for folder, subfolders, names in os.walk(raw, followlinks=True):
-        if (real := os.path.realpath(folder)) in seen:
-            subfolders.clear()
-            continue
-        seen.add(real)
-        subfolders.sort()
-        for path in (Path(folder, name) for name in names):
+    """Each file that `walk` finds, with its size and time of last change. Empty with no folder."""
+    files = []
+    for name in walk(raw) if raw.is_dir() else []:
+        if not (path := raw / name).is_dir():
             status = path.stat() if path.exists() else path.lstat()
             # The inode's time also catches a file swapped for one with the same size and date.
-            changed = max(status.st_mtime_ns, status.st_ctime_ns)
-            files.append((path.relative_to(raw).as_posix(), status.st_size, changed))
-    return sorted(files)
+            files.append((name, status.st_size, max(status.st_mtime_ns, status.st_ctime_ns)))
+    return files
 
 
 def synthetic_marks(raw: Path) -> list[Path]:

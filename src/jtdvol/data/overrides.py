@@ -5,9 +5,9 @@ from collections.abc import Callable
 from fnmatch import fnmatchcase
 from typing import Any
 
-from jtdvol.data.settings import FileOverride, IngestSettings
+from jtdvol.config.ingest import FileOverride, IngestSettings
+from jtdvol.config.section import merged
 from jtdvol.errors import InputError
-from jtdvol.settings import merged
 
 Patch = dict[str, Any]
 

@@ -13,7 +13,7 @@ from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
 
 if TYPE_CHECKING:
-    from jtdvol.config import QuoteSettings
+    from jtdvol.config.method import QuoteSettings
     from jtdvol.data.day import OptionRows
 
 # In the order applied. A quote is counted under the first that it fails.

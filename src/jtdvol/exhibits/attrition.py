@@ -4,12 +4,14 @@ from typing import Any
 
 import pandas as pd
 
+from jtdvol.analysis.study import Study
+from jtdvol.data.day import READING_FLAGS
 from jtdvol.data.quotes import FILTERS
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.table import Panel, Table, number
-from jtdvol.study.finished import Study
 
 FLAGS = {
+    **READING_FLAGS,
     "assumed_rate": "no zero curve, so the CDS is discounted at cds.assumed_rate",
     "recovery_averaged": "tenors quote different recoveries, whose mean is used",
     "no_dividends": "no dividend information, so the yield is zero",

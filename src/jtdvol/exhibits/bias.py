@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.measure_bias import BETA, MARKETS, jdcev, recoveries
 from jtdvol.data.origin import Source
 from jtdvol.exhibits.style import new_figure
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.models.arrays import Array
 from jtdvol.models.recovery import paper_grid
-from jtdvol.study.known_truth import BETA, MARKETS, jdcev, recoveries
 
 SOURCE = Source(
     f"Synthetic data: noise-free JDCEV quotes with b = 0 and β = {number(BETA, 'g')}.",

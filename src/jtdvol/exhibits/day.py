@@ -1,30 +1,31 @@
 """One ticker-day: its CDS fit, smiles, hazard and surface."""
 
-import datetime as dt
 import textwrap
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.collect_days import day_row
 from jtdvol.config import Config
 from jtdvol.data.day import MarketDay
-from jtdvol.data.store import load_day, shard_of
-from jtdvol.exhibits.labels import symbol
+from jtdvol.engine.cache import Cache
+from jtdvol.engine.outcome import NOT_REACHED
+from jtdvol.exhibits.labels import PARAMETERS, symbol
 from jtdvol.exhibits.style import COLOURS, new_figure
 from jtdvol.exhibits.surface_figures import draw_by_maturity
 from jtdvol.exhibits.table import number
-from jtdvol.models.default_free import fitted_vols
 from jtdvol.models.interface import Observations
 from jtdvol.models.recovery import Recovery, paper_grid
 from jtdvol.models.vgssd import VGSSD
-from jtdvol.study.collect import DAY_STEPS, day_row
-from jtdvol.study.credit import cds_quotes
-from jtdvol.study.fitted import SPOT, recovered_model, survival_curve
-from jtdvol.study.layout import Results
-from jtdvol.study.outcome import Record
-from jtdvol.study.sample import observations
+from jtdvol.models.vgssd.default_free import fitted_vols
+from jtdvol.steps.fit_weibull import cds_quotes
+from jtdvol.steps.inputs import SPOT, recovered_model
+from jtdvol.steps.one_day import paper_fit
+from jtdvol.steps.results import CreditFit, SmileFit
+from jtdvol.steps.sample import observations
 
 TITLES = (
     "CDS curve",
@@ -36,52 +37,41 @@ TITLES = (
 )
 
 
-def day_figure(results: Results, config: Config, ticker: str, date: dt.date) -> Figure:
-    """Whatever the run made of the day. Panels that it did not reach say so."""
-    day, shard = load_day(results.store, ticker, date), shard_of(ticker, date, results.shards)
-    key = ticker, date.isoformat()
-    done = {
-        step: next(r for r in results.read(step, shard) if (r["ticker"], r["date"]) == key)
-        for step in DAY_STEPS
-    }
-    row = day_row(config, *done.values())
+def day_figure(day: MarketDay, config: Config) -> Figure:
+    """The day, fitted again as the run fitted it. Panels that it did not reach say so."""
+    credit, smile, surface = paper_fit(day, config, Cache())
+    row = day_row(config, day.summary, credit, smile, surface, NOT_REACHED)
     figure = new_figure(5.2, 7.5)
     axes = figure.subplots(2, 3).ravel()
-    if done["credit"]["status"] == "ok":
-        _cds(axes[0], day, row, config)
-    if done["smile"]["status"] == "ok":
-        model = recovered_model(day, done, config.p)
-        _smiles(axes[1], observations(day, row["curve"], config), model, VGSSD(**row["law"]))
-        if row["status"] == "ok":
-            _surface(axes[2:], model, config)
+    if isinstance(credit, CreditFit):
+        _cds(axes[0], day, credit, config)
+        if isinstance(smile, SmileFit):
+            model = recovered_model(day, credit, smile, config.p)
+            _smiles(axes[1], observations(day, credit.curve, config), model, smile.law)
+            if row["status"] == "ok":
+                _surface(axes[2:], model, config)
     for ax, title in zip(axes, TITLES, strict=True):
         ax.set_title(title)
         if not ax.has_data():
             ax.text(0.5, 0.5, "not reached", ha="center", color="0.4")
             ax.set(xticks=[], yticks=[])
-    figure.suptitle(_heading(row), fontsize=8.5)
+    figure.suptitle(_heading(day, row), fontsize=8.5)
     return figure
 
 
-def _heading(row: Record) -> str:
+def _heading(day: MarketDay, row: dict[str, Any]) -> str:
     outcome = ", ".join(filter(None, [row["status"], row["reason"], *row["flags"].split()]))
-    values = [
-        f"{symbol(n)} = {number(row[n], '.3f')}"
-        for n in ("c", "a", *row.get("law", ()))
-        if n in row
-    ]
+    values = [f"{symbol(n)} = {number(row[n], '.3f')}" for n in PARAMETERS if n in row]
     if "cds_rmse_bp" in row:
         values.append(f"CDS error {row['cds_rmse_bp']:.0f} bp")
     if "vol_rmse" in row:
         values.append(f"volatility error {100 * row['vol_rmse']:.2f} points")
-    return (
-        textwrap.fill(f"{row['ticker']}, {row['date']}: {outcome}", 110) + "\n" + ", ".join(values)
-    )
+    return textwrap.fill(f"{day.ticker}, {day.date}: {outcome}", 110) + "\n" + ", ".join(values)
 
 
-def _cds(ax: Axes, day: MarketDay, row: Record, config: Config) -> None:
+def _cds(ax: Axes, day: MarketDay, credit: CreditFit, config: Config) -> None:
     quotes = cds_quotes(day.cds, day.date, day.rates, config.cds)
-    fitted = quotes.spreads + quotes.errors(survival_curve(row["curve"]).survival)
+    fitted = quotes.spreads + quotes.errors(credit.curve.survival)
     ax.plot(quotes.legs.maturities, 1e4 * fitted, label="fit")
     ax.plot(
         quotes.legs.maturities,

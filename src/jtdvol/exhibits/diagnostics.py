@@ -6,10 +6,10 @@ import matplotlib.dates as mdates
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.study import Study
+from jtdvol.analysis.summary import two_groups
 from jtdvol.exhibits.labels import PARAMETERS, names, symbol
 from jtdvol.exhibits.style import COLOURS, new_figure, plain_log_axis
-from jtdvol.study.finished import Study
-from jtdvol.study.summary import two_groups
 
 ERRORS = {
     "cds_rmse_bp": "CDS error (bp)",

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from jtdvol.analysis.study import Study
+from jtdvol.analysis.summary import paper_order
 from jtdvol.exhibits.attrition import describe_flag
 from jtdvol.exhibits.labels import count, names
 from jtdvol.exhibits.published import TICKERS, published_table, why_not_graded
 from jtdvol.exhibits.table import number
-from jtdvol.study.finished import Study
-from jtdvol.study.summary import paper_order
 
 NAMES_SPELLED_OUT = 2
 

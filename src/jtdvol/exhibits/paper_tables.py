@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from jtdvol.analysis import summary
+from jtdvol.analysis.study import Study
 from jtdvol.exhibits.labels import count, names, symbol
 from jtdvol.exhibits.table import Panel, Table, number
-from jtdvol.study import summary
-from jtdvol.study.finished import Study
-from jtdvol.study.regression import SPECIFICATIONS
+from jtdvol.steps.regress import SPECIFICATIONS
 
 SIDE_BY_SIDE = 3
 VGSSD_COLUMNS = ("sigma", "nu", "theta", "gamma")

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from jtdvol.analysis.claims import Claim
+from jtdvol.analysis.study import Study
 from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
 from jtdvol.data.origin import Source
@@ -18,9 +20,8 @@ from jtdvol.models.curves import Market
 from jtdvol.models.recovery import Recovery
 from jtdvol.models.survival import Weibull
 from jtdvol.models.vgssd import VGSSD
-from jtdvol.study import regression, surface
-from jtdvol.study.finished import Study
-from jtdvol.study.fitted import SPOT
+from jtdvol.steps import recover, regress
+from jtdvol.steps.inputs import SPOT
 
 PAPER = Config()
 PUBLISHED_MEANS = Source("Computed from the paper's own tables, not from this run's data.", False)
@@ -71,16 +72,16 @@ def comparison(study: Study) -> pd.DataFrame:
     frames = {name: table.data for name, table in tables.items()}
     frames["table2"] = frames["table3"] = pd.concat([frames["table2"], frames["table3"]])
     cells = pd.DataFrame(cell for n in range(1, 6) for cell in _cells(n, frames[f"table{n}"]))
-    close = (cells.computed - cells.published).abs() <= cells.tolerance
-    verdict = np.where(
-        cells.computed.isna(), "not computable", np.where(close, "reproduced", "differs")
+    claims = (
+        Claim("", "", cell.published, cell.computed, cell.tolerance) for cell in cells.itertuples()
     )
-    return cells.assign(verdict="not graded" if reason else verdict)
+    # An ungraded run says so of every cell, even of one that it is too thin to compute.
+    return cells.assign(verdict="not graded" if reason else [claim.verdict for claim in claims])
 
 
 def _cells(n: int, ours: pd.DataFrame) -> Iterator[dict[str, object]]:
     theirs = published_table(n)
-    specifications = [name for name, spec in regression.SPECIFICATIONS.items() if spec.table == n]
+    specifications = [name for name, spec in regress.SPECIFICATIONS.items() if spec.table == n]
     for name in specifications or [""]:
         own = (ours[ours.specification == name] if name else ours).set_index(
             ["ticker", "statistic"]
@@ -101,9 +102,7 @@ def _cells(n: int, ours: pd.DataFrame) -> Iterator[dict[str, object]]:
 def comparison_table(study: Study) -> Table:
     data, panels = comparison(study), []
     for (n, name), own in data.groupby(["table", "specification"], sort=False):
-        heading = f"Table {n}" + (
-            f": {regression.SPECIFICATIONS[name].description}" if name else ""
-        )
+        heading = f"Table {n}" + (f": {regress.SPECIFICATIONS[name].description}" if name else "")
         rows = [
             [
                 row.ticker,
@@ -125,10 +124,8 @@ def at_mean_parameters(ticker: str) -> dict[str, list[float]]:
     curve = Weibull(**published_table(1).loc[(ticker, "mean")])
     law = VGSSD(**published_table(2 + TICKERS.index(ticker)).loc[(ticker, "mean")])
     model = Recovery(Market.flat(SPOT, RATE, YIELDS[ticker]), curve, law, PAPER.p)
-    record = surface.recover(model, PAPER.grid, PAPER.route)
-    return regression.regress(
-        {name: np.array(values) for name, values in record.items()}, PAPER.grid
-    )
+    fits = regress.regress(recover.recover(model, PAPER.grid, PAPER.route), PAPER.grid)
+    return {name: [*fit.coefficients.values(), fit.r2] for name, fit in fits.items()}
 
 
 def reconciliation_table() -> Table:
@@ -138,7 +135,7 @@ def reconciliation_table() -> Table:
         (4, "Table 4: constant, log strike, log maturity"),
         (5, "Table 5: constant, maturity, log maturity"),
     ):
-        own = {name: spec for name, spec in regression.SPECIFICATIONS.items() if spec.table == n}
+        own = {name: spec for name, spec in regress.SPECIFICATIONS.items() if spec.table == n}
         terms = list(next(iter(own.values())).terms)
         lines = {
             "published": {t: list(published_table(n).loc[(t, "mean"), terms]) for t in TICKERS}

@@ -8,13 +8,13 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from jtdvol.analysis.study import Study
 from jtdvol.csvfile import read_csv
+from jtdvol.engine.manifest import read_manifest
 from jtdvol.exhibits.attrition import worst_days_table
 from jtdvol.exhibits.findings import findings
 from jtdvol.exhibits.table import html_fragment
 from jtdvol.files import write_text
-from jtdvol.study.finished import Study
-from jtdvol.study.manifest import read_manifest
 
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
 PAPERS = {

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure
 from jtdvol.exhibits.table import Panel, Table, number
-from jtdvol.study.regression import SPECIFICATIONS
+from jtdvol.steps.regress import SPECIFICATIONS
 
 TITLES = {
     "log_share": "log share",

@@ -11,12 +11,12 @@ import pyarrow.parquet as pq
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.study import Study
+from jtdvol.analysis.summary import two_groups
 from jtdvol.exhibits.labels import count, names
 from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure
 from jtdvol.models.arrays import Array
-from jtdvol.study.finished import Study
-from jtdvol.study.fitted import study_grid
-from jtdvol.study.summary import two_groups
+from jtdvol.steps.inputs import study_grid
 
 COLUMNS = ("hazard_scale", "local_vol", "default_share")
 NO_SURFACE = "No day has a surface; days.csv gives the reasons."

@@ -1,31 +1,31 @@
 """Carr and Madan's model for one day, behind the interface that the companion models share."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, ModelError, floats
 from jtdvol.models.cds_fit import A_BOUNDS, C_BOUNDS, Bounds, fit_weibull
-from jtdvol.models.default_free import (
+from jtdvol.models.interface import CreditEquityModel, Observations
+from jtdvol.models.recovery import Recovery
+from jtdvol.models.survival import SurvivalCurve, Weibull
+from jtdvol.models.vgssd import VGSSD
+from jtdvol.models.vgssd.default_free import (
     NegativePuts,
     Weights,
     fitted_vols,
     quotes_to_fit,
     vgssd_problem,
 )
-from jtdvol.models.interface import CreditEquityModel, Observations
-from jtdvol.models.recovery import Recovery
-from jtdvol.models.survival import Weibull
-from jtdvol.models.vgssd import VGSSD
-from jtdvol.models.vgssd_fit import NAMES
+from jtdvol.models.vgssd.fit import NAMES
 
 
 @dataclass(frozen=True, eq=False)
 class CarrMadan(Recovery, CreditEquityModel):
     """A `Recovery` from a Weibull curve and a VGSSD law."""
 
-    curve: Weibull
+    curve: SurvivalCurve
     law: VGSSD
     notes: tuple[str, ...] = ()
 
@@ -58,7 +58,7 @@ class CarrMadan(Recovery, CreditEquityModel):
     @property
     def parameters(self) -> dict[str, float]:
         law = {name: getattr(self.law, name) for name in NAMES}
-        return {"c": self.curve.c, "a": self.curve.a, **law}
+        return (asdict(self.curve) if isinstance(self.curve, Weibull) else {}) | law
 
     def survival(self, t: ArrayLike) -> Array:
         return self.curve.survival(t)

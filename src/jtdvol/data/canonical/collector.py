@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table
 from jtdvol.data.canonical.validate import validate
 from jtdvol.data.cells.dates import NO_DATE, number
-from jtdvol.data.settings import IngestSettings
 from jtdvol.models.arrays import Mask
 
 RUN_ROWS = 500_000

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.days import Days
 from jtdvol.data.canonical.rows import CDS, starts_of
 from jtdvol.data.cells.dates import as_date
-from jtdvol.data.settings import IngestSettings
 
 COUNTS = ("days", "with_options", "with_cds", "with_close", "with_rates", "complete")
 

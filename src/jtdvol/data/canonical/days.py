@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical import dividends
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.dividends import YEAR
@@ -14,7 +15,6 @@ from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import settle
 from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table, keys_of
 from jtdvol.data.cells.units import exact
-from jtdvol.data.settings import IngestSettings
 from jtdvol.models.arrays import Array
 from jtdvol.models.curves import Curve
 

@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, cast
 
+from jtdvol.config.section import merged
 from jtdvol.data.audit import Audit
 from jtdvol.data.overrides import Overrides, Patch, Unreadable, printable
 from jtdvol.data.readers.reading import Job, Reading
@@ -13,7 +14,6 @@ from jtdvol.data.readers.recognise import recognise
 from jtdvol.data.sources.folder import Container
 from jtdvol.data.sources.sheet import Content, Ignored, decoding
 from jtdvol.errors import InputError
-from jtdvol.settings import merged
 
 
 class FolderReader:

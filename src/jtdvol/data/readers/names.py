@@ -4,10 +4,10 @@ from bisect import bisect_right
 
 import numpy as np
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.rows import Ints, day_keys, split_keys, starts_of
 from jtdvol.data.cells.column import BadCell, is_missing
 from jtdvol.data.readers import securities
-from jtdvol.data.settings import IngestSettings
 
 SECIDS = {105175: "GM", 104939: "F"}
 IDENTIFIERS = {"CGM": "GM", "CFM": "F"}

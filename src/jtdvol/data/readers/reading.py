@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jtdvol.config.ingest import FileOverride, IngestSettings
 from jtdvol.data.canonical.collector import Collector
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.rows import Ints, Rows, Table
@@ -16,7 +17,6 @@ from jtdvol.data.cells.column import BadCell, Column, clean, is_missing
 from jtdvol.data.cells.units import Gauge, Scale
 from jtdvol.data.overrides import Unreadable, for_file
 from jtdvol.data.readers.names import Names
-from jtdvol.data.settings import FileOverride, IngestSettings
 from jtdvol.data.sources.sheet import Sheet
 from jtdvol.models.arrays import Array
 

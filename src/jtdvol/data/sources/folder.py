@@ -1,11 +1,10 @@
-"""Finding the files of a folder, and the sheets inside each."""
+"""Finding the sheets inside a file of the raw folder."""
 
 import bz2
 import gzip
 import io
 import lzma
 import math
-import os
 import re
 import shutil
 import tempfile
@@ -16,11 +15,10 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.overrides import Overrides, Unreadable, for_file
-from jtdvol.data.settings import IngestSettings
 from jtdvol.data.sources.sheet import Content, Ignored, decoding
 from jtdvol.data.sources.text import Opener, TextSheet, encoding_of
-from jtdvol.errors import InputError
 
 MAX_NESTING = 4
 SMALL_BYTES = 32e6
@@ -53,27 +51,6 @@ NOT_DATA = {
     r"\.(md|rst|tex|pdf|docx?|pptx?|html?|log)$": "a document",
     r"\.(py|r|sas|do|m|sql|sh|ipynb|ya?ml|toml)$": "a program or its settings",
 }
-
-
-def walk(raw: Path, skip: Path | None = None) -> list[str]:
-    """Paths within `raw`, in order. Links are followed once, and hidden folders not entered."""
-    if not raw.is_dir():
-        raise InputError(f"{raw}: {'is not a folder' if raw.exists() else 'no such folder'}")
-
-    def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: cannot be listed: {error.strerror}")
-
-    names, seen = [], {raw.resolve(), *([skip.resolve()] if skip else [])}
-    for parent, folders, files in os.walk(raw, onerror=refuse, followlinks=True):
-        listed, folders[:] = sorted(folders), []
-        for folder in listed:
-            if folder.startswith("."):
-                files.append(folder)
-            elif (target := Path(parent, folder).resolve()) not in seen:
-                seen.add(target)
-                folders.append(folder)
-        names += [Path(parent, file).relative_to(raw).as_posix() for file in files]
-    return sorted(names)
 
 
 class _Metered(io.RawIOBase):

@@ -3,11 +3,11 @@
 import shutil
 from pathlib import Path
 
+from jtdvol.config.synthetic import SyntheticSettings
 from jtdvol.data.origin import SYNTHETIC_LINE, SYNTHETIC_MARK, TRUTH
 from jtdvol.data.synthetic import layouts
 from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rates
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, write_receipt
-from jtdvol.data.synthetic.settings import SyntheticSettings
 from jtdvol.files import write_text
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
+from jtdvol.analysis.claims import Claim
 from jtdvol.exhibits.papers import bayraktar_fits
-from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.style import COLOURS, DASHES, new_figure, save_figure
 from jtdvol.files import project_root

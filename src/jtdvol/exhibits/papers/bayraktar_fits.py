@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.claims import Claim
 from jtdvol.csvfile import write_csv
-from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
 from jtdvol.models.arrays import ModelError

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.analysis.claims import Claim
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.style import new_figure, save_figure
 from jtdvol.files import project_root, write_text

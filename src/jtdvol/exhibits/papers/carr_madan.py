@@ -2,9 +2,9 @@
 
 from math import isnan
 
-from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.analysis.claims import Claim
+from jtdvol.analysis.study import Study
 from jtdvol.exhibits.published import comparison, why_not_graded
-from jtdvol.study.finished import Study
 
 
 def claims(study: Study) -> list[Claim]:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from jtdvol.analysis.claims import Claim
 from jtdvol.exhibits.papers import hurd_yi_figures, hurd_yi_ford, hurd_yi_prices
-from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.papers.sample import Sample
 
 CAPTIONS = {

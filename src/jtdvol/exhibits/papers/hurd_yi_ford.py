@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.analysis.claims import Claim
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, case, fitted, published, summary
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
 from jtdvol.files import write_text

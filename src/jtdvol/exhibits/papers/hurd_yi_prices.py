@@ -7,7 +7,7 @@ from typing import SupportsFloat
 import numpy as np
 import pandas as pd
 
-from jtdvol.exhibits.papers.claims import Claim
+from jtdvol.analysis.claims import Claim
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, Case, case, published, summary
 from jtdvol.files import write_text
 from jtdvol.models.black import black_price

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from jtdvol.analysis.claims import Claim
 from jtdvol.csvfile import write_csv
-from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.table import Panel, Table, number
 
 COLUMNS = ("paper", "exhibit", "item", "published", "computed", "tolerance", "verdict", "note")

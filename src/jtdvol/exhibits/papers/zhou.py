@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from jtdvol.analysis.claims import Claim
 from jtdvol.exhibits.papers import zhou_figures
-from jtdvol.exhibits.papers.claims import Claim
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.papers.zhou_inputs import STRIKES, TENOR_MONTHS, Thesis, published
 from jtdvol.files import write_text

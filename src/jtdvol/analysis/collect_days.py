@@ -1,0 +1,97 @@
+"""From the steps' records to days.csv."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from jtdvol.config import Config
+from jtdvol.csvfile import write_csv
+from jtdvol.data.day import DaySummary
+from jtdvol.data.quotes import FILTERS
+from jtdvol.engine.job import Job
+from jtdvol.engine.outcome import Stopped
+from jtdvol.errors import InputError
+from jtdvol.models.survival import Weibull
+from jtdvol.steps.results import CreditFit, GridSurface, RepriceCheck, SmileFit
+
+DAY_COLUMNS = (
+    *("ticker", "date", "status", "reason", "c", "a", "cds_rmse_bp"),
+    *("sigma", "nu", "theta", "gamma", "vol_rmse", "reprice_call_error", "reprice_survival_error"),
+    *("reprice_refinements", "flags", "recovery", "dividend_source", "rates_age"),
+    *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
+    *(f"dropped_{name}" for name in FILTERS),
+)
+DAY_STEPS = ("fit_weibull", "fit_vgssd", "recover", "reprice")
+
+
+def day_row(
+    config: Config,
+    inputs: DaySummary,
+    credit: CreditFit | Stopped,
+    smile: SmileFit | Stopped,
+    surface: GridSurface | Stopped,
+    check: RepriceCheck | Stopped,
+) -> dict[str, Any]:
+    """The first step that did not succeed gives the status. Repricing only raises a flag."""
+    row = asdict(inputs) | credit.counts | smile.counts | {"status": "ok", "reason": ""}
+    for step in (surface, smile, credit):
+        if isinstance(step, Stopped):
+            row |= {"status": step.status, "reason": step.reason}
+    if isinstance(credit, CreditFit):
+        row |= {"cds_rmse_bp": credit.rmse_bp, "recovery": credit.recovery}
+        row |= asdict(credit.curve) if isinstance(credit.curve, Weibull) else {}
+    if isinstance(smile, SmileFit):
+        row |= asdict(smile.law) | {"vol_rmse": smile.vol_rmse}
+    if isinstance(check, RepriceCheck):
+        row |= {f"reprice_{name}": value for name, value in asdict(check).items()}
+    return row | {"flags": " ".join(_flags(config, inputs, credit, smile, surface, check))}
+
+
+def _flags(
+    config: Config,
+    inputs: DaySummary,
+    credit: CreditFit | Stopped,
+    smile: SmileFit | Stopped,
+    surface: GridSurface | Stopped,
+    check: RepriceCheck | Stopped,
+) -> list[str]:
+    flags = [
+        flag for step in (credit, smile) if not isinstance(step, Stopped) for flag in step.flags
+    ]
+    raised = {
+        "reprice_failed": check.status == "failed"
+        if isinstance(check, Stopped)
+        else not check.passed
+    }
+    if isinstance(credit, CreditFit):
+        raised["poor_cds_fit"] = credit.rmse_bp > config.poor_cds_fit * credit.mean_spread_bp
+    if isinstance(smile, SmileFit):
+        raised["no_dividends"] = inputs.dividend_source == "none"
+        raised["poor_fit"] = not smile.vol_rmse <= config.poor_fit
+        raised["beyond_last_expiry"] = smile.last_expiry < config.grid.years[1]
+    if isinstance(surface, GridSurface):
+        raised["thin_tail"] = surface.dupire_vol.max() > config.quotes.vol[1]
+    return [*flags, *(flag for flag, holds in raised.items() if holds), *inputs.flags]
+
+
+def write_days(job: Job) -> None:
+    outcomes: Counter[tuple[str, str]] = Counter()
+
+    def rows() -> Iterator[dict[str, Any]]:
+        usable = False
+        for records in zip(*map(job.results.merged, DAY_STEPS), strict=True):
+            day = records[0]
+            row = day_row(job.config, day.inputs, *(record.result for record in records))
+            outcomes[row["status"], row["reason"]] += 1
+            usable |= isinstance(day.result, CreditFit)
+            yield {"ticker": day.ticker, "date": day.date} | row
+        if not usable:
+            reasons = "; ".join(f"{why}: {n}" for (_, why), n in outcomes.most_common(5))
+            raise InputError(
+                f"{job.config.raw}: no ticker-day can be used (days by reason: {reasons})"
+            )
+
+    write_csv(job.results.folder / "days.csv", DAY_COLUMNS, rows())
+    for (status, reason), count in outcomes.most_common():
+        job.log(f"{count} {status}" + f": {reason}" * bool(reason))

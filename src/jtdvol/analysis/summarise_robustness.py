@@ -1,0 +1,56 @@
+"""Mean slopes under each variant of the study."""
+
+import itertools
+from collections import Counter
+from operator import attrgetter
+from typing import Any
+
+import pandas as pd
+
+from jtdvol.analysis.summary import paper_order
+from jtdvol.config import Config
+from jtdvol.engine.layout import Record, Results
+from jtdvol.engine.outcome import Stopped
+from jtdvol.steps import regress
+from jtdvol.steps.vary_choices import Variant, variants
+
+
+def summarise(results: Results, config: Config) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Mean slopes for each variant, ticker and specification, and each variant's lost days."""
+    listed = variants(config)
+    by_ticker = {
+        ticker: _summarise_ticker(ticker, list(days), listed)
+        for ticker, days in itertools.groupby(results.merged("vary_choices"), attrgetter("ticker"))
+    }
+    means, lost = zip(*map(by_ticker.__getitem__, paper_order(by_ticker)), strict=True)
+    return (
+        pd.DataFrame(itertools.chain(*means)),
+        pd.DataFrame(
+            itertools.chain(*lost), columns=["ticker", "choice", "value", "reason", "days"]
+        ),
+    )
+
+
+def _summarise_ticker(
+    ticker: str, days: list[Record[Any]], listed: list[Variant]
+) -> tuple[list[dict[str, Any]], list[tuple[str, str, str, str, int]]]:
+    means, lost = [], []
+    for i, (choice, value, config) in enumerate(listed):
+        outcomes = [
+            day.result if isinstance(day.result, Stopped) else day.result[i] for day in days
+        ]
+        reasons = Counter(fits.reason for fits in outcomes if isinstance(fits, Stopped))
+        lost += [(ticker, choice, value, *count) for count in sorted(reasons.items())]
+        rows = (
+            row
+            for day, fits in zip(days, outcomes, strict=True)
+            if not isinstance(fits, Stopped)
+            for row in regress.rows(day, fits, config.r2_threshold)
+        )
+        ran = pd.DataFrame(rows, columns=regress.COLUMNS)
+        for name in regress.SPECIFICATIONS:
+            own = ran[ran.specification == name]
+            kept = own.loc[own.kept.astype(bool), list(regress.TERMS[1:])].astype(float)
+            place = {"specification": name, "ticker": ticker, "choice": choice, "value": value}
+            means.append({**place, **kept.mean(), "days_kept": len(kept), "days": len(own)})
+    return means, lost

@@ -1,0 +1,101 @@
+"""Statistics across days."""
+
+import zlib
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from jtdvol.config.analysis import BootstrapSettings
+from jtdvol.models.arrays import Array
+from jtdvol.steps.regress import SPECIFICATIONS
+
+STATISTICS = ("mean", "std", "max", "min")
+# With fewer blocks than this, resampling them says nothing about the mean's spread.
+MIN_BLOCKS = 4
+
+
+def paper_order(tickers: Iterable[str]) -> list[str]:
+    """GM, then Ford, then the rest by name."""
+    return sorted(set(tickers), key=lambda ticker: (ticker != "GM", ticker != "F", ticker))
+
+
+def two_groups(tickers: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The names of Table 2 (GM, or else the first) and of Table 3 (Ford and all others)."""
+    names = paper_order(tickers)
+    first = [name for name in names if name != "F"][:1]
+    return first, [name for name in names if name not in first]
+
+
+def describe(frame: pd.DataFrame, columns: Sequence[str], tickers: Sequence[str]) -> pd.DataFrame:
+    """A row for each ticker and statistic. A ticker with no days has empty cells."""
+    groups = dict(list(frame.dropna(subset=list(columns)).groupby("ticker")))
+    rows = []
+    for ticker in tickers:
+        values = groups.get(ticker, frame[:0])[list(columns)].astype(float)
+        rows += [
+            {"ticker": ticker, "statistic": name, **values.agg(name), "days": len(values)}
+            for name in STATISTICS
+        ]
+    return pd.DataFrame(rows, columns=["ticker", "statistic", *columns, "days"])
+
+
+def describe_regressions(
+    regressions: pd.DataFrame, name: str, tickers: Sequence[str]
+) -> pd.DataFrame:
+    """`describe` over the regressions kept, with their share of all that were run."""
+    ran = regressions[regressions.specification == name]
+    table = describe(ran[ran.kept.astype(bool)], SPECIFICATIONS[name].terms, tickers)
+    table["share_kept"] = table.ticker.map(ran.groupby("ticker").kept.mean()).astype(float)
+    table.insert(0, "specification", name)
+    return table
+
+
+def block_interval(
+    values: Array, settings: BootstrapSettings, random: np.random.Generator
+) -> Array:
+    """A circular block bootstrap's percentile interval for the mean of each column.
+
+    Rows are days in order. NaN marks a day whose regression was not kept: it stays in its block,
+    so that the selection is resampled along with the values.
+    """
+    days, block = len(values), settings.block_days
+    kept = np.isfinite(values)
+    if days < MIN_BLOCKS * block or kept.sum(0).min() < block:
+        return np.full((2, values.shape[1]), np.nan)
+    columns = np.hstack([np.where(kept, values, 0), kept])
+    running = np.cumsum(np.vstack([0 * columns[:1], columns, columns[:block]]), axis=0)
+    lengths = np.diff([*range(0, days, block), days])
+    starts = random.integers(days, size=(settings.draws, len(lengths)))
+    totals, counts = np.hsplit((running[starts + lengths] - running[starts]).sum(1), 2)
+    drawn = counts.min(1) > 0
+    tail = (1 - settings.level) / 2
+    return np.quantile(totals[drawn] / counts[drawn], [tail, 1 - tail], axis=0)
+
+
+def elasticities(regressions: pd.DataFrame, settings: BootstrapSettings, seed: int) -> pd.DataFrame:
+    """The mean slopes of Tables 4 and 5, with their intervals."""
+    groups = dict(list(regressions.groupby(["specification", "ticker"])))
+    rows = []
+    for name, specification in SPECIFICATIONS.items():
+        slopes = list(specification.terms[1:])
+        for ticker in paper_order(regressions.ticker):
+            days = groups[name, ticker]
+            values = days[slopes].astype(float).where(days.kept, axis=0)
+            random = np.random.default_rng([seed, zlib.crc32(f"{name} {ticker}".encode())])
+            low, high = block_interval(values.to_numpy(), settings, random)
+            rows += [
+                (
+                    name,
+                    ticker,
+                    term,
+                    values[term].mean(),
+                    low[i],
+                    high[i],
+                    days.kept.sum(),
+                    len(days),
+                )
+                for i, term in enumerate(slopes)
+            ]
+    columns = ["specification", "ticker", "term", "mean", "low", "high", "days_kept", "days"]
+    return pd.DataFrame(rows, columns=columns)

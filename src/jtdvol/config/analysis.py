@@ -1,0 +1,39 @@
+"""The sections that the analysis across days reads."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from jtdvol.config.method import Weights
+from jtdvol.config.section import Fraction, Power, Section
+
+
+class BootstrapSettings(Section):
+    block_days: int = Field(default=60, ge=1)
+    """The length of a resampled block. Parameters stay correlated for months."""
+    draws: int = Field(default=2000, ge=100, le=100_000)
+    """The number of resamples."""
+    level: float = Field(default=0.95, gt=0, lt=1)
+    """The interval's nominal coverage."""
+
+
+class RobustnessSettings(Section):
+    p: tuple[Power, ...] = (0, -0.5, -1, -1.5, -2, -2.5, -3)
+    """Each list is varied alone, with every other choice as in the main run."""
+    recovery: tuple[Fraction, ...] = (0.2, 0.4, 0.6)
+    """Replaces the quoted recovery."""
+    r2_threshold: tuple[Fraction, ...] = (0, 0.8, 0.9, 0.95)
+    """0 keeps every regression."""
+    weights: tuple[Weights, ...] = ("vega", "price", "relative")
+    """See vgssd.weights."""
+    curve: tuple[Literal["weibull", "piecewise"], ...] = ("weibull", "piecewise")
+    """See cds.curve."""
+    negative_puts: tuple[Literal["drop", "keep"], ...] = ("drop", "keep")
+    """See quotes.negative_puts."""
+
+
+class CompareSettings(Section):
+    every: Literal["day", "week", "month", "year"] = "month"
+    """The first usable day of each such period is fitted, for each ticker."""
+    hold_out: int = Field(default=3, ge=2)
+    """One strike in this many is left out of the second fit, at each expiry."""

@@ -1,0 +1,152 @@
+"""The `ingest:` section of the config."""
+
+import codecs
+import datetime as dt
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, field_validator
+
+from jtdvol.config.section import Section
+
+LayoutName = Literal[
+    "plain-options",
+    "plain-cds",
+    "plain-spot",
+    "plain-rates",
+    "opprcd",
+    "vsurfd",
+    "secprd",
+    "zerocd",
+    "distrd",
+    "fwdprd",
+    "secnmd",
+    "markit-wide",
+    "markit-long",
+    "bloomberg-history",
+    "bloomberg-table",
+]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+RatioUnit = Literal["decimal", "percent", "bp"]
+OptionSource = Literal["listed", "vsurfd", "moneyness"]
+CdsSource = Literal["plain", "markit", "bloomberg"]
+
+
+def _code(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be blank")
+    return " ".join(text.upper().split())
+
+
+Code = Annotated[str, AfterValidator(_code)]
+
+
+class Units(Section):
+    """What a file's bare numbers mean. A stated unit is not checked against their size."""
+
+    spread: RatioUnit | None = None
+    """CDS par and conventional spreads."""
+    upfront: RatioUnit | None = None
+    """CDS upfronts."""
+    coupon: RatioUnit | None = None
+    """CDS running coupons."""
+    recovery: RatioUnit | None = None
+    """Recovery rates."""
+    implied_vol: RatioUnit | None = None
+    """Implied volatilities."""
+    rate: RatioUnit | None = None
+    """Interest rates."""
+    dividend_yield: RatioUnit | None = None
+    """Dividend yields."""
+    strike: Literal["dollars", "x1000"] | None = None
+    """Strikes."""
+
+
+class FileOverride(Section):
+    """What a file does not say about itself."""
+
+    ignore: bool = False
+    """Do not read the file."""
+    layout: LayoutName | None = None
+    """Read the file as this layout."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """The file's own column names, each with the layout's name for it: `{Kurs: close}`."""
+    units: Units = Units()
+    """The units of its numbers."""
+    date_order: DateOrder | None = None
+    """How to read a date such as 01/02/07."""
+    decimal_mark: Literal["point", "comma"] | None = None
+    """How to read a number such as 1,250."""
+    encoding: str | None = None
+    """The encoding of a text file that is not UTF-8 and has no byte-order mark."""
+    ticker: Code | None = None
+    """The ticker of a file that names none."""
+    date: dt.date | None = None
+    """The quote date of a file that has none."""
+    coupon_bp: float | None = Field(default=None, gt=0)
+    """The running coupon of fixed-coupon CDS quotes that give none."""
+    field: Code | None = None
+    """The field of a Bloomberg sheet that names none, if it is not PX_LAST."""
+    points_upfront: dict[Code, tuple[dt.date, dt.date]] = Field(default_factory=dict)
+    """Bloomberg CDS quoted in points upfront, each with the first and last such date."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                "".encode(codecs.lookup(name).name)
+        except LookupError:
+            raise ValueError(f"{name!r} is not a text encoding") from None
+        return name
+
+
+class IngestSettings(Section):
+    """How the raw folder is read."""
+
+    secids: dict[int, Code] = Field(default_factory=dict)
+    """OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F)."""
+    identifiers: dict[Code, Code] = Field(default_factory=dict)
+    """Other names with their tickers: a vendor's ticker, a RED code, or the stem of a Bloomberg
+    CDS ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and CFM (F)."""
+    bloomberg_cds: dict[Code, Code] = Field(default_factory=dict)
+    """Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`."""
+    files: dict[str, FileOverride] = Field(default_factory=dict)
+    """Overrides by path within the raw folder. A key may be a folder, a pattern such as `*.csv`,
+    a member (`a.zip/b.csv`) or a sheet (`a.xlsx/Sheet1`). Later keys win."""
+    option_sources: tuple[OptionSource, ...] = ("listed", "vsurfd", "moneyness")
+    """Kinds of option quote to use, best first. A day takes one kind only."""
+    default_exercise: Literal["american", "european"] = "american"
+    """The style of a listed option that states none."""
+    cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg")
+    """Sources of CDS curves to use, best first. A day takes one curve only."""
+    cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)
+    """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
+    cds_currencies: tuple[Code, ...] = Field(default=("USD",), min_length=1)
+    """Currencies to use, best first."""
+    cds_clauses: tuple[Code, ...] = ("XR14", "XR", "MR14", "MR", "MM14", "MM", "CR14", "CR")
+    """Restructuring clauses to use, best first."""
+    cds_coupons_bp: tuple[float, ...] = (100.0, 500.0)
+    """Running coupons, best first, after the one Markit marks as primary. Others come last."""
+    skip_dates: tuple[dt.date, ...] = ()
+    """Dates to leave out, such as holidays that a vendor filled with the day before."""
+    rate_carry_days: int = Field(default=7, ge=0, le=36500)
+    """Calendar days for which a zero curve stands in for a missing one."""
+    yield_carry_days: int = Field(default=7, ge=0, le=36500)
+    """Calendar days for which a dividend yield stands in for a missing one."""
+    project_dividends: bool = True
+    """Repeat the last regular dividend known on the day, at its frequency and yield."""
+    max_unpacked_gb: float = Field(default=50.0, gt=0)
+    """The most that one compressed file may unpack to."""
+    max_compression_ratio: float = Field(default=200.0, gt=1)
+    """The most that a compressed file may grow by, once it passes 32 MB unpacked."""
+    max_sheet_mb: float = Field(default=500.0, gt=0)
+    """The largest unpacked workbook or Bloomberg sheet. These are held in memory whole."""
+
+    @field_validator("bloomberg_cds")
+    @classmethod
+    def _ticker_and_tenor(cls, contracts: dict[str, str]) -> dict[str, str]:
+        for contract in contracts.values():
+            if not re.fullmatch(r".+ \d+[MY]", contract):
+                raise ValueError(f"{contract!r} is not a ticker and a tenor, such as 'GM 5Y'")
+        return contracts

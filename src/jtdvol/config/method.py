@@ -1,0 +1,99 @@
+"""The sections that the per-day steps read."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from jtdvol.config.section import Fraction, Positive, PositiveRange, Range, Section
+
+Weights = Literal["vega", "price", "relative"]
+
+
+class CdsSettings(Section):
+    curve: Literal["weibull", "piecewise"] = "weibull"
+    """weibull, as in the paper, or piecewise: a stepped hazard that fits every quote exactly."""
+    convention: Literal["quarterly", "continuous"] = "quarterly"
+    """quarterly (market maturities, Actual/360, accrual paid at default) or continuous."""
+    recovery: Fraction | None = None
+    """The recovery rate for every day. null takes the quoted one."""
+    default_recovery: Fraction = 0.4
+    """The recovery rate where none is quoted: the convention for senior unsecured debt."""
+    max_tenor_years: float = Field(default=10, gt=0, le=50)
+    """Longer contracts are thinly traded."""
+    min_tenors: int = Field(default=3, ge=2)
+    """Two tenors fix c and a with nothing left over to check them."""
+    assumed_rate: float = Field(default=0.0, ge=-0.1, le=1)
+    """Discounts the CDS on a day with no zero curve, which is flagged. Options never use it."""
+    c_bounds: PositiveRange = (0.05, 1e4)
+    """Distressed curves push an unbounded c to zero. A fit on a bound is flagged."""
+    a_bounds: PositiveRange = (0.1, 5.0)
+    """Table 1 runs from 0.78 to 1.56."""
+
+
+class QuoteSettings(Section):
+    days: PositiveRange = (14, 1100)
+    """Days to expiry. The grid starts at 18 days, and prices nearer expiry are mostly ticks."""
+    moneyness: PositiveRange = (0.5, 2.0)
+    """Strike over forward."""
+    max_deviations: Positive = 3.0
+    """|log(strike / forward)| over √t times the volatility of the expiry's nearest three strikes.
+    Further out, a tick or a stale trade moves implied volatility by tens of points."""
+    drop_arbitrage: bool = True
+    """Drop an option that costs more than one of its type and expiry nearer the money."""
+    negative_puts: Literal["drop", "keep"] = "drop"
+    """A default-free put not above zero is outside the model. Dropping it removes only the noise
+    that happens to be low, which biases ν upwards; keep leaves it, unclipped, in the fit."""
+    min_price: Fraction = 0.002
+    """A fraction of spot, so that a stock split changes nothing."""
+    max_spread: Positive = 1.0
+    """Ask less bid, over the mid."""
+    min_volume: float = Field(default=0, ge=0)
+    """Applies where volume is given."""
+    min_open_interest: float = Field(default=0, ge=0)
+    """Applies where open interest is given."""
+    vol: PositiveRange = (0.02, 5.0)
+    """Implied volatility, as a decimal."""
+
+
+class VgssdSettings(Section):
+    weights: Weights = "vega"
+    """vega (errors in volatility), price (equal weights) or relative (errors over price)."""
+    min_quotes: int = Field(default=8, ge=4)
+    """Twice the number of parameters. They must span two expiries, or γ is unknown."""
+    moment_margin: float = Field(default=0.05, ge=0.001, lt=1)
+    """The least 1 - ν(θz + σ²z²/2) for the forward and for E[S^p]. At 0 they are infinite."""
+    sigma_bounds: PositiveRange = (0.003, 3.0)
+    """The default bounds hold Tables 2 and 3. A fit on a bound is flagged."""
+    nu_bounds: PositiveRange = (1e-4, 5.0)
+    """The lower end stands for the lognormal limit."""
+    theta_bounds: Range = (-5.0, 5.0)
+    """θ is unidentified as ν falls to zero, so it needs an end."""
+    gamma_bounds: PositiveRange = (0.01, 1.5)
+    """γ = 0.5 is a flat term structure of volatility."""
+
+
+class GridSettings(Section):
+    years: PositiveRange = (0.05, 1.0)
+    """The first and last maturity, as in section 5."""
+    maturities: int = Field(default=10, ge=4, le=200)
+    """The paper gives the grid's edges but not its size."""
+    strikes: int = Field(default=9, ge=2, le=200)
+    """Evenly spaced between the edges at each maturity."""
+
+    @field_validator("years")
+    @classmethod
+    def _strikes_stay_positive(cls, years: tuple[float, float]) -> tuple[float, float]:
+        if years[1] > 10:
+            raise ValueError("the widening grid ends at 10 years")
+        return years
+
+
+class RepriceSettings(Section):
+    tolerance: Positive = 1e-4
+    """For calls (a fraction of spot) and survival. A day above it is flagged."""
+    nodes: int = Field(default=160, ge=20, le=5000)
+    """Nodes in the stock price."""
+    steps: int = Field(default=40, ge=4, le=2000)
+    """Steps in time."""
+    refinements: int = Field(default=2, ge=0, le=4)
+    """How often to double both on a day above the tolerance. A wrong model fails on every grid."""

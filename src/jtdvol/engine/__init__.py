@@ -1,0 +1,1 @@
+"""The cache, shards, jobs and provenance of a run. It knows no finance."""

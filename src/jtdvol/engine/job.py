@@ -1,0 +1,74 @@
+"""What every rule's script needs: the config, a log, and errors as one line."""
+
+import sys
+import time
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from jtdvol.config import Config
+from jtdvol.engine.cache import Cache
+from jtdvol.engine.declared import restricted
+from jtdvol.engine.layout import Results
+from jtdvol.errors import InputError, one_line
+
+PROGRESS_SECONDS = 5.0
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Job:
+    config: Config
+    results: Results
+    cache: Cache
+    log_file: Path
+    shard: int = 0
+
+    def log(self, message: str) -> None:
+        sys.stderr.write(f"[{self.log_file.stem}] {message}\n")
+        with self.log_file.open("a", encoding="utf-8") as file:
+            file.write(message + "\n")
+
+    def counted(
+        self, days: Iterable[T], total: int | None = None, unit: str = "days"
+    ) -> Iterator[T]:
+        """Pass `days` through, show progress, and log how many the cache had.
+
+        A day counts as computed if anything was computed for it.
+        """
+        counts = {"computed": 0, "reused": 0, "not reached": 0}
+        shown = time.monotonic()
+        for number, day in enumerate(days, 1):
+            before = self.cache.computed
+            self.cache.used = []
+            yield day
+            touched = "reused" if self.cache.used else "not reached"
+            counts["computed" if self.cache.computed > before else touched] += 1
+            if time.monotonic() - shown > PROGRESS_SECONDS:
+                self.log(f"{number} of {total} {unit}" if total else f"{number} {unit} so far")
+                shown = time.monotonic()
+        self.log(f"{unit}: " + ", ".join(f"{n} {what}" for what, n in counts.items()))
+
+
+@contextmanager
+def job(snakemake: Any, *, reads: Sequence[str]) -> Iterator[Job]:
+    """`reads` lists, as a literal, the top-level config keys that the script uses, or "*"."""
+    config = Config.model_validate(snakemake.config)
+    results = Results(config.results_folder, config.shards)
+    log_file, shard = Path(snakemake.log[0]), int(getattr(snakemake.wildcards, "shard", 0))
+    current = Job(restricted(config, reads), results, Cache(results.cache), log_file, shard)
+    try:
+        current.log_file.write_text("")
+        yield current
+    except (InputError, OSError) as error:
+        # The disk may be too full to log to. The terminal has the line by then.
+        with suppress(OSError):
+            current.log(f"error: {one_line(error)}")
+        raise SystemExit(1) from None
+    except Exception:
+        with suppress(OSError), current.log_file.open("a", encoding="utf-8") as file:
+            traceback.print_exc(file=file)
+        raise

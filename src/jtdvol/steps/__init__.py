@@ -1,0 +1,1 @@
+"""The per-day steps, each named as its rule, and what they share."""

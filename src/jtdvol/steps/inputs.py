@@ -1,0 +1,44 @@
+"""A day's market and the study's grid, as every step sees them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from jtdvol.models.arrays import Array
+from jtdvol.models.curves import Market
+from jtdvol.models.recovery import Recovery, paper_grid
+
+if TYPE_CHECKING:
+    from jtdvol.config.method import GridSettings
+    from jtdvol.data.day import MarketDay
+    from jtdvol.steps.results import CreditFit, SmileFit
+
+# Table 5's constant needs this scale, and it makes stock splits harmless.
+SPOT = 100.0
+
+
+def missing_input(day: MarketDay) -> str:
+    """Why the day's options cannot be fitted, or nothing."""
+    if day.option_problem:
+        return day.option_problem
+    if not len(day.options):
+        return "no option quotes"
+    if day.spot is None:
+        return "no stock price"
+    return "no interest rates" if day.rates is None else ""
+
+
+def day_market(day: MarketDay) -> Market:
+    assert day.spot is not None, "a day without a close is skipped before this"
+    assert day.rates is not None, "a day without rates is skipped before this"
+    return Market(day.spot, day.rates, day.dividends)
+
+
+def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:
+    """The paper's model of the day, at a spot of 100."""
+    return Recovery(replace(day_market(day), spot=SPOT), credit.curve, smile.law, p)
+
+
+def study_grid(grid: GridSettings) -> tuple[Array, Array]:
+    return paper_grid(SPOT, *grid.years, (grid.maturities, grid.strikes))

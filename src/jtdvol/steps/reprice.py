@@ -1,0 +1,33 @@
+"""Step 4: the forward PDE's check of the recovered model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jtdvol.models.recovery import Recovery
+from jtdvol.models.vgssd.reprice import reprice
+from jtdvol.steps.inputs import recovered_model, study_grid
+from jtdvol.steps.results import CreditFit, GridSurface, RepriceCheck, SmileFit
+
+if TYPE_CHECKING:
+    from jtdvol.config import Config
+    from jtdvol.config.method import GridSettings, RepriceSettings
+    from jtdvol.data.day import MarketDay
+    from jtdvol.engine.cache import Cache
+    from jtdvol.engine.outcome import Stopped
+
+
+def run(
+    day: MarketDay, config: Config, cache: Cache, credit: CreditFit, smile: SmileFit, _: GridSurface
+) -> RepriceCheck | Stopped:
+    model = recovered_model(day, credit, smile, config.p)
+    return cache.call(day, check, model, config.grid, config.reprice)
+
+
+def check(model: Recovery, grid: GridSettings, settings: RepriceSettings) -> RepriceCheck:
+    strike, t = study_grid(grid)
+    for level in range(settings.refinements + 1):
+        result = reprice(model, strike, t[:, 0], settings.nodes << level, settings.steps << level)
+        if passed := result.call_error < settings.tolerance > result.survival_error:
+            break
+    return RepriceCheck(result.call_error, result.survival_error, level, passed)

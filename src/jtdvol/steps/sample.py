@@ -1,0 +1,55 @@
+"""The days on which models are compared, and the quotes that all of them get."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from jtdvol.config import Config
+from jtdvol.data.day import MarketDay
+from jtdvol.data.store import load_days, load_returns
+from jtdvol.engine.layout import Results
+from jtdvol.engine.outcome import Stopped
+from jtdvol.models.interface import Observations
+from jtdvol.models.survival import SurvivalCurve
+from jtdvol.steps.fit_vgssd import usable_quotes
+from jtdvol.steps.fit_weibull import cds_quotes
+from jtdvol.steps.inputs import day_market
+
+PERIODS = {"day": "%Y-%m-%d", "week": "%G-%V", "month": "%Y-%m", "year": "%Y"}
+HISTORY_DAYS = 504
+
+
+def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
+    """The first day of each period with enough quotes, whether or not VGSSD then fitted them."""
+    first: dict[tuple[str, str], dt.date] = {}
+    for day in results.merged("fit_vgssd"):
+        if not isinstance(day.result, Stopped) or day.result.status == "failed":
+            period = day.date.strftime(PERIODS[config.compare.every])
+            first.setdefault((day.ticker, period), day.date)
+    return {(ticker, date) for (ticker, _), date in first.items()}
+
+
+def observed_days(
+    results: Results, config: Config, shard: int, chosen: set[tuple[str, dt.date]]
+) -> Iterator[tuple[MarketDay, Observations]]:
+    # That filter belongs to Carr and Madan's model, and would choose quotes in its favour.
+    filters = config.quotes.model_copy(update={"negative_puts": "keep"})
+    config = config.model_copy(update={"quotes": filters})
+    history = cache(lambda ticker: load_returns(results.store, ticker))
+    for day, credit in zip(
+        load_days(results.store, shard), results.read("fit_weibull", shard), strict=True
+    ):
+        if (day.ticker, day.date) in chosen and not isinstance(credit.result, Stopped):
+            dates, returns = history(day.ticker)
+            past = returns[dates <= np.datetime64(day.date)][-HISTORY_DAYS:]
+            yield day, replace(observations(day, credit.result.curve, config), returns=past)
+
+
+def observations(day: MarketDay, curve: SurvivalCurve, config: Config) -> Observations:
+    """The quotes that the study fits, at a spot of 100."""
+    market = day_market(day)
+    market, quotes, _ = usable_quotes(day.options, market, curve, config.quotes)
+    return Observations(market, quotes, cds_quotes(day.cds, day.date, day.rates, config.cds))

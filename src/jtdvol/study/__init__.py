@@ -1,1 +1,0 @@
-"""The per-day steps, their cache, and the statistics across days."""

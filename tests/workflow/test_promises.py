@@ -1,0 +1,92 @@
+"""Programs written for a release, and what it stored, keep working.
+
+Each folder in tests/released is frozen. Its results.tgz is a run of that release on
+data/raw/published-surfaces with two shards, less the figures, the report and the logs.
+"""
+
+import datetime as dt
+import importlib
+import re
+import tarfile
+from pathlib import Path
+
+import pytest
+
+import jtdvol
+from jtdvol.cli import main
+from jtdvol.config import Config
+from jtdvol.config.file import read_config
+from jtdvol.data import store
+from jtdvol.files import project_root
+
+RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
+EXAMPLES = re.findall(r"```python\n(.*?)```", (RELEASE / "examples.md").read_text("utf-8"), re.S)
+LISTED = {
+    "arrays": "ModelError",
+    "black": "black_price black_vega implied_vol",
+    "cds_fit": "fit_weibull bootstrap_hazard",
+    "curves": "Curve Market",
+    "fourier": "FourierVGSSD",
+    "hurd_yi": "HurdYi HilberinkRogers GramCharlier",
+    "interface": "CreditEquityModel",
+    "recovery": "MarginalLaw",
+    "survival": "Weibull PiecewiseHazard",
+    "zhou": "Merton CreditGrades LocalCreditGrades",
+}
+
+
+def unpack(folder):
+    with tarfile.open(RELEASE / "results.tgz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "published-surfaces"
+
+
+def cache_files(results):
+    return {path for path in (results / "cache").rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("number", range(len(EXAMPLES)))
+def test_a_released_example_runs_unchanged(number, tmp_path, monkeypatch):
+    (tmp_path / "data").symlink_to(project_root() / "data")
+    monkeypatch.chdir(tmp_path)
+    exec(EXAMPLES[number], {})
+
+
+@pytest.mark.parametrize("module", LISTED)
+def test_a_released_name_keeps_its_import_path(module):
+    for name in LISTED[module].split():
+        found = getattr(importlib.import_module(f"jtdvol.models.{module}"), name)
+        assert found is getattr(jtdvol, name)
+
+
+def test_the_released_config_file_still_gives_the_defaults(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert read_config([RELEASE / "config.yaml"]) == Config()
+
+
+def test_released_results_serve_every_command(tmp_path, capsys):
+    results = unpack(tmp_path)
+    days = [day for shard in (0, 1) for day in store.load_days(results / "work" / "ingest", shard)]
+    assert sorted((day.ticker, len(day.options)) for day in days) == [("F", 35), ("GM", 82)]
+    assert main(["day", str(results), "GM", "2005-11-08"]) == 0
+    assert (results / "days" / "GM-2005-11-08.png").read_bytes().startswith(b"\x89PNG")
+    assert jtdvol.fit_day(results, "GM", dt.date(2005, 11, 8)).market.spot == 25.86
+    assert main(["verify", str(results), str(unpack(tmp_path / "copy"))]) == 0
+    used = cache_files(results)
+    (stray := next(iter(used)).with_name("unused")).touch()
+    assert main(["prune", str(results)]) == 0
+    assert not stray.exists()
+    assert cache_files(results) == used
+
+
+@pytest.mark.workflow
+def test_a_rerun_in_a_released_folder_gives_its_numbers(project, tmp_path):
+    results = unpack(tmp_path)
+    released = cache_files(results)
+    raw = project_root() / "data" / "raw" / "published-surfaces"
+    project.run("--configfile", RELEASE / "config.yaml", raw=raw, results=results, shards=2)
+    assert (results / "report.html").exists()
+    assert main(["verify", str(results), str(unpack(tmp_path / "copy"))]) == 0
+    assert main(["prune", str(results)]) == 0
+    assert cache_files(results)
+    assert not cache_files(results) & released
