@@ -17,6 +17,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/extras.smk"
+include: "workflow/rules/direct.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -38,7 +38,8 @@ shards: 4
 
 # The survival curve.
 cds:
-  # weibull, as in the paper, or piecewise: a stepped hazard that fits every quote exactly.
+  # weibull, as in the paper. piecewise (a stepped hazard) and smooth (a positive spline) both
+  # reprice every quote. The target `direct` always uses smooth.
   curve: "weibull"
   # quarterly (market maturities, Actual/360, accrual paid at default) or continuous.
   convention: "quarterly"
@@ -81,6 +82,15 @@ quotes:
   min_open_interest: 0.0
   # Implied volatility, as a decimal.
   vol: [0.02, 5.0]
+  # What the paper's method takes from a quote that has both: the vendor's volatility, or the
+  # price midway between bid and ask. The target `direct` always takes the price.
+  prefer: "volatility"
+  # The paper's method's forwards: from the day's dividends, or from put-call parity where the
+  # pairs support it. parity implies prefer: price. See also direct.forwards.
+  forwards: "dividends"
+  # What the paper's method takes off an American price: the premium from a tree without default,
+  # or from the model fitted directly, with default. model implies prefer: price.
+  exercise_premium: "tree"
 
 # The default-free fit.
 vgssd:
@@ -98,6 +108,14 @@ vgssd:
   theta_bounds: [-5.0, 5.0]
   # γ = 0.5 is a flat term structure of volatility.
   gamma_bounds: [0.01, 1.5]
+
+# The target `direct`, which also reads cds, quotes, grid, reprice and vgssd.min_quotes.
+direct:
+  # parity takes each expiry's forward from its calls and puts, where they support one.
+  forwards: "parity"
+  # Each day is fitted again with the hazard at time 0 held to these multiples of its fitted
+  # value, to show what the quotes leave open. An empty list makes the target twice as fast.
+  short_end: [0.5, 2.0]
 
 # Where the surface is evaluated.
 grid:
@@ -142,6 +160,12 @@ robustness:
   curve: ["weibull", "piecewise"]
   # See quotes.negative_puts.
   negative_puts: ["drop", "keep"]
+  # See quotes.prefer.
+  prefer: ["price"]
+  # See quotes.forwards.
+  forwards: ["parity"]
+  # See quotes.exercise_premium.
+  exercise_premium: ["model"]
 
 # The targets `compare` and `papers`.
 compare:

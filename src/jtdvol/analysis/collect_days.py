@@ -21,6 +21,7 @@ DAY_COLUMNS = (
     *("reprice_refinements", "flags", "recovery", "dividend_source", "rates_age"),
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
+    *("inside_spread", "cds_mean_bp"),
 )
 DAY_STEPS = ("fit_weibull", "fit_vgssd", "recover", "reprice")
 
@@ -40,9 +41,13 @@ def day_row(
             row |= {"status": step.status, "reason": step.reason}
     if isinstance(credit, CreditFit):
         row |= {"cds_rmse_bp": credit.rmse_bp, "recovery": credit.recovery}
+        row["cds_mean_bp"] = credit.mean_spread_bp
         row |= asdict(credit.curve) if isinstance(credit.curve, Weibull) else {}
     if isinstance(smile, SmileFit):
-        row |= asdict(smile.law) | {"vol_rmse": smile.vol_rmse}
+        row |= asdict(smile.law) | {
+            "vol_rmse": smile.vol_rmse,
+            "inside_spread": smile.inside_spread,
+        }
     if isinstance(check, RepriceCheck):
         row |= {f"reprice_{name}": value for name, value in asdict(check).items()}
     return row | {"flags": " ".join(_flags(config, inputs, credit, smile, surface, check))}

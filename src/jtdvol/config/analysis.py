@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from jtdvol.config.method import Weights
+from jtdvol.config.method import CurveName, ForwardSource, Preferred, PremiumSource, Weights
 from jtdvol.config.section import Fraction, Power, Section
 
 
@@ -26,10 +26,16 @@ class RobustnessSettings(Section):
     """0 keeps every regression."""
     weights: tuple[Weights, ...] = ("vega", "price", "relative")
     """See vgssd.weights."""
-    curve: tuple[Literal["weibull", "piecewise"], ...] = ("weibull", "piecewise")
+    curve: tuple[CurveName, ...] = ("weibull", "piecewise")
     """See cds.curve."""
     negative_puts: tuple[Literal["drop", "keep"], ...] = ("drop", "keep")
     """See quotes.negative_puts."""
+    prefer: tuple[Preferred, ...] = ("price",)
+    """See quotes.prefer."""
+    forwards: tuple[ForwardSource, ...] = ("parity",)
+    """See quotes.forwards."""
+    exercise_premium: tuple[PremiumSource, ...] = ("model",)
+    """See quotes.exercise_premium."""
 
 
 class CompareSettings(Section):

@@ -7,11 +7,16 @@ from pydantic import Field, field_validator
 from jtdvol.config.section import Fraction, Positive, PositiveRange, Range, Section
 
 Weights = Literal["vega", "price", "relative"]
+CurveName = Literal["weibull", "piecewise", "smooth"]
+Preferred = Literal["volatility", "price"]
+ForwardSource = Literal["dividends", "parity"]
+PremiumSource = Literal["tree", "model"]
 
 
 class CdsSettings(Section):
-    curve: Literal["weibull", "piecewise"] = "weibull"
-    """weibull, as in the paper, or piecewise: a stepped hazard that fits every quote exactly."""
+    curve: CurveName = "weibull"
+    """weibull, as in the paper. piecewise (a stepped hazard) and smooth (a positive spline) both
+    reprice every quote. The target `direct` always uses smooth."""
     convention: Literal["quarterly", "continuous"] = "quarterly"
     """quarterly (market maturities, Actual/360, accrual paid at default) or continuous."""
     recovery: Fraction | None = None
@@ -53,6 +58,15 @@ class QuoteSettings(Section):
     """Applies where open interest is given."""
     vol: PositiveRange = (0.02, 5.0)
     """Implied volatility, as a decimal."""
+    prefer: Preferred = "volatility"
+    """What the paper's method takes from a quote that has both: the vendor's volatility, or the
+    price midway between bid and ask. The target `direct` always takes the price."""
+    forwards: ForwardSource = "dividends"
+    """The paper's method's forwards: from the day's dividends, or from put-call parity where the
+    pairs support it. parity implies prefer: price. See also direct.forwards."""
+    exercise_premium: PremiumSource = "tree"
+    """What the paper's method takes off an American price: the premium from a tree without
+    default, or from the model fitted directly, with default. model implies prefer: price."""
 
 
 class VgssdSettings(Section):
@@ -70,6 +84,14 @@ class VgssdSettings(Section):
     """θ is unidentified as ν falls to zero, so it needs an end."""
     gamma_bounds: PositiveRange = (0.01, 1.5)
     """γ = 0.5 is a flat term structure of volatility."""
+
+
+class DirectSettings(Section):
+    forwards: ForwardSource = "parity"
+    """parity takes each expiry's forward from its calls and puts, where they support one."""
+    short_end: tuple[Positive, ...] = Field(default=(0.5, 2.0), max_length=8)
+    """Each day is fitted again with the hazard at time 0 held to these multiples of its fitted
+    value, to show what the quotes leave open. An empty list makes the target twice as fast."""
 
 
 class GridSettings(Section):

@@ -11,6 +11,7 @@ from jtdvol.config.analysis import BootstrapSettings, CompareSettings, Robustnes
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.config.method import (
     CdsSettings,
+    DirectSettings,
     GridSettings,
     QuoteSettings,
     RepriceSettings,
@@ -53,6 +54,8 @@ class Config(Section):
     """Which option quotes are used. Only out-of-the-money ones ever are."""
     vgssd: VgssdSettings = VgssdSettings()
     """The default-free fit."""
+    direct: DirectSettings = DirectSettings()
+    """The target `direct`, which also reads cds, quotes, grid, reprice and vgssd.min_quotes."""
     grid: GridSettings = GridSettings()
     """Where the surface is evaluated."""
     reprice: RepriceSettings = RepriceSettings()

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jtdvol.models.american import american_implied_vol
-from jtdvol.models.arrays import Mask
-from jtdvol.models.black import black_price, implied_vol
+from jtdvol.models.american import european_vols
+from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.chain import OptionChain
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
+from jtdvol.models.parity import Pairs
 
 if TYPE_CHECKING:
     from jtdvol.config.method import QuoteSettings
@@ -31,60 +34,132 @@ FILTERS = {
     "arbitrage": "dearer than an option nearer the money",
     "negative_put": "default-free put not positive: the CDS implies more default than it allows",
 }
+USED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """What became of each of a day's option rows."""
+
+    chain: OptionChain
+    """Every row as it is fitted. A quoted volatility has become a European price."""
+    vol: Array
+    """The European volatility, of the rows that reached the filter `no_vol`."""
+    dropped_by: NDArray[np.int8]
+    """The place in `FILTERS` of the first that the row fails, or `USED`."""
+
+    @property
+    def used(self) -> Mask:
+        return self.dropped_by == USED
+
+    @property
+    def quotes(self) -> VolQuotes:
+        used = self.used
+        return VolQuotes(self.chain.strike[used], self.chain.maturity[used], self.vol[used])
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """As days.csv has them."""
+        counts = {f"dropped_{name}": self.dropped_by == i for i, name in enumerate(FILTERS)}
+        return {
+            name: int(rows.sum()) for name, rows in (counts | {"quotes_used": self.used}).items()
+        }
+
+    def without(self, name: str, bad: Mask) -> Selection:
+        """Drop those of the used quotes that are `bad`, under the filter `name`."""
+        dropped_by = self.dropped_by.copy()
+        dropped_by[np.flatnonzero(self.used)[bad]] = list(FILTERS).index(name)
+        return replace(self, dropped_by=dropped_by)
+
+
+def listed_chain(rows: OptionRows) -> OptionChain:
+    """The rows' own prices. A row with only a volatility has a price of NaN."""
+    mid = (rows.bid + rows.ask) / 2
+    bid, ask = np.where(np.isnan(mid), np.nan, [rows.bid, rows.ask])
+    price = np.where(np.isnan(mid), rows.price, mid)
+    return OptionChain(rows.strike, rows.maturity, rows.call, rows.american, bid, ask, price)
+
+
+def parity_pairs(rows: OptionRows, settings: QuoteSettings) -> Pairs:
+    """From the rows with a price of their own that pass the filters on the quote itself."""
+    chain = listed_chain(rows)
+    untraded = np.isnan(chain.bid) & (rows.volume == 0)
+    bad = _out_of_term(rows, settings) | _bad_spread(rows, settings) | _thin(rows, settings)
+    return Pairs.of(chain.where((chain.price > 0) & ~untraded & ~bad))
 
 
 def select_quotes(
-    rows: OptionRows, market: Market, settings: QuoteSettings
-) -> tuple[VolQuotes, dict[str, int]]:
-    """The usable quotes, and how many each filter dropped.
+    rows: OptionRows,
+    market: Market,
+    settings: QuoteSettings,
+    *,
+    prices_first: bool = False,
+    premium: Array | None = None,
+    trust_spreads: bool = False,
+) -> Selection:
+    """Apply every filter but `negative_put`, which needs a survival curve.
 
-    A quoted volatility comes first, then the mid, then the last price.
+    A quoted volatility comes first, then the mid, then the last price. With `prices_first` the
+    mid comes first. `premium` is each row's value of early exercise, if it is not the tree's.
+    `trust_spreads` spares a quote with a bid and an ask the filters against ticks and stale trades.
     """
-    keep = np.ones(len(rows), bool)
-    dropped: dict[str, int] = {}
+    dropped_by = np.full(len(rows), USED, np.int8)
 
     def drop(name: str, bad: Mask) -> None:
-        dropped[name] = int((keep & bad).sum())
-        keep[bad] = False
+        dropped_by[(dropped_by == USED) & bad] = list(FILTERS).index(name)
 
-    def outside(values: np.ndarray, bounds: tuple[float, float]) -> Mask:
-        return (values < bounds[0]) | (values > bounds[1])
-
-    strike, t, call = rows.strike, rows.maturity, rows.call
-    moneyness, mid = strike / market.forward(t), (rows.bid + rows.ask) / 2
-    by_last_price = np.isnan(rows.implied_vol) & np.isnan(mid)
-    drop("expiry", outside(np.round(365 * t, 6), settings.days))
-    drop("in_the_money", call != (moneyness >= 1))
-    drop("moneyness", outside(moneyness, settings.moneyness))
+    chain = listed_chain(rows)
+    two_sided, moneyness = np.isfinite(chain.bid), rows.strike / market.forward(rows.maturity)
+    by_price = np.isnan(rows.implied_vol) | (two_sided & prices_first)
+    drop("expiry", _out_of_term(rows, settings))
+    drop("in_the_money", rows.call != (moneyness >= 1))
+    drop("moneyness", _outside(moneyness, settings.moneyness))
     drop("no_bid", rows.bid <= 0)
-    # The small allowance keeps a spread exactly at the limit from hanging on rounding.
-    too_wide = rows.ask - rows.bid > (settings.max_spread + 1e-9) * mid
-    drop("spread", (rows.bid > rows.ask) | too_wide)
-    thin = (rows.volume < settings.min_volume) | (rows.open_interest < settings.min_open_interest)
-    drop("liquidity", thin | (by_last_price & (rows.volume == 0)))
+    drop("spread", _bad_spread(rows, settings))
+    drop("liquidity", _thin(rows, settings) | (by_price & ~two_sided & (rows.volume == 0)))
 
-    vol, price = rows.implied_vol.copy(), np.where(np.isnan(mid), rows.price, mid)
-    unknown = keep & np.isnan(vol)
-    for style, solve in ((rows.american, american_implied_vol), (~rows.american, implied_vol)):
-        if (i := unknown & style).any():
-            vol[i] = solve(market, strike[i], t[i], price[i], call[i])
+    vol, unknown = np.where(by_price, np.nan, rows.implied_vol), by_price & (dropped_by == USED)
+    priced = chain if premium is None else chain.european(premium)
+    vol[unknown] = european_vols(market, priced.where(unknown))
     drop("no_vol", ~(vol > 0))
-    european = np.zeros(len(rows))
-    european[keep] = black_price(market, strike[keep], t[keep], vol[keep], call[keep])
-    drop("price", european <= (settings.min_price + 1e-9) * market.spot)
-    drop("vol", outside(vol, settings.vol))
-    distance = np.abs(np.log(moneyness))
+    european, keep = np.zeros(len(rows)), dropped_by == USED
+    european[keep] = chain.where(keep).black_price(market, vol[keep])
+    judged = ~(two_sided & trust_spreads)
+    drop("price", judged & (european <= (settings.min_price + 1e-9) * market.spot))
+    drop("vol", _outside(vol, settings.vol))
+    distance, keep = np.abs(np.log(moneyness)), dropped_by == USED
     far, dearer = np.zeros((2, len(rows)), bool)
-    for maturity in np.unique(t[keep]):
-        expiry = np.flatnonzero(keep & (t == maturity))
+    for maturity in np.unique(rows.maturity[keep]):
+        expiry = np.flatnonzero(keep & (rows.maturity == maturity))
         outwards = expiry[np.argsort(distance[expiry], kind="stable")]
         deviation = np.median(vol[outwards[:3]]) * np.sqrt(maturity)
         far[expiry] = distance[expiry] > settings.max_deviations * deviation
-        for wing in (outwards[call[outwards]], outwards[~call[outwards]]):
+        for wing in (outwards[rows.call[outwards]], outwards[~rows.call[outwards]]):
             # Equal ticks are no arbitrage, but need not survive rounded volatilities as equal.
             dearer[wing] = (
                 european[wing] > np.minimum.accumulate(european[wing]) + 1e-4 * market.spot
             )
-    drop("deviations", far)
-    drop("arbitrage", dearer & settings.drop_arbitrage)
-    return VolQuotes(strike[keep], t[keep], vol[keep]), dropped
+    drop("deviations", judged & far)
+    drop("arbitrage", judged & dearer & settings.drop_arbitrage)
+    price = np.where(by_price, chain.price, european)
+    return Selection(
+        replace(chain, american=chain.american & by_price, price=price), vol, dropped_by
+    )
+
+
+def _outside(values: Array, bounds: tuple[float, float]) -> Mask:
+    return (values < bounds[0]) | (values > bounds[1])
+
+
+def _out_of_term(rows: OptionRows, settings: QuoteSettings) -> Mask:
+    return _outside(np.round(365 * rows.maturity, 6), settings.days)
+
+
+def _bad_spread(rows: OptionRows, settings: QuoteSettings) -> Mask:
+    # The small allowance keeps a spread exactly at the limit from hanging on rounding.
+    widest = (settings.max_spread + 1e-9) * (rows.bid + rows.ask) / 2
+    return (rows.bid > rows.ask) | (rows.ask - rows.bid > widest)
+
+
+def _thin(rows: OptionRows, settings: QuoteSettings) -> Mask:
+    return (rows.volume < settings.min_volume) | (rows.open_interest < settings.min_open_interest)

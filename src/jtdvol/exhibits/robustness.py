@@ -20,6 +20,9 @@ CHOICES = {
     "curve": "curve:",
     "weights": "weights:",
     "negative_puts": "negative puts:",
+    "prefer": "prefer:",
+    "forwards": "forwards:",
+    "exercise_premium": "exercise premium:",
 }
 
 

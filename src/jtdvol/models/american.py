@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, Mask, floats
 from jtdvol.models.black import implied_vol
+from jtdvol.models.chain import OptionChain
 from jtdvol.models.curves import Market
 
 STEPS = 100
@@ -52,3 +53,22 @@ def american_implied_vol(
         moving = moving[change > 1e-6]
     vol[moving] = np.nan
     return vol
+
+
+def european_vols(market: Market, quotes: OptionChain) -> Array:
+    """The volatility of each quote's price, less the tree's premium if it is American; or NaN."""
+    vol = np.full(len(quotes), np.nan)
+    for own, solve in ((quotes.american, american_implied_vol), (~quotes.american, implied_vol)):
+        if own.any():
+            part = quotes.where(own)
+            vol[own] = solve(market, part.strike, part.maturity, part.price, part.call)
+    return vol
+
+
+def quoted_prices(market: Market, quotes: OptionChain, vol: Array) -> Array:
+    """The reverse of `european_vols`: each quote's price, in its own style, at `vol`."""
+    prices, own = quotes.black_price(market, vol), quotes.american
+    if own.any():
+        contract = quotes.strike[own], quotes.maturity[own], vol[own], quotes.call[own]
+        prices[own] += exercise_premium(market, *contract)
+    return prices

@@ -72,7 +72,20 @@ class CdsQuotes:
         fixed_errors = upfront / self.flat_annuities - (self.spreads - self.coupons)
         return np.where(np.isnan(self.coupons), par_errors, fixed_errors)
 
+    def error_gradient(self, alive: Array) -> Array:
+        """The derivative of each of `errors` in the survival values `alive` at `legs.times`."""
+        legs = self.legs
+        by_loss, by_annuity = -(1 - self.recovery) * legs.protection_weights, legs.annuity_weights
+        annuity = by_annuity @ alive
+        premium = by_loss @ (alive - 1) / annuity
+        if self.coupons is not None and self.flat_annuities is not None:
+            par = np.isnan(self.coupons)
+            premium = np.where(par, premium, self.coupons)
+            annuity = np.where(par, annuity, self.flat_annuities)
+        return (by_loss - premium[:, None] * by_annuity) / annuity[:, None]
+
     def rmse_bp(self, survival: Survival) -> float:
+        """The root mean square of `errors`, in basis points."""
         return 1e4 * float(np.sqrt(np.mean(self.errors(survival) ** 2)))
 
 

@@ -106,6 +106,33 @@ class Chain:
         return -half * self.down, -half * self.up, 1 + half * self.leave
 
 
+def root_time_grid(marks: Array, steps: int) -> Array:
+    """About `steps` steps, even in √t, that land on every mark."""
+    roots = np.sqrt(marks)
+    counts = np.ceil(np.diff(roots) / (roots[-1] - roots[0]) * steps).astype(int)
+    inner = [
+        np.linspace(a, b, n + 1)[1:-1] ** 2
+        for a, b, n in zip(roots[:-1], roots[1:], counts, strict=True)
+    ]
+    return np.sort(np.concatenate([marks, *inner]))
+
+
+def calls_from_masses(spots: Array, masses: Array, strikes: Array) -> Array:
+    """Undiscounted calls, row by row, with a cubic through the four nearest nodes."""
+    above = np.cumsum(masses[:, ::-1], axis=1)[:, ::-1]
+    on_nodes = np.cumsum((masses * spots)[:, ::-1], axis=1)[:, ::-1] - spots * above
+    inside = np.clip(strikes, spots[:, :1], spots[:, -1:])
+    cell = (spots[:, None, :] <= inside[..., None]).sum(-1)
+    near = np.clip(cell, 2, spots.shape[1] - 2)[..., None] + np.arange(-2, 2)
+    row = np.arange(len(spots))[:, None, None]
+    knots, values = spots[row, near], on_nodes[row, near]
+    for order in range(1, 4):  # Neville's scheme
+        left, right = knots[..., :-order], knots[..., order:]
+        share = (inside[..., None] - left) / (right - left)
+        values = values[..., :-1] + share * (values[..., 1:] - values[..., :-1])
+    return values[..., 0] + np.maximum(inside - strikes, 0) * above[:, :1]
+
+
 def _solve(bands: tuple[Array, Array, Array], right: Array) -> Array:
     *_, solution, singular = dgtsv(*bands, right)
     if singular:

@@ -98,6 +98,25 @@ class Recovery:
         share = np.divide(jump, local + jump, out=np.ones_like(jump), where=jump != np.inf)
         return Surface(np.sqrt(local), np.sqrt(local + jump), share)
 
+    def american(self, strike: ArrayLike, maturity: ArrayLike, call: ArrayLike) -> Array:
+        """The price of an American call, or of a put where `call` is false.
+
+        A put is exercised at default, and pays its strike then. The price is the model's European
+        one plus the exercise premium from the backward equation.
+
+        Raises:
+            ModelError: E[S^p] is infinite before `maturity`, so that the model has no f(t) there.
+        """
+        from jtdvol.models.killed.options import american_price  # loads numba
+
+        def local_vol(spot: Array, t: Array) -> Array:
+            # Far out in the tails σ is costly to compute and moves no premium, so it is held flat.
+            forward = self.free_forward(t)
+            reach = np.exp(10 * np.sqrt(2 * np.pi) * self.law.call(np.ones_like(t), t))
+            return self.surface(np.clip(spot, forward / reach, forward * reach), t).local_vol
+
+        return american_price(self, local_vol, strike, maturity, call)
+
 
 def paper_grid(
     spot: float = 100.0, t_min: float = 0.05, t_max: float = 1.0, shape: tuple[int, int] = (10, 9)

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jtdvol.data.quotes import select_quotes
 from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
-from jtdvol.models.vgssd.default_free import fitted_vols, quotes_to_fit, vgssd_problem
+from jtdvol.models.vgssd.default_free import fitted_vols, vgssd_problem
 from jtdvol.models.vgssd.fit import NAMES, VgssdFit
-from jtdvol.steps.inputs import SPOT, day_market, missing_input
+from jtdvol.steps.inputs import day_market, missing_input, too_few
+from jtdvol.steps.paper_quotes import PaperQuotes
 from jtdvol.steps.results import CreditFit, SmileFit
 
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ def run(day: MarketDay, config: Config, cache: Cache, credit: CreditFit) -> Smil
     if reason := missing_input(day):
         return Stopped("skipped", reason)
     horizon = config.grid.years[1]
-    inputs = day.options, day_market(day), credit.curve, config.quotes, config.vgssd, horizon
+    # Only the model's own exercise premium ties the quotes to p.
+    p = config.p if config.quotes.exercise_premium == "model" else None
+    inputs = (day.options, day_market(day), credit.curve, config.quotes, p), config.vgssd, horizon
     free = cache.call(day, free_fit, *inputs)
     if isinstance(free, Stopped):
         return free
@@ -51,55 +53,38 @@ class FreeFit:
     """It keeps the bounds, and the margin that the forward needs."""
 
 
+QuoteInputs = tuple["OptionRows", Market, SurvivalCurve, "QuoteSettings", float | None]
+"""The arguments of `PaperQuotes.of`."""
+
+
 def usable_quotes(
     rows: OptionRows, market: Market, curve: SurvivalCurve, filters: QuoteSettings
 ) -> tuple[Market, VolQuotes, dict[str, int]]:
-    """The market and the quotes that the fit uses, at a spot of 100, and the filters' counts."""
-    quotes, dropped = select_quotes(rows, market, filters)
-    quotes = replace(quotes, strike=quotes.strike / market.spot * SPOT)
-    market = replace(market, spot=SPOT)
-    keep = quotes_to_fit(market, curve, quotes, filters.negative_puts)
-    dropped["negative_put"] = int((~keep).sum())
-    counts = {f"dropped_{name}": count for name, count in dropped.items()}
-    return market, quotes.where(keep), counts | {"quotes_used": int(keep.sum())}
+    chosen = PaperQuotes.of(rows, market, curve, filters, -1.5)
+    return chosen.market, chosen.quotes, chosen.selection.counts
 
 
-def free_fit(
-    rows: OptionRows,
-    market: Market,
-    curve: SurvivalCurve,
-    filters: QuoteSettings,
-    settings: VgssdSettings,
-    horizon: float,
-) -> FreeFit | Stopped:
-    market, quotes, counts = usable_quotes(rows, market, curve, filters)
-    if len(quotes) < settings.min_quotes:
-        return Stopped("skipped", f"fewer than {settings.min_quotes} usable option quotes", counts)
-    if len(np.unique(quotes.maturity)) < 2:
-        return Stopped("skipped", "usable option quotes at one expiry only", counts)
+def free_fit(inputs: QuoteInputs, settings: VgssdSettings, horizon: float) -> FreeFit | Stopped:
+    chosen, curve = PaperQuotes.of(*inputs), inputs[2]
+    counts = chosen.selection.counts
+    if reason := too_few(chosen.quotes.maturity, settings.min_quotes):
+        return Stopped("skipped", reason, counts)
 
     def search() -> FreeFit:
-        problem = vgssd_problem(market, curve, quotes, **limits(settings, horizon))
+        problem = vgssd_problem(chosen.market, curve, chosen.quotes, **limits(settings, horizon))
         fit = problem.free_fit()
-        return FreeFit(_describe(fit, market, curve, quotes, counts), problem.admits(fit.law, 0))
+        return FreeFit(_describe(fit, curve, chosen), problem.admits(fit.law, 0))
 
     found = attempt(search)
     return replace(found, counts=counts) if isinstance(found, Stopped) else found
 
 
 def constrained_fit(
-    rows: OptionRows,
-    market: Market,
-    curve: SurvivalCurve,
-    filters: QuoteSettings,
-    settings: VgssdSettings,
-    horizon: float,
-    free: VGSSD,
-    p: float,
+    inputs: QuoteInputs, settings: VgssdSettings, horizon: float, free: VGSSD, p: float
 ) -> SmileFit:
-    market, quotes, counts = usable_quotes(rows, market, curve, filters)
-    problem = vgssd_problem(market, curve, quotes, **limits(settings, horizon))
-    return _describe(problem.constrained_fit(free, p), market, curve, quotes, counts)
+    chosen, curve = PaperQuotes.of(*inputs), inputs[2]
+    problem = vgssd_problem(chosen.market, curve, chosen.quotes, **limits(settings, horizon))
+    return _describe(problem.constrained_fit(free, p), curve, chosen)
 
 
 def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:
@@ -112,15 +97,17 @@ def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:
     }
 
 
-def _describe(
-    fit: VgssdFit, market: Market, curve: SurvivalCurve, quotes: VolQuotes, counts: dict[str, int]
-) -> SmileFit:
-    errors = fitted_vols(market, curve, fit.law, quotes.strike, quotes.maturity) - quotes.vol
+def _describe(fit: VgssdFit, curve: SurvivalCurve, chosen: PaperQuotes) -> SmileFit:
+    market, quotes = chosen.market, chosen.quotes
+    vols = fitted_vols(market, curve, fit.law, quotes.strike, quotes.maturity)
     flags = [f"{name}_at_bound" for name in fit.at_bound]
+    flags += ["moment_margin_binds"] * fit.constrained
     return SmileFit(
         law=fit.law,
-        vol_rmse=float(np.sqrt(np.mean(errors**2))),
+        dividends=market.dividends,
+        vol_rmse=float(np.sqrt(np.mean((vols - quotes.vol) ** 2))),
+        inside_spread=chosen.inside_spread(vols),
         last_expiry=float(quotes.maturity.max()),
-        flags=flags + ["moment_margin_binds"] * fit.constrained,
-        counts=counts,
+        flags=flags + ["vols_outside_spread"] * chosen.vols_disagree,
+        counts=chosen.selection.counts,
     )

@@ -42,13 +42,24 @@ def fit(
     curve: SurvivalCurve
     if settings.curve == "piecewise":
         curve = bootstrap_hazard(quotes)
+    elif settings.curve == "smooth":
+        from jtdvol.models.smooth_hazard import fit_smooth_hazard  # Its splines are slow to load.
+
+        smooth = fit_smooth_hazard(quotes)
+        curve = smooth.curve
+        flags += ["cds_not_repriced"] * (not smooth.exact)
     else:
         weibull = fit_weibull(quotes, settings.c_bounds, settings.a_bounds)
         curve = weibull.curve
         flags += [f"{name}_at_bound" for name in weibull.at_bound]
-    mean_spread_bp = 1e4 * float(quotes.spreads.mean())
     return CreditFit(
-        curve, quotes.rmse_bp(curve.survival), mean_spread_bp, quotes.recovery, flags, counts
+        curve=curve,
+        rmse_bp=quotes.rmse_bp(curve.survival),
+        miss_bp=1e4 * float(np.abs(quotes.errors(curve.survival)).max()),
+        mean_spread_bp=1e4 * float(quotes.spreads.mean()),
+        recovery=quotes.recovery,
+        flags=flags,
+        counts=counts,
     )
 
 

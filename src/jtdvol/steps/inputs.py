@@ -29,6 +29,13 @@ def missing_input(day: MarketDay) -> str:
     return "no interest rates" if day.rates is None else ""
 
 
+def too_few(maturities: Array, fewest: int) -> str:
+    """Why usable quotes with these maturities are too few to fit, or nothing."""
+    if len(maturities) < fewest:
+        return f"fewer than {fewest} usable option quotes"
+    return "usable option quotes at one expiry only" if len(set(maturities)) < 2 else ""
+
+
 def day_market(day: MarketDay) -> Market:
     assert day.spot is not None, "a day without a close is skipped before this"
     assert day.rates is not None, "a day without rates is skipped before this"
@@ -37,7 +44,8 @@ def day_market(day: MarketDay) -> Market:
 
 def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:
     """The paper's model of the day, at a spot of 100."""
-    return Recovery(replace(day_market(day), spot=SPOT), credit.curve, smile.law, p)
+    market = replace(day_market(day), spot=SPOT, dividends=smile.dividends)
+    return Recovery(market, credit.curve, smile.law, p)
 
 
 def study_grid(grid: GridSettings) -> tuple[Array, Array]:

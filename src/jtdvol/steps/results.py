@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 
 # A step's cache depends on what it imports, so none is tied here to another step's models.
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from jtdvol.engine.outcome import Stopped
     from jtdvol.models.arrays import Array
+    from jtdvol.models.chain import OptionChain
+    from jtdvol.models.curves import Curve
+    from jtdvol.models.direct import CarrMadanDirect
+    from jtdvol.models.parity import Forwards
     from jtdvol.models.survival import SurvivalCurve
     from jtdvol.models.vgssd import VGSSD
 
@@ -18,6 +26,8 @@ class CreditFit:
 
     curve: SurvivalCurve
     rmse_bp: float
+    miss_bp: float
+    """The largest error in a spread."""
     mean_spread_bp: float
     recovery: float
     flags: list[str]
@@ -29,7 +39,10 @@ class SmileFit:
     """From `fit_vgssd`."""
 
     law: VGSSD
+    dividends: Curve
+    """The day's own, or the carry from put-call parity."""
     vol_rmse: float
+    inside_spread: float
     last_expiry: float
     flags: list[str]
     counts: dict[str, int]
@@ -61,3 +74,46 @@ class Regression:
 
     coefficients: dict[str, float]
     r2: float
+
+
+@dataclass(frozen=True, eq=False)
+class PricedQuotes:
+    """All of a day's option rows, in their own dollars and style of exercise."""
+
+    chain: OptionChain
+    model_price: Array
+    dropped_by: NDArray[np.int8]
+    """As `Selection` has it."""
+
+
+@dataclass(frozen=True)
+class ShortEnd:
+    """The direct fit under another hazard that reprices the same CDS curve."""
+
+    regressions: dict[str, Regression]
+    vol_rmse: float
+    inside_spread: float
+
+
+@dataclass(frozen=True, eq=False)
+class DirectFit:
+    model: CarrMadanDirect
+    """At the day's own spot. `surface` is at a spot of 100."""
+    forwards: Forwards
+    quotes: PricedQuotes
+    vol_rmse: float
+    inside_spread: float
+    surface: GridSurface
+    regressions: dict[str, Regression]
+    check: RepriceCheck
+    short_ends: list[ShortEnd | Stopped]
+    """One for each of `direct.short_end`."""
+    counts: dict[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class DirectDay:
+    """From `fit_direct`."""
+
+    credit: CreditFit | Stopped
+    fit: DirectFit | Stopped

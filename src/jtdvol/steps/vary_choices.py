@@ -10,7 +10,12 @@ from jtdvol.steps import regress
 from jtdvol.steps.one_day import paper_fit
 
 # The config section that holds each choice, if it is not at the top.
-SECTIONS = {"recovery": "cds", "curve": "cds", "weights": "vgssd", "negative_puts": "quotes"}
+SECTIONS = {
+    "recovery": "cds",
+    "curve": "cds",
+    "weights": "vgssd",
+    **dict.fromkeys(("negative_puts", "prefer", "forwards", "exercise_premium"), "quotes"),
+}
 
 
 class Variant(NamedTuple):

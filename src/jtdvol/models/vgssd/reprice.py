@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1
 
 from jtdvol.models.arrays import Array, ModelError
-from jtdvol.models.pde import Chain
+from jtdvol.models.pde import Chain, calls_from_masses, root_time_grid
 from jtdvol.models.recovery import Recovery
 from jtdvol.models.survival import PiecewiseHazard
 from jtdvol.models.vgssd.law import VGSSD
@@ -39,7 +39,7 @@ def reprice(
     x = _space_grid(law, model.p, maturities[-1], nodes)
     jumps = model.curve.knots if isinstance(model.curve, PiecewiseHazard) else np.empty(0)
     jumps = jumps[(jumps > maturities[0]) & (jumps < maturities[-1])]
-    times = _time_grid(np.union1d(maturities, jumps), steps)
+    times = root_time_grid(np.union1d(maturities, jumps), steps)
     middle = (times[1:] + times[:-1]) / 2
 
     def log_spots(t: Array) -> Array:
@@ -74,7 +74,10 @@ def reprice(
     masses = chain.forward(start)[rows]
     # The lowest node stands for a worthless stock, so what reaches it has defaulted.
     survival = masses[:, 1:].sum(1)
-    calls = _calls(np.exp(path[rows]), masses, strikes) * model.market.discount(maturities)[:, None]
+    calls = (
+        calls_from_masses(np.exp(path[rows]), masses, strikes)
+        * model.market.discount(maturities)[:, None]
+    )
     return Repricing(
         calls,
         survival,
@@ -107,35 +110,8 @@ def _space_grid(law: VGSSD, p: float, horizon: float, nodes: int) -> Array:
     return centre + width * np.sinh(step * cells)
 
 
-def _time_grid(marks: Array, steps: int) -> Array:
-    """About `steps` steps, even in √t, that land on every mark."""
-    roots = np.sqrt(marks)
-    counts = np.ceil(np.diff(roots) / (roots[-1] - roots[0]) * steps).astype(int)
-    inner = [
-        np.linspace(a, b, n + 1)[1:-1] ** 2
-        for a, b, n in zip(roots[:-1], roots[1:], counts, strict=True)
-    ]
-    return np.sort(np.concatenate([marks, *inner]))
-
-
 def _masses(law: VGSSD, k: Array, t: float) -> Array:
     """The masses on `k` that price every option struck there as the law does."""
     slopes = np.diff(law.time_value(k, t)) / np.diff(k)
     intrinsic = -np.diff(np.minimum(k, 1)) / np.diff(k)  # 1 - k would lose a tiny k
     return np.diff(slopes, prepend=0.0, append=0.0) + np.diff(intrinsic, prepend=-1.0, append=0.0)
-
-
-def _calls(spots: Array, masses: Array, strikes: Array) -> Array:
-    """Undiscounted calls, row by row, with a cubic through the four nearest nodes."""
-    above = np.cumsum(masses[:, ::-1], axis=1)[:, ::-1]
-    on_nodes = np.cumsum((masses * spots)[:, ::-1], axis=1)[:, ::-1] - spots * above
-    inside = np.clip(strikes, spots[:, :1], spots[:, -1:])
-    cell = (spots[:, None, :] <= inside[..., None]).sum(-1)
-    near = np.clip(cell, 2, spots.shape[1] - 2)[..., None] + np.arange(-2, 2)
-    row = np.arange(len(spots))[:, None, None]
-    knots, values = spots[row, near], on_nodes[row, near]
-    for order in range(1, 4):  # Neville's scheme
-        left, right = knots[..., :-order], knots[..., order:]
-        share = (inside[..., None] - left) / (right - left)
-        values = values[..., :-1] + share * (values[..., 1:] - values[..., :-1])
-    return values[..., 0] + np.maximum(inside - strikes, 0) * above[:, :1]

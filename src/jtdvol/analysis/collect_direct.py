@@ -1,0 +1,159 @@
+"""From the direct fits' records to the files in direct/."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from jtdvol.analysis.collect_surfaces import write_days_as_parquet, write_surfaces
+from jtdvol.config import Config
+from jtdvol.csvfile import write_csv
+from jtdvol.data.day import DaySummary
+from jtdvol.data.quotes import FILTERS, USED
+from jtdvol.engine.job import Job
+from jtdvol.engine.layout import Record
+from jtdvol.engine.outcome import Stopped
+from jtdvol.steps import regress
+from jtdvol.steps.results import CreditFit, DirectDay, DirectFit, PricedQuotes
+
+Row = dict[str, Any]
+DAY_COLUMNS = (
+    *("ticker", "date", "status", "reason", "vol_rmse", "cds_rmse_bp", "inside_spread", "flags"),
+    *("cds_miss_bp", "cds_mean_bp", "default_1y", "typical_vol", "effective_parameters", "noise"),
+    *("reprice_call_error", "reprice_survival_error", "reprice_refinements"),
+    *("expiries", "parity_expiries", "recovery", "dividend_source", "rates_age"),
+    *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
+    *(f"dropped_{name}" for name in FILTERS),
+)
+FORWARD_COLUMNS = (
+    *("ticker", "date", "maturity", "source", "forward", "std_error", "pairs"),
+    *("implied_carry", "dividend_yield"),
+)
+SHORT_END_COLUMNS = (
+    *("ticker", "date", "multiple", "status", "reason", "vol_rmse", "inside_spread"),
+    *("specification", *regress.TERMS, "r2"),
+)
+QUOTE_FIELDS = (
+    *(("maturity", pa.float64()), ("strike", pa.float64()), ("call", pa.bool_())),
+    *((name, pa.float64()) for name in ("bid", "ask", "model_price")),
+    *(("used", pa.bool_()), ("american", pa.bool_()), ("price", pa.float64())),
+    ("dropped_by", pa.string()),
+)
+
+
+def write_direct(job: Job) -> None:
+    config, folder = job.config, job.results.folder / "direct"
+    outcomes: Counter[tuple[str, str]] = Counter()
+
+    def days() -> Iterator[Row]:
+        for day in job.results.merged("fit_direct"):
+            assert isinstance(day.result, DirectDay), "this step records every day"
+            row = day_row(config, day.inputs, day.result)
+            outcomes[row["status"], row["reason"]] += 1
+            yield _label(day) | row
+
+    def fits() -> Iterator[tuple[Record[DirectDay], DirectFit]]:
+        for day in job.results.merged("fit_direct"):
+            if isinstance(day.result, DirectDay) and isinstance(day.result.fit, DirectFit):
+                yield day, day.result.fit
+
+    write_csv(folder / "days.csv", DAY_COLUMNS, days())
+    write_surfaces(job, folder / "surfaces.parquet", ((day, fit.surface) for day, fit in fits()))
+    quotes = ((day, fit.quotes) for day, fit in fits())
+    source = job.results.source.line
+    write_days_as_parquet(folder / "quotes.parquet", QUOTE_FIELDS, source, quotes, _quote_columns)
+    rows = (
+        r for day, fit in fits() for r in regress.rows(day, fit.regressions, config.r2_threshold)
+    )
+    write_csv(folder / "regressions.csv", regress.COLUMNS, rows)
+    rows = (_label(day) | row for day, fit in fits() for row in _forwards(fit))
+    write_csv(folder / "forwards.csv", FORWARD_COLUMNS, rows)
+    rows = (_label(day) | row for day, fit in fits() for row in _short_ends(fit, config))
+    write_csv(folder / "short_end.csv", SHORT_END_COLUMNS, rows)
+    for (status, reason), count in outcomes.most_common():
+        job.log(f"{count} {status}" + f": {reason}" * bool(reason))
+
+
+def day_row(config: Config, inputs: DaySummary, day: DirectDay) -> Row:
+    credit, fit = day.credit, day.fit
+    row = asdict(inputs) | credit.counts | fit.counts | {"status": "ok", "reason": ""}
+    for step in (fit, credit):
+        if isinstance(step, Stopped):
+            row |= {"status": step.status, "reason": step.reason}
+    if isinstance(credit, CreditFit):
+        row |= {
+            "cds_rmse_bp": credit.rmse_bp,
+            "cds_miss_bp": credit.miss_bp,
+            "cds_mean_bp": credit.mean_spread_bp,
+            "recovery": credit.recovery,
+            "default_1y": 1 - float(credit.curve.survival(1.0)),
+        }
+    if isinstance(fit, DirectFit):
+        basis = fit.model.dynamics.vol.basis
+        row |= asdict(fit.model.diagnostics)
+        row |= {f"reprice_{name}": value for name, value in asdict(fit.check).items()}
+        row |= {
+            "vol_rmse": fit.vol_rmse,
+            "inside_spread": fit.inside_spread,
+            "typical_vol": basis.vol,
+            "expiries": len(basis.expiries),
+            "parity_expiries": int(np.isin(basis.expiries, fit.forwards.maturity).sum()),
+        }
+    return row | {"flags": " ".join(day_flags(config, inputs, day))}
+
+
+def day_flags(config: Config, inputs: DaySummary, day: DirectDay) -> list[str]:
+    credit, fit = day.credit, day.fit
+    raised = {"cds_contradicts_puts": fit.counts.get("dropped_negative_put", 0) > 0}
+    if isinstance(fit, DirectFit):
+        raised |= {
+            "f_rests_on_tail": fit.model.diagnostics.rests_on_tail,
+            "no_dividends": inputs.dividend_source == "none" and not fit.forwards.maturity.size,
+            "poor_fit": not fit.vol_rmse <= config.poor_fit,
+            "beyond_last_expiry": fit.model.dynamics.vol.basis.expiries[-1] < config.grid.years[1],
+            "thin_tail": fit.surface.dupire_vol.max() > config.quotes.vol[1],
+            "reprice_failed": not fit.check.passed,
+        }
+    flags = credit.flags if isinstance(credit, CreditFit) else []
+    return [*flags, *(flag for flag, holds in raised.items() if holds), *inputs.flags]
+
+
+def _label(day: Record[Any]) -> Row:
+    return {"ticker": day.ticker, "date": day.date}
+
+
+def _quote_columns(quotes: PricedQuotes) -> dict[str, np.ndarray]:
+    return vars(quotes.chain) | {
+        "model_price": quotes.model_price,
+        "used": quotes.dropped_by == USED,
+        "dropped_by": np.array([*FILTERS, None], object)[quotes.dropped_by],
+    }
+
+
+def _forwards(fit: DirectFit) -> Iterator[Row]:
+    forwards = fit.forwards
+    for t in np.union1d(fit.model.dynamics.vol.basis.expiries, forwards.maturity).tolist():
+        row = {
+            "maturity": t,
+            "source": forwards.source(t),
+            "forward": float(forwards.market.forward(t)),
+            "implied_carry": float(forwards.market.dividends.integral(t)) / t,
+            "dividend_yield": float(forwards.given.dividends.integral(t)) / t,
+        }
+        for i in np.flatnonzero(forwards.maturity == t):
+            row |= {"std_error": forwards.std_error[i], "pairs": forwards.pairs[i]}
+        yield row
+
+
+def _short_ends(fit: DirectFit, config: Config) -> Iterator[Row]:
+    for multiple, other in zip(config.direct.short_end, fit.short_ends, strict=True):
+        if isinstance(other, Stopped):
+            yield {"multiple": multiple, "status": other.status, "reason": other.reason}
+            continue
+        row = {"multiple": multiple, "status": "ok", "vol_rmse": other.vol_rmse}
+        row["inside_spread"] = other.inside_spread
+        for name, regression in other.regressions.items():
+            yield row | {"specification": name, **regression.coefficients, "r2": regression.r2}

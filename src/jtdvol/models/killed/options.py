@@ -1,0 +1,182 @@
+"""European and American options by the backward equation, for any σ(S, t) and f(t).
+
+At default a call is worthless. An American put is exercised then and pays its strike at once,
+while a European put pays it at expiry.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jtdvol.models.arrays import Array, Mask, ModelError, floats, not_negative, positive
+from jtdvol.models.curves import Market
+from jtdvol.models.killed import kernels
+from jtdvol.models.killed.mesh import Mesh
+
+LocalVol = Callable[[Array, Array], ArrayLike]
+HazardScale = Callable[[Array], ArrayLike]
+
+
+class OptionPrices(NamedTuple):
+    european: Array
+    american: Array
+
+    @property
+    def premium(self) -> Array:
+        """The value of early exercise, in which the mesh's own error mostly cancels."""
+        return np.maximum(self.american - self.european, 0)
+
+
+def option_prices(
+    market: Market,
+    local_vol: LocalVol,
+    hazard_scale: HazardScale,
+    p: float,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    call: ArrayLike,
+    *,
+    breaks: ArrayLike = (),
+    nodes: int = 600,
+    steps: int = 160,
+) -> OptionPrices:
+    """Prices of options on the stock with volatility σ(S, t) and hazard f(t) S^p.
+
+    Args:
+        market: The spot, rates and dividends.
+        local_vol: σ(S, t) as a decimal, for arrays of prices and of years that broadcast.
+        hazard_scale: f(t), for an array of years.
+        p: The hazard's power, zero or less.
+        strike: In the spot's currency. It broadcasts with `maturity` (years) and `call`.
+        breaks: Times at which σ or f jumps. No step straddles one.
+        nodes: Nodes in the stock price.
+        steps: The least number of time steps in an option's life.
+
+    Returns:
+        The `european` and `american` prices, and their difference, the `premium`.
+
+    Raises:
+        ModelError: An argument is out of range, or σ or f is negative or not finite.
+    """
+    strike, maturity, call = np.broadcast_arrays(
+        positive("strike", strike), positive("maturity", maturity), np.asarray(call, bool)
+    )
+    if not p <= 0:
+        raise ModelError("the hazard's power p must not be positive")
+    prices = np.empty((2, *strike.shape))
+    if strike.size:
+        marks = np.concatenate([maturity.ravel(), floats(breaks), market.dividends.times])
+        marks = marks[(marks > 0) & (marks <= maturity.max())]
+        table = _tabulate(market, local_vol, hazard_scale, p, marks, nodes, steps)
+        for expiry in np.unique(maturity):
+            own = maturity == expiry
+            prices[:, own] = table.prices(market, strike[own], expiry, call[own], steps)
+    return OptionPrices(*prices)
+
+
+class JumpToDefault(Protocol):
+    """Either method's model."""
+
+    @property
+    def market(self) -> Market: ...
+
+    @property
+    def p(self) -> float: ...
+
+    def hazard_scale(self, t: ArrayLike) -> Array: ...
+
+    def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array: ...
+
+
+def exercise_premium(
+    model: JumpToDefault,
+    local_vol: LocalVol,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    call: ArrayLike,
+    breaks: ArrayLike = (),
+) -> Array:
+    """On a coarse mesh, which gives premiums to about 3e-5 of spot."""
+    contract = model.hazard_scale, model.p, strike, maturity, call
+    prices = option_prices(model.market, local_vol, *contract, breaks=breaks, nodes=200, steps=40)
+    return prices.premium
+
+
+def american_price(
+    model: JumpToDefault,
+    local_vol: LocalVol,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    call: ArrayLike,
+    breaks: ArrayLike = (),
+) -> Array:
+    """The model's own European price, plus the premium, and never less than exercise pays now."""
+    market, strike, call = model.market, floats(strike), np.asarray(call, bool)
+    parity = market.discount(maturity) * (market.forward(maturity) - strike)
+    price = model.call(strike, maturity) - np.where(call, 0, parity)
+    price += exercise_premium(model, local_vol, strike, maturity, call, breaks)
+    return np.maximum(price, np.where(call, 1, -1) * (market.spot - strike))
+
+
+@dataclass(frozen=True, eq=False)
+class _Table:
+    """σ² and g, held constant over each step of the mesh."""
+
+    mesh: Mesh
+    variance: Array
+    g: Array
+
+    def prices(
+        self, market: Market, strike: Array, expiry: float, call: Mask, steps: int
+    ) -> list[Array]:
+        mesh, sign = self.mesh, np.where(call, 1.0, -1.0)
+        coarse = mesh.times[mesh.times <= expiry]
+        parts = np.ceil(np.diff(coarse) / expiry * steps).astype(int)
+        step = np.arange(len(parts)).repeat(parts)
+        dt = (np.diff(coarse) / parts)[step]
+        times = np.append(0.0, np.cumsum(dt))
+        discount = market.discount(times)
+        stock = np.outer(discount * market.forward(times), mesh.nodes)
+        cash = np.outer(discount, strike)
+        # After default the holder of a put exercises when its strike is worth most.
+        best = np.maximum.accumulate(discount[::-1])[::-1]
+        at_default = {False: np.full(len(dt), discount[-1]), True: (best[1:] + best[:-1]) / 2}
+        found = []
+        for american, worth in at_default.items():
+            values = _payoffs(stock[-1], cash[-1], sign)
+            paid = np.outer(worth, np.where(call, 0.0, strike))
+            coefficients = mesh.rates, dt, self.variance[step], self.g[step]
+            kernels.roll_back(*coefficients, paid, stock, cash, sign, american, values)
+            found.append(values[mesh.start])
+        return found
+
+
+def _tabulate(
+    market: Market,
+    local_vol: LocalVol,
+    hazard_scale: HazardScale,
+    p: float,
+    marks: Array,
+    nodes: int,
+    steps: int,
+) -> _Table:
+    def hazard_at_forward(t: Array) -> Array:
+        return not_negative("f(t)", hazard_scale(t)) * market.forward(t) ** p
+
+    sample = marks.max() * np.array([0.1, 0.3, 0.5, 0.7, 0.9])
+    vol = positive("σ at the forward", local_vol(market.forward(sample), sample)).mean()
+    survival = np.exp(-hazard_at_forward(sample).mean() * marks.max())
+    mesh = Mesh.build(marks, float(vol), float(survival), p, nodes, steps)
+    t = mesh.middles
+    spots = market.forward(t)[:, None] * mesh.nodes
+    variance = not_negative("σ(S, t)", local_vol(spots, t[:, None])) ** 2
+    return _Table(mesh, np.broadcast_to(variance, spots.shape), hazard_at_forward(t))
+
+
+def _payoffs(stock: Array, strike: Array, sign: Array) -> Array:
+    """Averaged about each node, so that it does not matter where between two a strike falls."""
+    gain, reach = sign * (stock[:, None] - strike), np.gradient(stock)[:, None] / 2
+    return np.where(np.abs(gain) < reach, (gain + reach) ** 2 / (4 * reach), np.maximum(gain, 0))

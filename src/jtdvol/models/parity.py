@@ -1,0 +1,142 @@
+"""Forwards from put-call parity: F = K + (call - put) / discount, for European prices.
+
+They hold what a dividend yield misses: the dividends' dates, and the fee for borrowing the stock.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from jtdvol.models.american import exercise_premium
+from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.black import implied_vol
+from jtdvol.models.chain import OptionChain
+from jtdvol.models.curves import Curve, Market
+
+# Pairs at an expiry. Further from the money, early exercise leaves a price blind to the forward.
+FEWEST, MOST = 3, 8
+# A pair's cheaper option is worth at least this fraction of the option at the money.
+NEAR = 0.2
+# A standard error of this fraction of that option's price moves volatility by about 2.5% of itself.
+LARGEST_ERROR = 0.05
+TREE_ROUNDS = 6
+
+
+class ExpiryForward(NamedTuple):
+    forward: float
+    std_error: float
+    pairs: int
+
+
+@dataclass(frozen=True, eq=False)
+class Forwards:
+    """`market` is the `given` one, with the carry that the pairs imply for its dividends."""
+
+    given: Market
+    market: Market
+    maturity: Array
+    """The expiries whose pairs support a forward."""
+    std_error: Array
+    pairs: Array
+
+    @classmethod
+    def none(cls, market: Market) -> Self:
+        return cls(market, market, *np.empty((3, 0)))
+
+    def source(self, maturity: float) -> str:
+        """parity; interpolated, before a later expiry with parity; or the day's dividends."""
+        if maturity in self.maturity:
+            return "parity"
+        return "interpolated" if (self.maturity > maturity).any() else "dividends"
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """A put and a call at each of the strikes near the money. The put comes first."""
+
+    quotes: OptionChain
+
+    @classmethod
+    def of(cls, chain: OptionChain) -> Self:
+        """From the quotes with a bid above zero, or a last price."""
+        chain = chain.where(~(chain.bid <= 0))
+        order = np.lexsort((chain.call, chain.strike, chain.maturity))
+        put, call = order[:-1], order[1:]
+        paired = ~chain.call[put] & chain.call[call] & (chain.strike[put] == chain.strike[call])
+        paired &= chain.maturity[put] == chain.maturity[call]
+        put, call = put[paired], call[paired]
+        cheaper = np.minimum(chain.price[put], chain.price[call])
+        distance = np.abs(chain.price[call] - chain.price[put])
+        chosen = []
+        for maturity in np.unique(chain.maturity[put]):
+            own = np.flatnonzero(chain.maturity[put] == maturity)
+            own = own[np.argsort(distance[own], kind="stable")[:MOST]]
+            near = own[cheaper[own] >= NEAR * cheaper[own[0]]]
+            if len(own) >= FEWEST:
+                chosen += sorted(near if len(near) >= FEWEST else own[:FEWEST])
+        return cls(chain.where(np.column_stack([put[chosen], call[chosen]]).ravel()))
+
+    def refined(self, forwards: Forwards, premium: Array) -> Forwards:
+        """At the same expiries, with better values of early exercise for the quotes."""
+        return self._forwards(forwards.given, premium, forwards.maturity)
+
+    def _forwards(self, market: Market, premium: Array, among: Array | None = None) -> Forwards:
+        quotes = self.quotes
+        european = quotes.price - premium
+        t, at_the_money = quotes.maturity[::2], np.minimum(european[::2], european[1::2])
+        implied = quotes.strike[::2] + (european[1::2] - european[::2]) / market.discount(t)
+        band = (quotes.half_spread[::2] + quotes.half_spread[1::2]) / market.discount(t)
+        found = {}
+        for maturity in np.unique(t) if among is None else among:
+            own = t == maturity
+            fit = _robust_mean(implied[own], band[own])
+            precise = fit.std_error <= LARGEST_ERROR * at_the_money[own].max()
+            if among is not None or (fit.pairs >= FEWEST and precise and fit.forward > 0):
+                found[maturity] = fit
+        times, (forward, error, pairs) = (
+            np.array([*found]),
+            np.reshape([*found.values()], (-1, 3)).T,
+        )
+        return Forwards(market, _with_forwards(market, times, forward), times, error, pairs)
+
+    def tree_forwards(self, market: Market) -> Forwards:
+        """With premiums from a tree without default. They and the forwards depend on each other."""
+        quotes, premium = self.quotes, np.zeros(len(self.quotes))
+        carried = market
+        for _ in range(TREE_ROUNDS if quotes.american.any() else 0):
+            contract = carried, quotes.strike, quotes.maturity
+            vols = implied_vol(*contract, quotes.price - premium, quotes.call)
+            # Both take the volatility of the one out of the money, which has the surer price.
+            use_call: Mask = quotes.strike[::2] >= carried.forward(quotes.maturity[::2])
+            vol = np.where(use_call, vols[1::2], vols[::2]).repeat(2)
+            known = np.isfinite(vol)
+            premium = exercise_premium(*contract, np.where(known, vol, 1.0), quotes.call)
+            premium *= known & quotes.american
+            carried = self._forwards(market, premium).market
+        return self._forwards(market, premium)
+
+
+def _robust_mean(values: Array, band: Array) -> ExpiryForward:
+    """Weighted by the bands, with Cauchy's weights against a stale pair."""
+    centre = float(np.median(values))
+    scatter = 1.5 * float(np.median(np.abs(values - centre)))
+    # Last prices have no band, and are as uncertain as they are scattered.
+    band = np.maximum(np.where(np.isnan(band), 2 * scatter, band), 1e-6 * abs(centre))
+    for _ in range(8):
+        weight = 1 / (band**2 + (values - centre) ** 2)
+        centre = float(np.average(values, weights=weight))
+    agree = np.abs(values - centre) <= 1.5 * band
+    spread = np.average((values - centre) ** 2, weights=weight)
+    return ExpiryForward(centre, float(np.sqrt(spread / max(agree.sum() - 1, 1))), agree.sum())
+
+
+def _with_forwards(market: Market, times: Array, forwards: Array) -> Market:
+    """The gap from the day's own forwards is linear between `times`, and constant after them."""
+    if not times.size:
+        return market
+    gap = np.log(forwards / market.forward(times))
+    # Beyond the last knot a curve repeats its mean yield, so knots go on to the longest CDS.
+    knots = np.unique([*times, *market.dividends.times, *(times[-1] + np.array([1, 3, 10, 50]))])
+    paid = market.dividends.integral(knots) - np.interp(knots, [0, *times], [0, *gap])
+    return replace(market, dividends=Curve(knots, paid / knots, stepwise=True))
