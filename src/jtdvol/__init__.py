@@ -19,13 +19,17 @@ if TYPE_CHECKING:
     from jtdvol.models.cds import CdsLegs
     from jtdvol.models.cds_fit import bootstrap_hazard, fit_weibull
     from jtdvol.models.cds_quotes import CdsQuotes
+    from jtdvol.models.chain import OptionChain
     from jtdvol.models.curves import Curve, Market
+    from jtdvol.models.direct import CarrMadanDirect
     from jtdvol.models.fourier import FourierVGSSD
     from jtdvol.models.hurd_yi import GramCharlier, HilberinkRogers, HurdYi
     from jtdvol.models.interface import CreditEquityModel, Observations, VolQuotes
     from jtdvol.models.jdcev import JDCEV
+    from jtdvol.models.killed.options import option_prices
     from jtdvol.models.recovery import MarginalLaw, Recovery, paper_grid
     from jtdvol.models.reprice import reprice
+    from jtdvol.models.smooth_hazard import SmoothHazard, fit_smooth_hazard
     from jtdvol.models.survival import PiecewiseHazard, Weibull
     from jtdvol.models.vgssd import VGSSD
     from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, Merton
@@ -37,6 +41,7 @@ __all__ = [
     "VGSSD",
     "Bayraktar",
     "CarrMadan",
+    "CarrMadanDirect",
     "CdsLegs",
     "CdsQuotes",
     "CreditEquityModel",
@@ -53,16 +58,20 @@ __all__ = [
     "Merton",
     "ModelError",
     "Observations",
+    "OptionChain",
     "PiecewiseHazard",
     "Recovery",
+    "SmoothHazard",
     "VolQuotes",
     "Weibull",
     "black_price",
     "black_vega",
     "bootstrap_hazard",
     "fit_day",
+    "fit_smooth_hazard",
     "fit_weibull",
     "implied_vol",
+    "option_prices",
     "paper_grid",
     "reprice",
 ]
@@ -75,13 +84,17 @@ _HOMES = {
     "models.cds": ["CdsLegs"],
     "models.cds_fit": ["bootstrap_hazard", "fit_weibull"],
     "models.cds_quotes": ["CdsQuotes"],
+    "models.chain": ["OptionChain"],
     "models.curves": ["Curve", "Market"],
+    "models.direct": ["CarrMadanDirect"],
     "models.fourier": ["FourierVGSSD"],
     "models.hurd_yi": ["GramCharlier", "HilberinkRogers", "HurdYi"],
     "models.interface": ["CreditEquityModel", "Observations", "VolQuotes"],
     "models.jdcev": ["JDCEV"],
+    "models.killed.options": ["option_prices"],
     "models.recovery": ["MarginalLaw", "Recovery", "paper_grid"],
     "models.reprice": ["reprice"],
+    "models.smooth_hazard": ["SmoothHazard", "fit_smooth_hazard"],
     "models.survival": ["PiecewiseHazard", "Weibull"],
     "models.vgssd": ["VGSSD"],
     "models.zhou": ["CreditGrades", "LocalCreditGrades", "Merton"],

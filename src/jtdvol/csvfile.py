@@ -5,7 +5,8 @@ from __future__ import annotations
 import csv
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 # Text that a spreadsheet would run gets a leading apostrophe. A negative number is safe.
 _FORMULA = re.compile(r"[=+@\t\r']|-(?![0-9.]+\Z)")
-_TEXT = ("ticker", "date", "reason", "flags", "model", "notes", "note", "item")
+_TEXT = ("ticker", "date", "reason", "flags", "model", "notes", "note", "item", "group")
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
@@ -29,14 +30,22 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, An
 
 def read_csv(path: Path) -> pd.DataFrame:
     """Text stays text: the ticker NA is not a missing value, nor is 0700 a number."""
+    (frame,) = csv_blocks(path, sys.maxsize)
+    return frame
+
+
+def csv_blocks(path: Path, rows: int = 200_000) -> Iterator[pd.DataFrame]:
+    """As `read_csv`, so many `rows` at a time. A file with no rows gives one empty block."""
     import pandas as pd  # The fitting jobs write CSV too, and start faster without it.
 
-    frame = pd.read_csv(
-        path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
-    )
-    for column in frame.columns.intersection(_TEXT):
-        frame[column] = frame[column].fillna("").str.removeprefix("'")
-    return frame
+    text = dict.fromkeys(_TEXT, str)
+    with pd.read_csv(
+        path, dtype=text, keep_default_na=False, na_values=[""], chunksize=rows
+    ) as file:
+        for frame in file:
+            for column in frame.columns.intersection(_TEXT):
+                frame[column] = frame[column].fillna("").str.removeprefix("'")
+            yield frame
 
 
 def _cell(value: Any) -> Any:

@@ -4,9 +4,11 @@ import datetime as dt
 import os
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
+from jtdvol.analysis import collect_days, collect_direct
 from jtdvol.config import Config
 from jtdvol.config.file import parse_config
 from jtdvol.config.section import merged
@@ -14,12 +16,37 @@ from jtdvol.data.day import MarketDay
 from jtdvol.data.store import load_day
 from jtdvol.engine.cache import Cache
 from jtdvol.engine.manifest import open_run
+from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.carr_madan import CarrMadan
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.one_day import paper_fit
-from jtdvol.steps.results import CreditFit, SmileFit
+
+if TYPE_CHECKING:
+    from jtdvol.models.direct import CarrMadanDirect
+
+
+@overload
+def fit_day(
+    folder: str | os.PathLike[str],
+    ticker: str,
+    date: str | dt.date,
+    *,
+    method: Literal["paper"] = ...,
+    config: Mapping[str, Any] | None = ...,
+) -> CarrMadan: ...
+
+
+@overload
+def fit_day(
+    folder: str | os.PathLike[str],
+    ticker: str,
+    date: str | dt.date,
+    *,
+    method: Literal["direct"],
+    config: Mapping[str, Any] | None = ...,
+) -> "CarrMadanDirect": ...
 
 
 def fit_day(
@@ -27,33 +54,54 @@ def fit_day(
     ticker: str,
     date: str | dt.date,
     *,
+    method: str = "paper",
     config: Mapping[str, Any] | None = None,
-) -> CarrMadan:
+) -> "CarrMadan | CarrMadanDirect":
     """Fit one ticker-day as the study does.
 
     Args:
         folder: A finished run's results, or a folder of raw files. Nothing is written to it.
         ticker: As in days.csv.
         date: The quote date, as a date or as text such as "2005-11-08".
+        method: "paper" for Weibull and VGSSD, or "direct" for the fit straight to the quotes.
         config: Keys of the config file, such as `{"cds": {"recovery": 0.3}}`. They are laid over
             the run's own config, or for a raw folder over the defaults.
 
     Returns:
-        The model in the day's own dollars. The study's files are at a spot of 100, where f(t) is
-        (100 / spot)^-p times this model's.
+        The model in the day's own dollars, with the day's flags as its `notes`. The study's files
+        are at a spot of 100, where f(t) is (100 / spot)^-p times this model's.
 
     Raises:
         InputError: The folder or the config cannot be read, or the day is not there.
         ModelError: The day has no fit. The message is the reason that days.csv would give.
     """
+    if method not in ("paper", "direct"):
+        raise InputError(f"method = {method!r}: choose 'paper' or 'direct'")
     day, settings = open_day(Path(folder), ticker, date, config)
-    fit = paper_fit(day, settings, Cache())
-    if stopped := fit.stopped:
-        raise ModelError(f"{day.ticker} on {day.date}: {stopped.status}, {stopped.reason}")
-    assert isinstance(fit.credit, CreditFit)
-    assert isinstance(fit.smile, SmileFit)
-    notes = (*fit.credit.flags, *fit.smile.flags, *day.flags)
-    return CarrMadan(day_market(day), fit.credit.curve, fit.smile.law, settings.p, notes)
+    return _paper_model(day, settings) if method == "paper" else _direct_model(day, settings)
+
+
+def _paper_model(day: MarketDay, config: Config) -> CarrMadan:
+    credit, smile, surface = paper_fit(day, config, Cache())
+    row = collect_days.day_row(config, day.summary, credit, smile, surface, NOT_REACHED)
+    if isinstance(credit, Stopped) or isinstance(smile, Stopped) or isinstance(surface, Stopped):
+        raise _no_fit(day, row)
+    market = replace(day_market(day), dividends=smile.dividends)
+    return CarrMadan(market, credit.curve, smile.law, config.p, tuple(row["flags"].split()))
+
+
+def _direct_model(day: MarketDay, config: Config) -> "CarrMadanDirect":
+    from jtdvol.steps import fit_direct  # loads numba
+
+    found = fit_direct.alone(day, config)
+    row = collect_direct.day_row(config, day.summary, found)
+    if isinstance(found.fit, Stopped):
+        raise _no_fit(day, row)
+    return replace(found.fit.model, notes=tuple(row["flags"].split()))
+
+
+def _no_fit(day: MarketDay, row: Mapping[str, Any]) -> ModelError:
+    return ModelError(f"{day.ticker} on {day.date}: {row['status']}, {row['reason']}")
 
 
 def open_day(

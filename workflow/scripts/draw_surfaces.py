@@ -3,10 +3,10 @@
 from jtdvol.analysis.study import Study
 from jtdvol.engine.job import job
 from jtdvol.exhibits.style import save_figure
-from jtdvol.exhibits.surface_figures import figure1, figure2, subsets
+from jtdvol.exhibits.surface_figures import figure1, figure2, paper_measures, subsets
 
 with job(snakemake, reads=["grid"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
-    groups = subsets(study, folder / "surfaces.parquet")
+    groups = subsets(study, folder / "surfaces.parquet", paper_measures)
     save_figure(figure1(study, groups), folder / "figures" / "figure1", study.source.line)
     save_figure(figure2(study, groups), folder / "figures" / "figure2", study.source.line)

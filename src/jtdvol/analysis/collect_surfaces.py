@@ -39,7 +39,7 @@ def write_days_as_parquet(
     days: Iterable[tuple[TickerDay, T]],
     columns: Callable[[T], Mapping[str, np.ndarray]],
 ) -> None:
-    """The ticker, the date and `fields`, whose values on a day `columns` gives. NaN becomes null."""
+    """The ticker, the date and `fields`, which `columns` gives for a day. NaN becomes null."""
     schema = pa.schema(
         [("ticker", pa.string()), ("date", pa.date32()), *fields],
         metadata={"format_version": "1", "source": source},

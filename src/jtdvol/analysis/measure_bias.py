@@ -1,18 +1,23 @@
-"""What Weibull and VGSSD interpolation cost, in a market whose f and σ are known.
+"""What each method makes of a market whose f and σ are known.
 
 JDCEV with b = 0 and β = -0.75 is exactly Carr and Madan's model with p = -1.5: f(t) = c a² and
 σ(S, t) = a S^β.
 """
 
-import numpy as np
+from collections.abc import Callable
+from typing import Protocol
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jtdvol.models.arrays import Array
 from jtdvol.models.cds import CdsLegs
 from jtdvol.models.cds_fit import fit_weibull
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
-from jtdvol.models.interface import VolQuotes
+from jtdvol.models.interface import Observations, VolQuotes
 from jtdvol.models.jdcev import JDCEV
-from jtdvol.models.recovery import Recovery
+from jtdvol.models.recovery import Recovery, Surface
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
 from jtdvol.models.vgssd.default_free import vgssd_problem
@@ -22,28 +27,47 @@ BETA = -0.75
 MARKETS = ((0.5, 0.5), (0.35, 0.5), (0.5, 1.0), (0.35, 0.1))
 EXPIRIES = np.array([1, 2, 3, 6, 12, 24]) / 12
 TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10])
+EXACT = "exact curve, exact law"
+
+
+class Fitted(Protocol):
+    """Either method's model."""
+
+    def hazard_scale(self, t: ArrayLike) -> Array: ...
+
+    def surface(self, strike: ArrayLike, t: ArrayLike) -> Surface: ...
+
+
+Methods = dict[str, Callable[[Observations], Fitted]]
 
 
 def jdcev(vol: float, c: float) -> JDCEV:
     return JDCEV(Market.flat(100.0, 0.04, 0.02), a=vol * 100**-BETA, beta=BETA, b=0.0, c=c)
 
 
-def recoveries(vol: float, c: float) -> dict[str, Recovery]:
-    """The recovery from exact inputs, and through each interpolator from noise-free quotes."""
+def observations(vol: float, c: float) -> Observations:
+    """Noise-free CDS spreads, and nine strikes at each of six expiries."""
     truth = jdcev(vol, c)
-    market = truth.market
+    market, t = truth.market, EXPIRIES.repeat(9)
     legs = CdsLegs.continuous(TENORS, market.rates)
-    weibull = fit_weibull(CdsQuotes(legs, truth.cds_spreads(legs, 0.4), 0.4)).curve
-    t = EXPIRIES.repeat(9)
     strike = market.forward(t) * np.exp(vol * np.sqrt(t) * np.tile(np.linspace(-1.2, 1.2, 9), 6))
     quotes = VolQuotes(strike, t, truth.implied_vol(strike, t))
+    return Observations(market, quotes, CdsQuotes(legs, truth.cds_spreads(legs, 0.4), 0.4))
+
+
+def recoveries(vol: float, c: float, others: Methods) -> dict[str, Fitted]:
+    """The recovery from exact inputs, through each interpolator, and by each of `others`."""
+    truth, observed = jdcev(vol, c), observations(vol, c)
+    assert observed.cds is not None
+    market, weibull = truth.market, fit_weibull(observed.cds).curve
 
     def vgssd(curve: SurvivalCurve) -> VGSSD:
-        return vgssd_problem(market, curve, quotes, "vega").fit(2 * BETA).law
+        return vgssd_problem(market, curve, observed.options, "vega").fit(2 * BETA).law
 
     return {
-        "exact curve, exact law": Recovery(market, truth, truth.law, 2 * BETA),
+        EXACT: Recovery(market, truth, truth.law, 2 * BETA),
         "Weibull, exact law": Recovery(market, weibull, truth.law, 2 * BETA),
         "exact curve, VGSSD": Recovery(market, truth, vgssd(truth), 2 * BETA),
         "Weibull, VGSSD": Recovery(market, weibull, vgssd(weibull), 2 * BETA),
+        **{name: fit(observed) for name, fit in others.items()},
     }

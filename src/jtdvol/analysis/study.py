@@ -1,14 +1,22 @@
-"""A run's days and regressions, as the exhibits read them."""
+"""A method's days and regressions, as the exhibits read them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import Self
 
 import pandas as pd
 
 from jtdvol.config import Config
-from jtdvol.csvfile import read_csv
+from jtdvol.csvfile import csv_blocks
 from jtdvol.data.origin import Source
 from jtdvol.engine.layout import Results
+from jtdvol.steps.regress import SPECIFICATIONS
+
+# With more names than this, exhibits describe the cross-section and not each name.
+FEW_NAMES = 4
+# Columns of days.csv that are only ever summed, or not used at all, and so are not kept by day.
+SUMMED = r"^(dropped_|cds_used|cds_dropped|rows_dropped|rates_age|recovery|reprice_refinements)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,17 +25,45 @@ class Study:
     source: Source
     days: pd.DataFrame
     regressions: pd.DataFrame
+    """A row for each specification on each day with a surface, in the order of `days`."""
+    totals: pd.Series = field(default_factory=pd.Series)
+    """The sums of the columns that `days` leaves out."""
 
     @classmethod
-    def load(cls, results: Results, config: Config) -> Self:
-        frames = (read_csv(results.folder / f"{name}.csv") for name in ("days", "regressions"))
-        return cls(config, results.source, *frames)
+    def load(cls, results: Results, config: Config, method: str = "") -> Self:
+        """The paper's method, or `direct`. Blocks keep the peak near the size of the result."""
+        folder, sums, blocks = results.folder / method, [], []
+        regressions = read_regressions(folder / "regressions.csv")
+        for block in csv_blocks(folder / "days.csv"):
+            summed = block.filter(regex=SUMMED)
+            sums.append(summed.sum())
+            blocks.append(block.drop(columns=[*summed.columns, "dividend_source"]))
+        days = pd.concat(blocks, ignore_index=True)
+        return cls(config, results.source, days, regressions, pd.DataFrame(sums).sum())
 
     @property
     def fitted(self) -> pd.DataFrame:
         """The days that have a surface."""
         return self.days[self.days.status == "ok"]
 
-    @property
+    @cached_property
+    def many_names(self) -> bool:
+        return self.days.ticker.nunique() > FEW_NAMES
+
+    @cached_property
     def flag_counts(self) -> pd.Series:
-        return self.days["flags"].str.split().explode().dropna().value_counts().sort_index()
+        together = self.days["flags"].value_counts()
+        flags = pd.DataFrame({"flag": together.index.str.split(), "days": together.to_numpy()})
+        return flags.explode("flag").groupby("flag").days.sum()
+
+    def slopes(self, specification: str) -> pd.DataFrame:
+        """Its rows of `regressions`, under the index that their days have in `days`."""
+        rows = self.regressions[self.regressions.specification == specification]
+        return rows.set_axis(self.days.index[self.days.status == "ok"])
+
+
+def read_regressions(path: Path) -> pd.DataFrame:
+    """Ten million rows must fit in memory, so R², which `kept` stands for, is left out."""
+    kinds = {"specification": pd.CategoricalDtype(list(SPECIFICATIONS)), "kept": bool}
+    blocks = [block.drop(columns="r2").astype(kinds) for block in csv_blocks(path)]
+    return pd.concat(blocks, ignore_index=True)

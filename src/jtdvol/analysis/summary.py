@@ -29,15 +29,13 @@ def two_groups(tickers: Iterable[str]) -> tuple[list[str], list[str]]:
 
 def describe(frame: pd.DataFrame, columns: Sequence[str], tickers: Sequence[str]) -> pd.DataFrame:
     """A row for each ticker and statistic. A ticker with no days has empty cells."""
-    groups = dict(list(frame.dropna(subset=list(columns)).groupby("ticker")))
-    rows = []
-    for ticker in tickers:
-        values = groups.get(ticker, frame[:0])[list(columns)].astype(float)
-        rows += [
-            {"ticker": ticker, "statistic": name, **values.agg(name), "days": len(values)}
-            for name in STATISTICS
-        ]
-    return pd.DataFrame(rows, columns=["ticker", "statistic", *columns, "days"])
+    values = frame[list(columns)].astype(float)
+    each = values[whole := values.notna().all(axis=1)].groupby(frame.ticker[whole])
+    days = each.size().reindex(tickers, fill_value=0)
+    found = {name: each.agg(name).reindex(tickers).assign(days=days) for name in STATISTICS}
+    table = pd.concat(found, names=["statistic", "ticker"]).swaplevel()
+    order = pd.MultiIndex.from_product([tickers, STATISTICS], names=["ticker", "statistic"])
+    return table.reindex(order).reset_index()
 
 
 def describe_regressions(
@@ -75,12 +73,13 @@ def block_interval(
 
 def elasticities(regressions: pd.DataFrame, settings: BootstrapSettings, seed: int) -> pd.DataFrame:
     """The mean slopes of Tables 4 and 5, with their intervals."""
-    groups = dict(list(regressions.groupby(["specification", "ticker"])))
     rows = []
     for name, specification in SPECIFICATIONS.items():
         slopes = list(specification.terms[1:])
-        for ticker in paper_order(regressions.ticker):
-            days = groups[name, ticker]
+        own = regressions.loc[regressions.specification == name, ["ticker", "kept", *slopes]]
+        places = own.groupby("ticker").indices
+        for ticker in paper_order(places):
+            days = own.iloc[places[ticker]]
             values = days[slopes].astype(float).where(days.kept, axis=0)
             random = np.random.default_rng([seed, zlib.crc32(f"{name} {ticker}".encode())])
             low, high = block_interval(values.to_numpy(), settings, random)

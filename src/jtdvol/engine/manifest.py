@@ -17,8 +17,8 @@ from jtdvol.files import write_text
 
 FORMAT_VERSION = 1
 PACKAGES = (
-    *("jinja2", "matplotlib", "numpy", "pandas", "pyarrow"),
-    *("pydantic", "python-calamine", "scipy", "snakemake"),
+    *("jinja2", "matplotlib", "numba", "numpy", "pandas", "pyarrow"),
+    *("pydantic", "python-calamine", "scipy", "snakemake", "statsmodels"),
 )
 
 

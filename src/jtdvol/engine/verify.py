@@ -12,11 +12,13 @@ from jtdvol.errors import InputError
 COMPARED = (
     *("tables/*.csv", "days.csv", "regressions.csv", "surfaces.parquet"),
     *("robustness/*.csv", "compare/*.csv", "papers/claims.csv"),
+    *("direct/*.csv", "direct/*.parquet"),
 )
 # The columns that name a row, where a file has them.
 KEYS = (
     *("paper", "exhibit", "table", "specification", "ticker", "date", "choice", "value"),
     *("model", "item", "case", "statistic", "term", "parameter"),
+    *("group", "tenor", "horizon_days", "multiple"),
 )
 
 

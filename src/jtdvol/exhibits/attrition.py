@@ -21,11 +21,17 @@ FLAGS = {
     "beyond_last_expiry": "the grid runs past the last quoted expiry",
     "thin_tail": "the law has so little mass at some strike that Dupire volatility is out of range",
     "reprice_failed": "the forward PDE misses its tolerance",
+    "vols_outside_spread": "most quoted volatilities give prices outside their own bid and ask",
+    "cds_not_repriced": "no smooth positive hazard reprices the CDS curve",
+    "cds_contradicts_puts": "some puts are offered below what the CDS curve's default is worth",
+    "f_rests_on_tail": "f(t) rests on volatility far below the quoted strikes",
 }
 WORST = 5
 
 
-def attrition_table(study: Study, audit: dict[str, Any]) -> Table:
+def attrition_table(study: Study, audit: dict[str, Any] | None = None) -> Table:
+    """With the `audit`, it begins with the rows dropped on reading."""
+    audit = audit or {"tables": {}}
     days = study.days
     filtered = days.quotes_used.notna()
     lost = days[days.status != "ok"].groupby(["status", "reason"]).size()
@@ -45,18 +51,18 @@ def attrition_table(study: Study, audit: dict[str, Any]) -> Table:
         "Option quotes": [
             ("read and kept", days.quotes.sum()),
             ("on a day that stopped before the filters", days.quotes[~filtered].sum()),
-            *((reason, days[f"dropped_{name}"].sum()) for name, reason in FILTERS.items()),
+            *((reason, study.totals[f"dropped_{name}"]) for name, reason in FILTERS.items()),
             ("usable, on a day with no surface", days.quotes_used[days.status != "ok"].sum()),
-            ("used for a surface", study.fitted.quotes_used.sum()),
+            ("used for a surface", days.quotes_used[days.status == "ok"].sum()),
         ],
         "CDS quotes": [
-            ("tenor too long or not standard", days.cds_dropped_tenor.sum()),
-            ("usable", days.cds_used.sum()),
+            ("tenor too long or not standard", study.totals.cds_dropped_tenor),
+            ("usable", study.totals.cds_used),
         ],
         "Ticker-days": [
             ("seen", len(days)),
             *((f"{status}: {reason}", n) for (status, reason), n in lost.items()),
-            ("with a surface", len(study.fitted)),
+            ("with a surface", (days.status == "ok").sum()),
         ],
         "Flagged ticker-days, which are kept": [
             (describe_flag(flag), n) for flag, n in study.flag_counts.items()
@@ -79,12 +85,21 @@ def describe_flag(flag: str) -> str:
     return FLAGS.get(flag) or f"{symbol(flag.removesuffix('_at_bound'))} ends on a bound"
 
 
+def worst_days(days: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The days with the largest errors, by each measure."""
+    repricing = days[["reprice_call_error", "reprice_survival_error"]].max(axis=1)
+    errors = {
+        "vol_rmse": days.vol_rmse,
+        "cds_rmse_bp": days.cds_rmse_bp,
+        "reprice_error": repricing,
+    }
+    places = {name: error.dropna().nlargest(WORST).index for name, error in errors.items()}
+    return {name: days.loc[i].assign(reprice_error=repricing[i]) for name, i in places.items()}
+
+
 def worst_days_table(study: Study) -> Table:
-    days = study.days.assign(
-        reprice_error=study.days[["reprice_call_error", "reprice_survival_error"]].max(axis=1)
-    )
     measures = {"vol_rmse": "volatility", "cds_rmse_bp": "CDS", "reprice_error": "repricing"}
-    worst = {name: days.dropna(subset=name).nlargest(WORST, name) for name in measures}
+    worst = worst_days(study.days)
     panels = [
         Panel(
             f"By {measures[name]} error",

@@ -1,9 +1,11 @@
 """Parameters and fit errors over time."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.dates as mdates
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jtdvol.analysis.study import Study
@@ -38,13 +40,8 @@ def _over_time(study: Study, columns: Mapping[str, str]) -> Figure:
     figure = new_figure(0.5 + 0.8 * len(columns))
     axes = figure.subplots(len(columns) // 2, 2, sharex=True).ravel()
     dates = pd.to_datetime(study.days.date)
-    groups = [group for group in two_groups(study.days.ticker) if group]
-    size = 1.5 if len(dates) > 100 else 6
     for ax, (column, label) in zip(axes, columns.items(), strict=True):
-        for tickers, colour in zip(groups, COLOURS, strict=False):
-            own = study.days.ticker.isin(tickers)
-            style = {"markersize": size, "markeredgewidth": 0, "color": colour, "rasterized": True}
-            ax.plot(dates[own], study.days[column][own], "o", label=names(tickers), **style)
+        (_monthly_band if study.many_names else _each_day)(ax, study.days, dates, column)
         if study.days[column].isna().all():
             ax.text(0.5, 0.5, "no fits", ha="center", transform=ax.transAxes)
             ax.set_yticks([])
@@ -54,5 +51,28 @@ def _over_time(study: Study, columns: Mapping[str, str]) -> Figure:
     locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
     axes[0].xaxis.set(major_locator=locator, major_formatter=mdates.ConciseDateFormatter(locator))
     handles = axes[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside upper center", ncols=2, markerscale=5 / size)
+    figure.legend(
+        *handles, loc="outside upper center", ncols=2, markerscale=1 if len(dates) <= 100 else 3
+    )
     return figure
+
+
+def _each_day(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
+    size = 1.5 if len(dates) > 100 else 6
+    for tickers, colour in zip(filter(None, two_groups(days.ticker)), COLOURS, strict=False):
+        own = days.ticker.isin(tickers)
+        style: dict[str, Any] = {
+            "markersize": size,
+            "markeredgewidth": 0,
+            "color": colour,
+            "rasterized": True,
+        }
+        ax.plot(dates[own], days[column][own], "o", label=names(tickers), **style)
+
+
+def _monthly_band(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
+    month = dates.to_numpy().astype("datetime64[M]")
+    middle, each = dates.groupby(month).mean(), days[column].groupby(month)
+    low, median, high = (each.quantile(q) for q in (0.1, 0.5, 0.9))
+    ax.plot(middle, median, ".", markersize=2, label="each month's median, over names and days")
+    ax.vlines(middle, low, high, COLOURS[0], alpha=0.3, label="10th to 90th percentile")

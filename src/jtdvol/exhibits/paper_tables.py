@@ -5,25 +5,53 @@ from collections.abc import Sequence
 import pandas as pd
 
 from jtdvol.analysis import summary
+from jtdvol.analysis.cross_section import ALL, pooled
 from jtdvol.analysis.study import Study
+from jtdvol.exhibits.cross_section import interval_note
 from jtdvol.exhibits.labels import count, names, symbol
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.steps.regress import SPECIFICATIONS
 
 SIDE_BY_SIDE = 3
 VGSSD_COLUMNS = ("sigma", "nu", "theta", "gamma")
+READINGS = "The paper's Table 4 cannot be the first specification; it may be either other."
+WEIBULL_SHAPE = (
+    "The slope on log maturity is no finding. Weibull's log hazard is a constant plus (a − 1) "
+    "log t, so this slope is close to Table 1's a less one, whatever the true f(t) is."
+)
+SHORT_END = (
+    "These slopes rest on the hazard in the first months, when no CDS matures. Other hazards "
+    "reprice the same curves and give other slopes."
+)
 
 
 def paper_tables(study: Study) -> dict[str, Table]:
-    tickers = summary.paper_order(study.days.ticker)
-    first, others = summary.two_groups(study.fitted.ticker)
+    """With many names, the readers' forms pool them, and the CSV files still have each."""
+    first, others = summary.two_groups(_fitted_names(study))
     return {
-        "table1": _weibull(study, tickers),
+        "table1": _weibull(study, summary.paper_order(study.days.ticker.unique())),
         "table2": _default_free(study, 2, first),
         "table3": _default_free(study, 3, others),
-        "table4": _regressions(study, 4, "Default share regressions"),
-        "table5": _regressions(study, 5, "Regressions of log f(t)"),
+    } | regression_tables(study)
+
+
+def regression_tables(study: Study, direct: bool = False) -> dict[str, Table]:
+    method = ", by the direct fit" * direct
+    shape = study.config.cds.curve == "weibull" and not direct
+    return {
+        "table4": _regressions(study, 4, f"Default share regressions{method}", READINGS),
+        "table5": _regressions(
+            study, 5, f"Regressions of log f(t){method}", WEIBULL_SHAPE if shape else SHORT_END
+        ),
     }
+
+
+def _fitted_names(study: Study) -> list[str]:
+    return summary.paper_order(study.days.ticker[study.days.status == "ok"].unique())
+
+
+def _shown(study: Study, data: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    return pooled(data, list(columns)) if study.many_names else data
 
 
 def _rows(data: pd.DataFrame, columns: Sequence[str]) -> list[list[str]]:
@@ -53,8 +81,10 @@ def _weibull(study: Study, tickers: list[str]) -> Table:
         rate = f"{100 * study.config.cds.assumed_rate:g}%"
         notes.append(f"On {count(assumed, 'day')} with no zero curve, a rate of {rate} is assumed.")
     if study.config.cds.curve != "weibull":
-        notes = ["This run uses a piecewise hazard, so it has no Weibull parameters."]
-    panels = _by_ticker(data, ("c", "a"))
+        notes = [
+            f"This run uses a {study.config.cds.curve} hazard, so it has no Weibull parameters."
+        ]
+    panels = _by_ticker(_shown(study, data, ("c", "a")), ("c", "a"))
     if len(tickers) > SIDE_BY_SIDE:
         return Table(title, data, ["", "c", "a"], panels, notes)
     rows = [
@@ -69,27 +99,34 @@ def _weibull(study: Study, tickers: list[str]) -> Table:
 
 
 def _default_free(study: Study, n: int, tickers: list[str]) -> Table:
-    data = summary.describe(study.fitted, VGSSD_COLUMNS, tickers)
+    fitted = study.days.loc[study.days.status == "ok", ["ticker", *VGSSD_COLUMNS]]
+    data = summary.describe(fitted, VGSSD_COLUMNS, tickers)
+    shown = _shown(study, data, VGSSD_COLUMNS) if len(tickers) > 1 else data
+    shown = shown.replace({"ticker": {ALL: names(tickers)}})
     title = f"Table {n}. Default-free surface" + f": {names(tickers)}" * bool(tickers)
     notes = ["VGSSD parameters.", *_bound_note(study, *VGSSD_COLUMNS, tickers=tickers)]
     return Table(
-        title, data, ["", *map(symbol, VGSSD_COLUMNS)], _by_ticker(data, VGSSD_COLUMNS), notes
+        title, data, ["", *map(symbol, VGSSD_COLUMNS)], _by_ticker(shown, VGSSD_COLUMNS), notes
     )
 
 
 def _bound_note(study: Study, *parameters: str, tickers: list[str] | None = None) -> list[str]:
-    days = study.days if tickers is None else study.fitted[study.fitted.ticker.isin(tickers)]
-    hits = days["flags"].str.contains(rf"\b(?:{'|'.join(parameters)})_at_bound").sum()
+    days, flags = study.days, study.days["flags"]
+    flags = flags if tickers is None else flags[(days.status == "ok") & days.ticker.isin(tickers)]
+    hits = flags.str.contains(rf"\b(?:{'|'.join(parameters)})_at_bound").sum()
     return [f"The fit ends on a bound on {count(hits, 'day')}."] if hits else []
 
 
-def _regressions(study: Study, n: int, title: str) -> Table:
-    tickers = summary.paper_order(study.fitted.ticker)
+def _regressions(study: Study, n: int, title: str, warning: str) -> Table:
+    tickers = _fitted_names(study)
     specifications = {name: spec for name, spec in SPECIFICATIONS.items() if spec.table == n}
     frames, panels = [], []
     for name, specification in specifications.items():
         frames.append(summary.describe_regressions(study.regressions, name, tickers))
-        for ticker, own in frames[-1].groupby("ticker", sort=False):
+        shown = _shown(study, frames[-1], specification.terms) if tickers else frames[-1]
+        if study.many_names:
+            shown["share_kept"] = shown.days / max((study.days.status == "ok").sum(), 1)
+        for ticker, own in shown.groupby("ticker", sort=False):
             kept = f"{number(own.share_kept.iloc[0], '.2%')} kept, {count(own.days.iloc[0], 'day')}"
             heading = f"{ticker}: {specification.description} ({kept})"
             # The paper puts min before max in these two tables.
@@ -97,19 +134,20 @@ def _regressions(study: Study, n: int, title: str) -> Table:
     notes = [
         f"One regression a day, at a spot of 100 and p = {number(study.config.p, 'g')}.",
         f"Those with R² above {study.config.r2_threshold * 100:g}% are kept.",
+        warning,
     ]
-    if n == 4:
-        notes.append(
-            "The paper's Table 4 cannot be the first specification; it may be either other."
-        )
     columns = ["", *map(symbol, specification.terms)]
     panels = panels or [Panel("No day has a surface", [])]
     return Table(f"Table {n}. {title}", pd.concat(frames), columns, panels, notes)
 
 
-def elasticity_table(study: Study) -> Table:
+def elasticity_table(study: Study, across_names: pd.DataFrame) -> Table:
+    """With many names, readers get the pooled rows of `across_names`."""
     settings = study.config.bootstrap
     data = summary.elasticities(study.regressions, settings, study.config.seed)
+    shown = data
+    if study.many_names:
+        shown = across_names[across_names.kind == "pooled"].assign(ticker=ALL)
     panels = [
         Panel(
             SPECIFICATIONS[str(name)].description,
@@ -123,7 +161,7 @@ def elasticity_table(study: Study) -> Table:
                 for row in own.itertuples()
             ],
         )
-        for name, own in data.groupby("specification", sort=False)
+        for name, own in shown.groupby("specification", sort=False)
     ]
     notes = [
         f"{settings.level * 100:g}% percentile intervals from {settings.draws} circular "
@@ -131,6 +169,8 @@ def elasticity_table(study: Study) -> Table:
         f"{summary.MIN_BLOCKS} blocks or one block's worth of kept days. "
         "Dependence that outlasts a block makes them too narrow."
     ]
+    notes = [interval_note(settings)] if study.many_names else notes
+    notes += [WEIBULL_SHAPE] * (study.config.cds.curve == "weibull")
     columns = ["", "slope on", "mean", "from", "to", "days kept"]
     panels = panels or [Panel("No day has a surface", [])]
     return Table("Headline elasticities", data, columns, panels, notes, text_columns=2)

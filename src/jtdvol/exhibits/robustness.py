@@ -3,10 +3,12 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.cross_section import ALL
+from jtdvol.analysis.study import FEW_NAMES
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure
 from jtdvol.exhibits.table import Panel, Table, number
-from jtdvol.steps.regress import SPECIFICATIONS
+from jtdvol.steps.regress import SPECIFICATIONS, TERMS
 
 TITLES = {
     "log_share": "log share",
@@ -31,9 +33,20 @@ def _labels(means: pd.DataFrame) -> pd.Series:
     return (choice + " " + means.value.str.replace("-", "−")).str.strip()
 
 
+def _shown(means: pd.DataFrame) -> pd.DataFrame:
+    """Many names are pooled, each weighted by its regressions kept."""
+    if means.ticker.nunique() <= FEW_NAMES:
+        return means
+    keys, slopes = ["specification", "choice", "value"], list(TERMS[1:])
+    weighted = means.assign(**{term: means[term] * means.days_kept for term in slopes})
+    sums = weighted.groupby(keys, sort=False)[[*slopes, "days_kept", "days"]].sum(min_count=1)
+    sums[slopes] = sums[slopes].div(sums.days_kept, axis=0)
+    return sums.reset_index().assign(ticker=ALL)
+
+
 def robustness_table(means: pd.DataFrame) -> Table:
     panels = []
-    for ticker, own in means.groupby("ticker", sort=False):
+    for ticker, own in _shown(means).groupby("ticker", sort=False):
         rows = []
         for label, variant in own.groupby(_labels(own), sort=False):
             by_name = variant.set_index("specification")
@@ -57,6 +70,7 @@ def robustness_table(means: pd.DataFrame) -> Table:
 def robustness_figure(means: pd.DataFrame) -> Figure:
     if not means.days.any():
         return empty_figure("No day has a surface under any variant.")
+    means = _shown(means)
     labels = _labels(means)
     order = list(labels.unique())
     tickers = list(means.ticker.unique())

@@ -1,6 +1,6 @@
 """Figures 1 and 2: f(t) and local volatility, by subsets of days."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jtdvol.analysis.cross_section import CREDIT_BANDS, credit_band
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import two_groups
 from jtdvol.exhibits.labels import count, names
@@ -25,43 +26,71 @@ NO_SURFACE = "No day has a surface; days.csv gives the reasons."
 @dataclass(frozen=True, eq=False)
 class Subset:
     kind: int
-    """0 to 3: low or high c, then low or high variance. It fixes the colour and the row."""
+    """0 to 3. It fixes the colour and the row."""
     label: str
     means: dict[str, Array]
     """Each column's mean over the subset's days, a row per maturity."""
 
 
-def subsets(study: Study, surfaces: Path) -> dict[str, list[Subset]]:
-    """For the names of Table 2 and of Table 3: days split at the medians of c and of σ² + θ²ν."""
-    days = study.fitted.reset_index(drop=True)
-    groups = [group for group in two_groups(days.ticker) if group]
-    member, labels = np.zeros(len(days), int), {}
-    for g, tickers in enumerate(groups):
-        for kind, label, index in _split(days[days.ticker.isin(tickers)]):
+Measures = dict[str, tuple[pd.Series, str]]
+"""Two numbers that describe a day, by name, each with its format."""
+
+
+def paper_measures(days: pd.DataFrame) -> Measures:
+    return {"c": (days.c, ".1f"), "σ² + θ²ν": (days.sigma**2 + days.theta**2 * days.nu, ".3f")}
+
+
+def direct_measures(days: pd.DataFrame) -> Measures:
+    return {"V(1)": (1 - days.default_1y, ".3f"), "volatility": (days.typical_vol, ".2f")}
+
+
+def subsets(
+    study: Study, surfaces: Path, measures: Callable[[pd.DataFrame], Measures]
+) -> dict[str, list[Subset]]:
+    """For the names of Table 2 and of Table 3, days split at the medians of both `measures`.
+
+    Many names are taken together, and split by their CDS spread on the day.
+    """
+    fitted = (study.days.status == "ok").to_numpy()
+    tickers = study.days.ticker[fitted].reset_index(drop=True)
+    groups = [list(tickers.unique())] if study.many_names else two_groups(tickers.unique())
+    groups = [group for group in groups if group]
+    member, labels = np.zeros(len(tickers), int), {}
+    for g, group in enumerate(groups):
+        if study.many_names:
+            parts = _by_credit(credit_band(study.days)[fitted].reset_index(drop=True))
+        else:
+            parts = _split(measures(study.fitted.reset_index(drop=True)[tickers.isin(group)]))
+        for kind, label, index in parts:
             member[index] = 4 * g + kind
-            labels[4 * g + kind] = label
+            labels[4 * g + kind] = f"{label} ({count(len(index), 'day')})"
     shape = study_grid(study.config.grid)[0].shape
     means = _mean_surfaces(surfaces, member, shape)
     return {
-        names(tickers): [
+        names(group): [
             Subset(key % 4, label, {name: means[name][key] for name in COLUMNS})
             for key, label in labels.items()
             if key // 4 == g
         ]
-        for g, tickers in enumerate(groups)
+        for g, group in enumerate(groups)
     }
 
 
-def _split(days: pd.DataFrame) -> Iterator[tuple[int, str, pd.Index]]:
-    measures = {"c": (days.c, ".1f"), "σ² + θ²ν": (days.sigma**2 + days.theta**2 * days.nu, ".3f")}
+def _split(measures: Measures) -> Iterator[tuple[int, str, pd.Index]]:
     high = [values > values.median() for values, _ in measures.values()]
-    for kind, own in days.groupby(2 * high[0] + high[1]):
+    kinds = 2 * high[0] + high[1]
+    for kind, own in kinds.groupby(kinds):
         parts = []
         for above, (name, (values, form)) in zip(high, measures.items(), strict=True):
-            relation = ">" if above[own.index[0]] else "≤" if len(days) > 1 else "="
-            if values.notna().any():  # a piecewise hazard has no c
+            relation = ">" if above[own.index[0]] else "≤" if len(kinds) > 1 else "="
+            if values.notna().any():  # only a Weibull curve has a c
                 parts.append(f"{name} {relation} {values.median():{form}}")
-        yield int(kind), f"{', '.join(parts)} ({count(len(own), 'day')})", own.index
+        yield int(kind), ", ".join(parts), own.index
+
+
+def _by_credit(bands: pd.Series) -> Iterator[tuple[int, str, pd.Index]]:
+    for band, own in bands.groupby(bands):
+        yield CREDIT_BANDS.index(band), str(band), own.index
 
 
 def _mean_surfaces(path: Path, member: np.ndarray, shape: tuple[int, ...]) -> dict[str, Array]:

@@ -1,7 +1,4 @@
-"""Estimated against true parameters, on the synthetic market."""
-
-import json
-from pathlib import Path
+"""Estimates against the truth of a synthetic market: its parameters, or its σ and f."""
 
 import numpy as np
 import pandas as pd
@@ -11,9 +8,10 @@ from jtdvol.exhibits.labels import PARAMETERS, count, symbol
 from jtdvol.exhibits.style import COLOURS, new_figure
 from jtdvol.exhibits.table import Panel, Table, number
 
+TRUE_SLOPES = ["maturity_true", "log_maturity_true"]
 
-def with_truth(days: pd.DataFrame, files: list[Path]) -> pd.DataFrame:
-    truth = pd.concat(pd.DataFrame(json.loads(path.read_bytes())) for path in files)
+
+def with_truth(days: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     return days.merge(truth, on=["ticker", "date"], suffixes=("", "_true"))
 
 
@@ -57,3 +55,54 @@ def truth_figure(days: pd.DataFrame) -> Figure:
         ax.set(xlabel=f"true {symbol(name)}", ylabel=f"estimated {symbol(name)}")
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
+
+
+def surface_truth_table(errors: dict[str, pd.DataFrame]) -> Table:
+    """`errors` has each method's `surface_errors`. Only days that all of them fit are counted."""
+    days = _common_days(errors)
+    each = days.drop(columns="date").groupby(["ticker", "model"], sort=False)
+    data = each.median().assign(days=each.size()).reset_index()
+    panels = [
+        Panel(
+            f"{ticker} ({count(own.days.iloc[0], 'day')})",
+            [
+                [
+                    row.model,
+                    *(number(v, ".1%") for v in (row.local_vol_median, row.local_vol_max)),
+                    *(number(v, ".1%") for v in (row.hazard_median, row.hazard_max)),
+                    *(number(v, ".3f") for v in (row.maturity, row.log_maturity)),
+                ]
+                for row in own.itertuples()
+            ]
+            + [["truth", *[""] * 4, *(number(v, ".3f") for v in own.iloc[0][TRUE_SLOPES])]],
+        )
+        for ticker, own in data.groupby("ticker")
+    ]
+    notes = [
+        "Medians over days of the typical and the largest relative error on the grid. The largest",
+        "in σ falls on the earnings bump, which is narrower than the gap between two expiries.",
+    ]
+    return Table(
+        "Errors against the known σ and f",
+        data,
+        ["", *("median", "largest") * 2, "on t", "on log t"],
+        panels or [Panel("No day has a surface", [])],
+        notes,
+        groups=[("local volatility", 2), ("f(t)", 2), ("slopes of log f", 2)],
+    )
+
+
+def surface_truth_figure(errors: dict[str, pd.DataFrame]) -> Figure:
+    figure, days = new_figure(2.8), _common_days(errors)
+    measures = {"local_vol_median": "median error in σ", "hazard_max": "largest error in f(t)"}
+    for ax, (column, title) in zip(figure.subplots(1, 2), measures.items(), strict=True):
+        for method, own in days.groupby("model", sort=False):
+            ax.ecdf(100 * own[column], label=method)
+        ax.set(xlabel=f"{title} on a day (%)", ylabel="share of days", xlim=(0, None))
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _common_days(errors: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    days = pd.concat(frame.assign(model=method) for method, frame in errors.items())
+    return days[days.groupby(["ticker", "date"]).model.transform("size") == len(errors)]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.data.quotes import listed_chain
+from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.black import implied_vol
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
     from jtdvol.config import Config
     from jtdvol.config.method import DirectSettings, GridSettings, QuoteSettings, RepriceSettings
     from jtdvol.data.day import MarketDay, OptionRows
-    from jtdvol.engine.cache import Cache
 
 # Years. A longer option, which no exchange lists, gets no model price.
 LONGEST = 10.0
@@ -55,6 +55,12 @@ def run(day: MarketDay, config: Config, cache: Cache) -> DirectDay:
     return DirectDay(
         credit, cache.call(day, fit, *inputs, *settings, config.direct, config.reprice)
     )
+
+
+def alone(day: MarketDay, config: Config) -> DirectDay:
+    """Outside a run: nothing is cached, and no other short end is tried."""
+    plain = config.direct.model_copy(update={"short_end": ()})
+    return run(day, config.model_copy(update={"direct": plain}), Cache())
 
 
 def fit(

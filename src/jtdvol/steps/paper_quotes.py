@@ -9,7 +9,7 @@ import numpy as np
 
 from jtdvol.data.quotes import Selection, listed_chain, parity_pairs, select_quotes
 from jtdvol.models.american import quoted_prices
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
 from jtdvol.models.survival import SurvivalCurve
@@ -68,17 +68,16 @@ class PaperQuotes:
         quotes = self.selection.quotes
         return replace(quotes, strike=quotes.strike / self.dollars.spot * SPOT)
 
-    def prices(self, vol: Array) -> Array:
-        """The used quotes' prices at `vol`, in their own dollars and style of exercise."""
-        used = self.selection.used
+    def prices(self, vol: Array, used: Mask) -> Array:
+        """The prices of the rows `used` at `vol`, in their own dollars and style of exercise."""
         chain, vol = listed_chain(self.rows).where(used), np.maximum(vol, 1e-4)
         if self.premium is None:
             return quoted_prices(self.dollars, chain, vol)
         return chain.black_price(self.dollars, vol) + self.premium[used]
 
     def inside_spread(self, vol: Array) -> float:
-        chain = listed_chain(self.rows).where(self.selection.used)
-        return np.nan if np.isnan(chain.bid).all() else chain.inside_spread(self.prices(vol))
+        chain = listed_chain(self.rows).where(used := self.selection.used)
+        return np.nan if np.isnan(chain.bid).all() else chain.inside_spread(self.prices(vol, used))
 
     @property
     def vols_disagree(self) -> bool:

@@ -51,6 +51,9 @@ def write_vendor(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
         for field, column in (("PX_LAST", "spread_bp"), ("CDS_RECOVERY_RATE", "recovery"))
     }
     _write(folder / "bloomberg_cds.csv", _history(pd.DataFrame(curves)))
+    if "dividends" in tables:
+        _write(folder / "distrd.csv", _csv(_distrd(tables["dividends"], secid)))
+        return
     yields = (100 * spot.set_index("date").dividend_yield).round(10)
     sheet = pd.DataFrame({(f"{ticker} US Equity", "EQY_DVD_YLD_IND"): yields})
     _write(folder / "bloomberg_dividend_yield.csv", _history(sheet))
@@ -97,6 +100,22 @@ def _secprd(spot: pd.DataFrame, secid: int) -> pd.DataFrame:
             "close": sign * spot.close,
             "return": spot.close.pct_change().round(6),
             "cfadj": 1,
+        }
+    )
+
+
+def _distrd(dividends: pd.DataFrame, secid: int) -> pd.DataFrame:
+    """Regular quarterly dividends, each declared a month ahead."""
+    return pd.DataFrame(
+        {
+            "secid": secid,
+            "record_date": _compact(dividends.ex_date + pd.Timedelta(days=2)),
+            "ex_date": _compact(dividends.ex_date),
+            "amount": dividends.amount,
+            "declare_date": _compact(dividends.ex_date - pd.Timedelta(days=28)),
+            "distr_type": 1,
+            "frequency": 3,
+            "cancel_flag": 0,
         }
     )
 

@@ -48,7 +48,7 @@ MISHAPS = ("no CDS", "no options", "no close", "one expiry", "CDS spike")
 
 def zero_rates(seed: int) -> pd.DataFrame:
     """Short rates climb from 2% to 5% and flatten the curve, as they did in those years."""
-    dates, random = trading_days(), _generator(seed, "rates")
+    dates, random = trading_days(), generator(seed, "rates")
     short = np.minimum(0.02 + 0.032 * np.arange(len(dates)) / 440, 0.052)
     long = 0.048 + 0.003 * _factor(random, len(dates))
     rates = long[:, None] + (short - long)[:, None] * np.exp(-RATE_DAYS / 900)
@@ -65,7 +65,7 @@ def true_parameters(ticker: str, seed: int) -> pd.DataFrame:
     """One row per trading day. Credit worsens, and volatility rises, as the stock falls."""
     like_ford = ticker == "F" or (ticker[1:].isdigit() and int(ticker[1:]) % 2 == 0)
     profile, dates = FORD if like_ford else GM, trading_days()
-    random = _generator(seed, ticker)
+    random = generator(seed, ticker)
     stock = _factor(random, len(dates))
 
     def driver(common: Array, correlation: float) -> Array:
@@ -111,7 +111,7 @@ def quote_tables(truth: pd.DataFrame, seed: int) -> dict[str, pd.DataFrame]:
     for date, row, day in zip(
         dates, np.searchsorted(trading_days(), dates), truth.itertuples(), strict=True
     ):
-        random = _generator(seed, f"{ticker} {date}")
+        random = generator(seed, f"{ticker} {date}")
         curve = Curve(RATE_DAYS / 365, rates[row])
         law = VGSSD(day.sigma, day.nu, day.theta, day.gamma, tolerance=1e-8)
         market = Market(day.close, curve, Curve.flat(day.dividend_yield))
@@ -177,7 +177,7 @@ def _option_quotes(
     return {name: np.broadcast_to(column, vol.shape).ravel() for name, column in columns.items()}
 
 
-def _generator(seed: int, name: str) -> np.random.Generator:
+def generator(seed: int, name: str) -> np.random.Generator:
     """A stream of its own for each name, so that adding a ticker changes no other."""
     return np.random.default_rng([seed, zlib.crc32(name.encode())])
 

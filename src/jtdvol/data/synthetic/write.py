@@ -1,6 +1,8 @@
 """Writing the synthetic market: a subfolder for each ticker, and one for the rates."""
 
+import json
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 from jtdvol.config.synthetic import SyntheticSettings
@@ -21,6 +23,12 @@ def write_part(receipt: Path, settings: SyntheticSettings, seed: int) -> None:
             zero_rates(seed), folder
         )
         _remove_other_names(folder.parent, settings)
+    elif settings.market == "away":
+        from jtdvol.data.synthetic import away  # The default run does without its solvers.
+
+        days = away.true_days(folder.name, settings.away_days, settings.away_p, seed)
+        layouts.write_vendor(away.quote_tables(days, seed), folder)
+        write_text(folder / TRUTH, json.dumps(list(map(asdict, days))))
     else:
         truth = true_parameters(folder.name, seed)
         (layouts.write_plain if plain else layouts.write_vendor)(quote_tables(truth, seed), folder)

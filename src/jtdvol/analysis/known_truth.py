@@ -1,0 +1,50 @@
+"""A synthetic run against the truth that its generator left beside the quotes."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from jtdvol.data.origin import true_parameter_files
+from jtdvol.steps.inputs import SPOT
+from jtdvol.steps.regress import least_squares
+
+COLUMNS = (
+    *("ticker", "date", "local_vol_median", "local_vol_max", "hazard_median", "hazard_max"),
+    *("maturity", "log_maturity", "maturity_true", "log_maturity_true"),
+)
+
+
+def load_truth(raw: Path) -> pd.DataFrame:
+    """A row for each generated day. It is empty for real data."""
+    days = [day for path in true_parameter_files(raw) for day in json.loads(path.read_bytes())]
+    return pd.DataFrame(days)
+
+
+def is_away(truth: pd.DataFrame) -> bool:
+    """Whether it is the market whose σ, f and p are known, and not Weibull and VGSSD's."""
+    return "first_hazard" in truth
+
+
+def surface_errors(truth: pd.DataFrame, surfaces: Path, p: float) -> pd.DataFrame:
+    """Each day's relative errors over the grid, and the slopes of log f(t) beside the true ones.
+
+    The hazard is compared at the spot, where it means the same whatever `p` the run assumed.
+    """
+    from jtdvol.data.synthetic.away import AwayDay  # Only this market's scoring needs it.
+
+    known = {(row["ticker"], row["date"]): AwayDay(**row) for row in truth.to_dict("records")}
+    with surfaces.open("rb") as file:
+        grid = pd.read_parquet(file).astype({"date": str})
+    rows = []
+    for key, own in grid.groupby(["ticker", "date"]):
+        day, by_t = known[key], own.drop_duplicates("maturity")
+        spots, t = own.strike.to_numpy() * day.close / SPOT, by_t.maturity.to_numpy()
+        vol = np.abs(own.local_vol / day.local_vol(spots, own.maturity.to_numpy()) - 1)
+        hazards = by_t.hazard_scale.to_numpy() * SPOT**p, day.hazard(day.close, t)
+        hazard = np.abs(hazards[0] / hazards[1] - 1)
+        fits = [least_squares(np.log(h), maturity=t, log_maturity=np.log(t)) for h in hazards]
+        slopes = [fit.coefficients[term] for fit in fits for term in ("maturity", "log_maturity")]
+        rows.append((*key, vol.median(), vol.max(), np.median(hazard), hazard.max(), *slopes))
+    return pd.DataFrame(rows, columns=COLUMNS)

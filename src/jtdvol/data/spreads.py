@@ -1,0 +1,31 @@
+"""Closes and CDS spreads through time, from the store, without its option quotes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from jtdvol.data.store import shard_file
+
+
+def load_spreads(out: Path, shards: int, tenor_months: Sequence[int]) -> pd.DataFrame:
+    """A row for each ticker-day, in order: `ticker`, `date`, `close`, and a column of spreads for
+    each of `tenor_months`. NaN marks what is not quoted."""
+    frames = []
+    for shard in range(shards):
+        with (out / shard_file(shard)).open("rb") as file:
+            columns = ["ticker", "date", "spot", "cds_tenor_months", "cds_spread"]
+            table = pq.ParquetFile(file).read(columns, use_threads=False)
+        table = table.combine_chunks()
+        day = pc.list_parent_indices(table["cds_spread"]).to_numpy()
+        months, spreads = (pc.list_flatten(table[name]).to_numpy() for name in columns[3:])
+        frame = table.select(columns[:3]).to_pandas(date_as_object=False)
+        for tenor in tenor_months:
+            values = np.full(len(frame), np.nan)
+            values[day[months == tenor]] = spreads[months == tenor]
+            frame[tenor] = values
+        frames.append(frame.rename(columns={"spot": "close"}))
+    return pd.concat(frames).sort_values(["ticker", "date"], ignore_index=True)
