@@ -11,7 +11,11 @@ from jtdvol.models.arrays import Array, ModelError, floats, positive
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """A function that is `values[i]` up to and including `knots[i]`. The last value goes on."""
+    """A function that is `values[i]` up to and including `knots[i]`. The last value goes on.
+
+    Knots are years. Raises `ModelError` unless they are positive, increase, and have one value
+    each.
+    """
 
     knots: Array
     values: Array
@@ -26,9 +30,11 @@ class Steps:
         object.__setattr__(self, "values", values)
 
     def __call__(self, t: ArrayLike) -> Array:
+        """The function's value at `t` years."""
         return self.values[np.searchsorted(self.knots[:-1], floats(t))]
 
     def integral(self, t: ArrayLike) -> Array:
+        """The function integrated from 0 to `t` years."""
         starts, totals = self._running_totals
         step = np.searchsorted(self.knots[:-1], floats(t))
         return totals[step] + self.values[step] * (floats(t) - starts[step])

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.claims import Claim
+from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.style import new_figure, save_figure
-from jtdvol.files import project_root, write_text
+from jtdvol.files import project_root
 from jtdvol.models.curves import Market
 from jtdvol.models.jdcev import JDCEV
 
@@ -41,8 +42,8 @@ def _table1(folder: Path) -> list[Claim]:
     strike, model = published.index.astype(float), _model(0.02, 1.0)
     computed = np.column_stack([*model.put_parts(strike, 1.0), model.put(strike, 1.0)])
     table = pd.DataFrame(computed, published.index, published.columns)
-    both = table.join(published.add_suffix("_published"))
-    write_text(folder / "table1.csv", both.to_csv(float_format="%.8g", lineterminator="\n"))
+    both = table.join(published.add_suffix("_published")).reset_index()
+    write_csv(folder / "table1.csv", list(both), both.to_dict("records"))
     return [
         Claim(
             "Table 1", f"{part}, K = {k}", float(text), float(table.loc[k, part]), _tolerance(text)

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from jtdvol.analysis.claims import Claim
+from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, case, fitted, published, summary
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
-from jtdvol.files import write_text
 from jtdvol.models.arrays import floats
 from jtdvol.models.hurd_yi import GramCharlier, HurdYi
 from jtdvol.models.interface import Observations, VolQuotes
@@ -57,8 +57,7 @@ def build(folder: Path) -> list[Claim]:
         )
     )
     for name, frame in (("table5", table), ("table6", from_cds), ("table7", fits)):
-        text = frame.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-        write_text(folder / f"{name}.csv", text)
+        write_csv(folder / f"{name}.csv", list(frame), frame.to_dict("records"))
     _figure3(folder, table)
 
     error = summary("Table 5", "RMSE")

@@ -8,14 +8,11 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.claims import Claim
+from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, Case, case, published, summary
-from jtdvol.files import write_text
 from jtdvol.models.black import black_price
 from jtdvol.models.hurd_yi import DivergenceWarning, GramCharlier, simulate
-from jtdvol.models.pde import Chain
-
-# Section 7.1's finite differences. It gives no upper boundary; this one is too far to matter.
-STOCK_STEP, TIME_STEP, TOP = 0.5, 5 / 2400, 100.0
+from jtdvol.models.hurd_yi.implicit import implicit_bond, implicit_call
 
 COARSE = "on the paper's own grid: implicit steps, $0.50 apart, read linearly"
 CONVERGED = "the same published price against a converged PDE"
@@ -62,8 +59,7 @@ def _table(folder: Path, number: int) -> list[Claim]:
             )
         ]
     table = pd.DataFrame(rows)
-    text = table.to_csv(index=False, float_format="%.6f", lineterminator="\n")
-    write_text(folder / f"table{number}.csv", text)
+    write_csv(folder / f"table{number}.csv", list(table), rows)
     for column, key, note in (("A1", "moments_0", LEADING), ("A2", "instantaneous_3", SERIES)):
         item, error = f"MARE of {column}", 100 * np.abs(table[key] / printed.MC - 1).mean()
         # A last digit in each price moves the mean by this much, in percent.
@@ -89,7 +85,9 @@ def _prices(inputs: Case, bond: bool) -> dict[str, float]:
         "monte_carlo": discount - loss * (1 - drawn.survival) if bond else drawn.call,
         "monte_carlo_error": loss * drawn.survival_error if bond else drawn.call_error,
         "pde": price(),
-        "paper_grid": _paper_grid(inputs, bond),
+        "paper_grid": implicit_bond(model, maturity, inputs.recovery)
+        if bond
+        else implicit_call(model, strike, maturity),
     }
     with warnings.catch_warnings():
         # The table is there to show the divergence.
@@ -98,19 +96,3 @@ def _prices(inputs: Case, bond: bool) -> dict[str, float]:
             for order in (0, 3, 4) if base == "moments" else range(5):
                 prices[f"{base}_{order}"] = price(GramCharlier(model, base, order))
     return {name: float(value) for name, value in prices.items()}
-
-
-def _paper_grid(inputs: Case, bond: bool) -> float:
-    model, market, maturity = inputs.model, inputs.model.market, inputs.maturity
-    stock = np.arange(0, TOP + STOCK_STEP, STOCK_STEP)
-    # A damped step is two implicit ones.
-    times = np.linspace(0, maturity, round(maturity / TIME_STEP / 2) + 1)
-    inside, rate = np.maximum(stock, STOCK_STEP), market.rates.integral(1.0)
-    killing = rate + model.hazard(inside)
-    variance = (model.local_vol(inside) * stock) ** 2
-    chain = Chain.of_diffusion(stock, times, killing * stock, variance, killing)
-    payoff = np.ones(stock.size) if bond else np.maximum(stock - inputs.strike, 0)
-    values = chain.backward(payoff, upper=payoff[-1], damped_steps=times.size)[0]
-    value = np.interp(market.spot, stock, values)
-    recovered = inputs.recovery * (market.discount(maturity) - value)
-    return float(value + recovered if bond else value)

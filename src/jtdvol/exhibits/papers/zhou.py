@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.claims import Claim
+from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers import zhou_figures
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.papers.zhou_inputs import STRIKES, TENOR_MONTHS, Thesis, published
-from jtdvol.files import write_text
 from jtdvol.models.interface import CreditEquityModel
-from jtdvol.models.pde import Chain
 from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, Merton, firm_variance
+from jtdvol.models.zhou.coarse import survival_on_strikes
 
 CAPTIONS = {
     "figures3.1-3.2": "GM's quotes with linear and second-order fills, and the smiles of the "
@@ -45,8 +45,7 @@ def build(folder: Path, sample: Sample) -> list[Claim]:
     variances = _variances(thesis, model)
     survival = _survival(thesis, model)
     for name, table in (("cds", spreads), ("local-variance", variances), ("survival", survival)):
-        text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-        write_text(folder / f"{name}.csv", text)
+        write_csv(folder / f"{name}.csv", list(table), table.to_dict("records"))
 
     zhou_figures.smiles(folder, thesis, model)
     zhou_figures.local_vols(folder, thesis, model, variances)
@@ -108,17 +107,8 @@ def _survival(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
         for name, hold in (("recalibrated", False), ("volatility_held", True)):
             survival = replace(varied, hold_vol=hold).survival_from(row.stock, horizon)
             table.loc[index, name] = float(survival)
-        for name, power in (("thesis_strikes", 2), ("square_dropped", 1)):
-            table.loc[index, name] = _on_thesis_strikes(varied, row.stock, horizon, power)
+        for name, squared in (("thesis_strikes", True), ("square_dropped", False)):
+            table.loc[index, name] = survival_on_strikes(
+                varied, STRIKES, row.stock, horizon, squared=squared
+            )
     return table
-
-
-def _on_thesis_strikes(model: LocalCreditGrades, stock: float, horizon: float, power: int) -> float:
-    """Survival on the thesis's 14 nodes at the mean barrier, with S + D raised to `power`."""
-    market, nodes, times = model.market, np.append(0, STRIKES), np.linspace(0, horizon, 801)
-    middle, growth = (times[1:] + times[:-1])[:, None] / 2, market.forward(times) / market.spot
-    firm = nodes + model.barrier * market.forward(middle) / market.spot
-    variance = model.firm_vol(np.maximum(nodes, STRIKES[0]), middle) ** 2 * firm**power
-    drift = (np.diff(np.log(growth)) / np.diff(times))[:, None] * nodes
-    chain = Chain.of_diffusion(nodes, times, drift, variance)
-    return float(np.interp(stock, nodes, chain.backward(np.ones(nodes.size), upper=1.0)[0]))

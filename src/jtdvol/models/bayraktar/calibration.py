@@ -1,6 +1,6 @@
 """The vega-weighted fit of eq. (3.1), and the two inputs that it takes from outside."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -31,7 +31,10 @@ INTENSITY_GRID = np.append(0.0, np.geomspace(1e-3, 5.0, 120))
 
 
 def average_vol(observed: Observations) -> tuple[float, tuple[str, ...]]:
-    """The last year's realised volatility or, with a note, the at-the-money implied volatility."""
+    """The last year's realised volatility or, with a note, the at-the-money implied volatility.
+
+    Returns that decimal and the notes. Raises `ModelError` if a return is not finite.
+    """
     returns = floats(observed.returns)[-TRADING_DAYS:]
     if not np.isfinite(returns).all():
         raise ModelError("the stock's returns must be finite")
@@ -43,7 +46,10 @@ def average_vol(observed: Observations) -> tuple[float, tuple[str, ...]]:
 
 
 def spread_intensity(cds: CdsQuotes) -> float:
-    """The constant intensity that reprices the CDS nearest `SPREAD_MATURITY`."""
+    """The constant intensity that reprices the CDS nearest `SPREAD_MATURITY`.
+
+    It is a rate a year. Raises `ModelError` if no intensity reaches the spread.
+    """
     contract = np.abs(cds.legs.maturities - SPREAD_MATURITY).argmin()
 
     def error(intensity: float) -> float:
@@ -54,8 +60,17 @@ def spread_intensity(cds: CdsQuotes) -> float:
     return float(brentq(error, 0.0, MAX_HAZARD, xtol=1e-14))
 
 
+class _Regression(NamedTuple):
+    coefficients: Array
+    squared_error: float
+    rank: int
+
+
 class LinearFit:
-    """Eq. (3.1), which given λ is a linear regression."""
+    """Eq. (3.1), which given λ is a linear regression.
+
+    `names` are the V to fit. Raises `ModelError` if a quote has no vega to weight it by.
+    """
 
     def __init__(self, observed: Observations, sigma: float, names: tuple[str, ...]) -> None:
         market, quotes = observed.market, observed.options
@@ -67,6 +82,7 @@ class LinearFit:
             raise ModelError("an option is so far from the money that it has no vega to weight by")
 
     def coefficients(self, intensity: float) -> dict[str, float]:
+        """The best V at this λ, by name. Raises `ModelError` if the quotes leave one open."""
         values, _, rank = self._solve(intensity)
         if rank < len(self.names):
             raise ModelError(f"the quotes determine only {rank} of {len(self.names)} corrections")
@@ -85,12 +101,14 @@ class LinearFit:
         return float(min(candidates)[1])
 
     def _error(self, intensity: float) -> float:
-        return self._solve(intensity)[1]
+        return self._solve(intensity).squared_error
 
-    def _solve(self, intensity: float) -> tuple[Array, float, int]:
+    def _solve(self, intensity: float) -> _Regression:
         strike, maturity = self.quotes.strike, self.quotes.maturity
         leading, terms = expansion(self.market, self.sigma, intensity, strike, maturity, self.call)
         design = terms[:, [COEFFICIENTS.index(name) for name in self.names]] / self.vega[:, None]
         target = (self.price - leading) / self.vega
         values, _, rank, _ = np.linalg.lstsq(design, target, rcond=1e-11)
-        return floats(values), float(np.sum((design @ values - target) ** 2)), int(rank)
+        return _Regression(
+            floats(values), float(np.sum((design @ values - target) ** 2)), int(rank)
+        )

@@ -21,6 +21,11 @@ class Bayraktar(CreditEquityModel):
 
     A parameter left as None is absent, which gives the smaller forms. Prices are those of a
     truncated expansion: they can break arbitrage bounds, and `implied_vol` is NaN where they do.
+
+    `sigma` is a decimal, `intensity` is a rate a year, and maturities are years. The six V multiply
+    the corrections of the fast factors (`eps`) and of the slow ones (`delta`). Raises `ModelError`
+    unless `sigma` is positive, `intensity` is not negative and all are finite. Prices raise it
+    unless strikes and maturities are positive.
     """
 
     market: Market
@@ -54,6 +59,9 @@ class Bayraktar(CreditEquityModel):
 
         `intensity` is "spread" (from the CDS curve, section 3.2), "implied" (from the options,
         section 3.3) or a number. By default it is "spread" if there is a curve, else "implied".
+
+        Returns the fitted model. Raises `ModelError` for an unknown form or intensity, a single
+        expiry, or quotes that do not determine every parameter.
         """
         if form not in FORMS:
             raise ModelError(f"form must be 7, 5, 3 or 'no-default', not {form!r}")
@@ -89,41 +97,48 @@ class Bayraktar(CreditEquityModel):
 
     @property
     def parameters(self) -> dict[str, float]:
-        """As the paper counts them: `sigma` is measured, not fitted."""
+        """The intensity and the V that are present, by name. `sigma` is measured, not fitted."""
         values = {name: getattr(self, name) for name in ("intensity", *COEFFICIENTS)}
         return {name: float(value) for name, value in values.items() if value is not None}
 
     def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Eq. (2.36)."""
+        """The approximate price of a European call, eq. (2.36), in the unit of the spot."""
         return np.add(*self._orders(strike, maturity, True))
 
     def put(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Remark 2.1, without the rounding of parity."""
+        """The approximate price of a European put: Remark 2.1, without the rounding of parity."""
         return np.add(*self._orders(strike, maturity, False))
 
     def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Eq. (2.58), solved exactly."""
+        """The Black-Scholes volatility that solves eq. (2.58) exactly; NaN where none does."""
         call = floats(strike) >= self.market.forward(maturity)
         price = np.add(*self._orders(strike, maturity, call))
         return implied_vol(self.market, strike, maturity, price, call)
 
     def first_order_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Eq. (2.59): I₀ of eq. (2.61), plus the price corrections over its vega, eq. (2.64)."""
+        """The paper's expansion of the implied volatility, eq. (2.59), as a decimal.
+
+        It is I₀ of eq. (2.61), plus the price corrections over its vega, eq. (2.64).
+        """
         call = floats(strike) >= self.market.forward(maturity)
         leading, correction = self._orders(strike, maturity, call)
         vol = implied_vol(self.market, strike, maturity, leading, call)
         return vol + correction / black_vega(self.market, strike, maturity, vol)
 
     def survival(self, t: ArrayLike) -> Array:
-        """The leading order, eq. (2.50), which is a probability at any horizon. See `bond`."""
+        """The probability of no default within `t` years at leading order, exp(-λt), eq. (2.50).
+
+        `bond` has the corrections. Raises `ModelError` for a negative time.
+        """
         if not (floats(t) >= 0).all():
             raise ModelError("times must not be negative")
         return np.exp(-self._intensity * floats(t))
 
     def bond(self, maturity: ArrayLike) -> Array:
-        """Eq. (2.57) without recovery; NaN where it leaves the range from 0 to the riskless bond.
+        """The price of a bond of face 1 without recovery, due in `maturity` years, eq. (2.57).
 
-        Its L and L̃ are `v3_eps` and 2 `v3_delta`, as a put of vanishing strike shows.
+        It is NaN where it leaves the range from 0 to the riskless bond. The paper's L and L̃ are
+        `v3_eps` and 2 `v3_delta`, as a put of vanishing strike shows.
         """
         t = positive("maturity", maturity)
         alive = self.survival(t) * (1 + (self.v3_eps or 0.0) * t - (self.v3_delta or 0.0) * t**2)

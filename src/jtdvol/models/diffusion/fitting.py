@@ -19,6 +19,8 @@ MAX_STEPS = 60
 
 
 class GridErrors(Protocol):
+    """A fit's errors, as a function of the σ² and h that it is trying."""
+
     def __call__(self, coefficients: Coefficients, /, precise: bool = False) -> Array:
         """Model less quote: on the coarsest grid, or extrapolated from two."""
 
@@ -31,6 +33,7 @@ def vol_errors(market: Market, quotes: VolQuotes, fractions: Array) -> Array:
 
 
 def option_errors(market: Market, quotes: VolQuotes) -> GridErrors:
+    """The errors in implied volatility against `quotes`, as decimals."""
     # One grid for the whole fit, so that the errors are smooth in the parameters.
     grid = Grid.for_options(float(np.median(quotes.vol)), quotes.maturity)
     where = np.log(quotes.strike / market.forward(quotes.maturity)), quotes.maturity
@@ -45,6 +48,7 @@ def option_errors(market: Market, quotes: VolQuotes) -> GridErrors:
 
 
 def cds_errors(quotes: CdsQuotes, vol: float) -> GridErrors:
+    """The errors in spread against `quotes`, as decimals. `vol` sets the grid's width."""
     grid = Grid.for_survival(vol, quotes.legs.times.max())
     times = grid.times(1)[0]
 
@@ -58,6 +62,7 @@ def cds_errors(quotes: CdsQuotes, vol: float) -> GridErrors:
 
 
 def enough(count: int, needed: int, what: str) -> None:
+    """Raise `ModelError` if the `count` of `what` is below the number `needed`."""
     if count < needed:
         raise ModelError(f"the fit needs at least {needed} {what}, not {count}")
 

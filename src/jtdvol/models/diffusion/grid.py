@@ -45,23 +45,26 @@ class Grid:
 
     @classmethod
     def for_options(cls, vol: float, maturity: Array) -> Self:
+        """A grid with a step on each `maturity` (years), for a stock of volatility near `vol`."""
         dates = np.unique(maturity)
         return cls(vol * np.sqrt(dates[0]), dates[0], dates)
 
     @classmethod
     def for_survival(cls, vol: float, horizon: float) -> Self:
+        """A grid up to `horizon` years, for a stock of volatility near `vol`."""
         # Survival is read between the steps, so they start short even for a long horizon.
         early = min(horizon, 1.0) / 4
         return cls(vol * np.sqrt(early), early / 5, np.array([horizon]))
 
     def log_nodes(self, level: int) -> Array:
+        """The nodes in log x, in increasing order. One of them is 0, where the stock starts."""
         below, above = np.ceil(np.arcsinh(np.array([-LOWEST, HIGHEST]) / self.width) / SPACE_STEP)
         return self.width * np.sinh(
             np.arange(-below * level, above * level + 1) * SPACE_STEP / level
         )
 
     def times(self, level: int) -> tuple[Array, Array]:
-        """The times, and the position among them of each date."""
+        """The times in years, and the position among them of each date."""
         clock = np.arcsinh(np.sqrt(np.append(0, self.dates) / self.first))
         marks = np.append(0, np.cumsum(np.ceil(np.diff(clock) / TIME_STEP))) * level
         ticks = np.interp(np.arange(marks[-1] + 1), marks, clock)
@@ -82,26 +85,23 @@ class Grid:
     def time_values(
         self, mixture: Mixture, log_strike: Array, maturity: Array, level: int
     ) -> Array:
-        """Out-of-the-money prices as fractions of the discounted forward; vectors in and out."""
+        """Out-of-the-money prices as fractions of the discounted forward; vectors in and out.
+
+        Raises `ModelError` if a log(K / F) lies beyond `MAX_LOG_STRIKE`.
+        """
         if np.abs(log_strike).max() > MAX_LOG_STRIKE:
             raise ModelError("a strike is more than 22,000 times above or below the forward")
         log_nodes = self.log_nodes(level)
         masses = self.masses(mixture, level)[self.times(level)[1].astype(int)]
-        gaps = np.diff(np.exp(log_nodes))
-        # Sums of positive terms, so the wings keep their relative accuracy.
-        prices = np.zeros((2, *masses.shape))
-        prices[0, :, 1:] = np.cumsum(np.cumsum(masses[:, :-1], 1) * gaps, 1)
-        prices[1, :, -2::-1] = np.cumsum(np.cumsum(masses[:, :0:-1], 1) * gaps[::-1], 1)
+        puts, calls = _prices_at_nodes(np.exp(log_nodes), masses)
 
+        # Nodes are evenly spaced in asinh, so a strike's place among them needs no search.
         place = np.arcsinh(log_strike / self.width) * level / SPACE_STEP + (log_nodes < 0).sum()
-        cell, u = np.divmod(place, 1)
-        side, row = (log_strike >= 0).astype(int), np.searchsorted(self.dates, maturity)
-        near = prices[side, row, cell.astype(int) + np.arange(-1, 3)[:, None]]
-        a, b, c, d = np.log(np.maximum(near, TINY))
-        bend = (2 - u) * (a - 2 * b + c) + (1 + u) * (b - 2 * c + d)
-        cubic = b + u * (c - b) - u * (1 - u) * bend / 6
-        # Prices are monotone in the strike; a cubic through underflowed ones need not be.
-        return np.exp(np.clip(cubic, np.minimum(b, c), np.maximum(b, c)))
+        cell, fraction = np.divmod(place, 1)
+        row = np.searchsorted(self.dates, maturity)
+        four_nodes = cell.astype(int) + np.arange(-1, 3)[:, None]
+        prices = np.where(log_strike >= 0, calls[row, four_nodes], puts[row, four_nodes])
+        return np.exp(_cubic_between(np.log(np.maximum(prices, TINY)), fraction))
 
     def default_odds(self, mixture: Mixture, level: int) -> Array:
         """Default over survival probability at the times of level 1."""
@@ -109,7 +109,7 @@ class Grid:
         return np.maximum(masses[:, 0], 0) / np.maximum(masses[:, 1:].sum(axis=1), TINY)
 
     def check_floor(self, mixture: Mixture) -> None:
-        """Refuse dynamics for which reaching the lowest node is common, and is not default."""
+        """Raise `ModelError` if reaching the lowest node is common, and is not default."""
         log_nodes, horizon, lost = self.log_nodes(2), self.dates[-1], 0.0
         for weight, coefficients in mixture:
             if coefficients(log_nodes[0], horizon)[0] * horizon < FAST_VARIANCE:
@@ -135,7 +135,10 @@ def extrapolate(coarse: Array, fine: Array) -> Array:
 
 
 def converge(solve: Callable[[int], Array], scale: Callable[[Array], Array] = np.asarray) -> Array:
-    """Double the level until `scale` of two solutions agree, and extrapolate from those."""
+    """Double the level until `scale` of two solutions agree, and extrapolate from those.
+
+    Raises `ModelError` if they still differ at the level `FINEST`.
+    """
     level, coarse = 2, solve(1)
     while level <= FINEST:
         fine = solve(level)
@@ -144,3 +147,28 @@ def converge(solve: Callable[[int], Array], scale: Callable[[Array], Array] = np
             return extrapolate(coarse, fine)
         level, coarse = 2 * level, fine
     raise ModelError(f"the PDE has not converged: its finest grids differ by {change:.1e}")
+
+
+def _prices_at_nodes(x: Array, masses: Array) -> tuple[Array, Array]:
+    """Puts and calls struck at each node `x`, for each row of `masses`.
+
+    A price's slope in the strike is the mass beyond that strike. Summing twice adds positive
+    terms only, so the wings keep their relative accuracy.
+    """
+    gaps, (puts, calls) = np.diff(x), np.zeros((2, *masses.shape))
+    puts[:, 1:] = np.cumsum(np.cumsum(masses[:, :-1], 1) * gaps, 1)
+    calls[:, -2::-1] = np.cumsum(np.cumsum(masses[:, :0:-1], 1) * gaps[::-1], 1)
+    return puts, calls
+
+
+def _cubic_between(values: Array, u: Array) -> Array:
+    """The cubic through four evenly spaced `values`, a fraction `u` from the second to the third.
+
+    This is Everett's formula: the straight line, less a correction from second differences.
+    """
+    before, left, right, after = values
+    left_bend, right_bend = before - 2 * left + right, left - 2 * right + after
+    line = left + u * (right - left)
+    cubic = line - u * (1 - u) * ((2 - u) * left_bend + (1 + u) * right_bend) / 6
+    # Prices are monotone in the strike; a cubic through underflowed ones need not be.
+    return np.clip(cubic, np.minimum(left, right), np.maximum(left, right))

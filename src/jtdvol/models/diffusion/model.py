@@ -15,6 +15,7 @@ from jtdvol.models.interface import CreditEquityModel
 
 
 def contracts(strike: ArrayLike, maturity: ArrayLike) -> tuple[Array, Array]:
+    """Strikes and maturities in one shape. Raises `ModelError` unless all are positive."""
     strike, maturity = np.broadcast_arrays(
         positive("strikes", strike), positive("maturities", maturity)
     )
@@ -40,19 +41,26 @@ def survival_between(times: Array, odds: Array, t: Array) -> Array:
 
 
 class TimeValueModel(CreditEquityModel):
-    """Calls, puts and volatilities from the out-of-the-money price, which parity would round."""
+    """Calls, puts and volatilities from the out-of-the-money price, which parity would round.
+
+    Maturities are years, and prices are in the unit of the spot. Each method raises `ModelError`
+    unless strikes and maturities are positive, or if the model cannot price them accurately.
+    """
 
     @abstractmethod
     def _time_values(self, log_strike: Array, maturity: Array) -> Array:
         """Over the discounted forward, for vectors of log(K / F) and maturity."""
 
     def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """The price of a European call, which pays nothing after default."""
         return self._price(*contracts(strike, maturity), sign=1)
 
     def put(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """The price of a European put, which pays its strike after default."""
         return self._price(*contracts(strike, maturity), sign=-1)
 
     def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
+        """Black-Scholes volatilities of the model's prices; NaN where a price admits none."""
         strike, maturity = contracts(strike, maturity)
         return time_value_vol(self.market, strike, maturity, self._fractions(strike, maturity))
 
@@ -79,14 +87,22 @@ class DiffusionModel(TimeValueModel):
         return [(1.0, self._coefficients)]
 
     def local_vol(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
-        """The stock's volatility σ(S, t)."""
+        """The stock's volatility σ(S, t), as a decimal, at a stock price and `t` years.
+
+        Raises `ModelError` for a negative time, or a price that is not positive.
+        """
         return np.sqrt(self._at(stock, t)[0])
 
     def hazard(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
-        """The rate h(S, t) of a jump to default."""
+        """The rate a year h(S, t) of a jump to default. Arguments are as for `local_vol`."""
         return self._at(stock, t)[1]
 
     def survival(self, t: ArrayLike) -> Array:
+        """The risk-neutral probability of neither jumping nor diffusing to zero within `t` years.
+
+        Raises `ModelError` for a negative time, if the PDE does not converge, or if the stock often
+        leaves its grid without defaulting.
+        """
         t = not_negative("times", t)
         if not t.any():
             return np.ones(t.shape)

@@ -50,15 +50,21 @@ class _LelandVolatility(DiffusionModel):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The model's parameters, by the names that its constructor takes."""
         names = (item.name for item in fields(self) if item.name not in ("market", "_notes"))
         return {name: float(getattr(self, name)) for name in names}
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Which market a calibration used, and any bound on which it ended."""
         return self._notes
 
     def bond(self, maturity: ArrayLike, recovery: float = 0.0) -> Array:
-        """A zero-coupon bond that recovers a fraction of its face at maturity, eq. (23)."""
+        """The price of a zero-coupon bond of face 1 that is due in `maturity` years, eq. (23).
+
+        After default it pays the fraction `recovery` at maturity. Raises `ModelError` for a
+        recovery outside [0, 1], and where `survival` does.
+        """
         if not 0 <= recovery <= 1:
             raise ModelError("recovery must lie between 0 and 1")
         survival = self.survival(maturity)
@@ -69,6 +75,9 @@ class _LelandVolatility(DiffusionModel):
         """Least squares on implied volatilities or on spreads, as in section 7.3.
 
         The other market is then a prediction. A fit to CDS keeps the quoted recovery.
+
+        Returns the fitted model. Raises `ModelError` if that market has fewer quotes than there are
+        parameters.
         """
         market, options, cds = observed.market, observed.options, observed.cds
         bounds = cls._bounds()
@@ -104,6 +113,7 @@ class _LelandVolatility(DiffusionModel):
 
     @classmethod
     def _from_spot(cls, market: Market, x: Array) -> Self:
+        """The model at a point of the search, whose entries `_bounds` names in order."""
         vol, share, p, *hazard = map(float, x)
         c, b = vol * (1 - share) ** 0.5, share / (1 - share) * market.spot**p
         return cls(market, c=c, b=b, p=p, **cls._hazard_parameters(market.spot, p, hazard))
@@ -119,7 +129,8 @@ class _LelandVolatility(DiffusionModel):
 
     @staticmethod
     @abstractmethod
-    def _hazard_parameters(spot: float, p: float, x: list[float]) -> dict[str, Any]: ...
+    def _hazard_parameters(spot: float, p: float, searched: list[float]) -> dict[str, Any]:
+        """The hazard's own parameters, from the quantities named in `_HAZARD_BOUNDS`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +138,9 @@ class HurdYi(_LelandVolatility):
     """σ(S) = c √(1 + b S^-p) and h(S) = a S^-p, eqs. (17) to (19), priced by PDE.
 
     `a` and `b` carry the unit of the stock price to the power `p`.
+
+    `c` is the volatility of a very high stock, as a decimal, and h is a rate a year. Raises
+    `ModelError` unless a and b are at least 0, c is positive, and 0 < p ≤ 10.
     """
 
     _HAZARD_BOUNDS: ClassVar[Bounds] = {"the hazard at the spot": (1e-3, 2.0)}
@@ -135,8 +149,9 @@ class HurdYi(_LelandVolatility):
         return self.a * power
 
     @staticmethod
-    def _hazard_parameters(spot: float, p: float, x: list[float]) -> dict[str, Any]:
-        return {"a": x[0] ** 2 * spot**p}
+    def _hazard_parameters(spot: float, p: float, searched: list[float]) -> dict[str, Any]:
+        (root_hazard,) = searched
+        return {"a": root_hazard**2 * spot**p}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +159,10 @@ class HilberinkRogers(_LelandVolatility):
     """Section 8: the same volatility with h(S) = λ (a √S + 1)^-η, eq. (45).
 
     The hazard is at most `lam`, so the stock can also default by diffusing to zero.
+
+    `lam` is a rate a year, `a` is in the unit of the stock price to the power -1/2, and `c`, `b`
+    and `p` are as in `HurdYi`. Raises `ModelError` for a negative parameter, a `c` of zero, or a
+    `p` outside (0, 10].
     """
 
     lam: float
@@ -160,8 +179,8 @@ class HilberinkRogers(_LelandVolatility):
         return self.lam * (self.a * np.sqrt(stock) + 1) ** -self.eta
 
     @staticmethod
-    def _hazard_parameters(spot: float, p: float, x: list[float]) -> dict[str, Any]:
+    def _hazard_parameters(spot: float, p: float, searched: list[float]) -> dict[str, Any]:
         # `equity` is 1 - V_B / V at the spot, by eq. (44).
-        root_hazard, equity, eta = x
+        root_hazard, equity, eta = searched
         a = equity / (1 - equity) / spot**0.5
         return {"a": a, "lam": root_hazard**2 / (1 - equity) ** eta, "eta": eta}

@@ -12,7 +12,10 @@ from jtdvol.models.hurd_yi.model import HilberinkRogers, HurdYi
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Estimates and their standard errors, which leave out the bias of the time step."""
+    """Estimates and their standard errors, which leave out the bias of the time step.
+
+    `call` has a price for each strike, and `survival` is the probability of no default.
+    """
 
     call: Array
     call_error: Array
@@ -28,7 +31,12 @@ def simulate(
     steps: int = 500,
     seed: int = 0,
 ) -> Simulation:
-    """Eq. (3) by log-Euler steps on antithetic pairs, each path weighted by its survival."""
+    """Calls and survival at `maturity` years, by simulating eq. (3).
+
+    Paths take `steps` log-Euler steps in antithetic pairs, and each is weighted by its chance of
+    survival. Raises `ModelError` unless strikes and maturity are positive, `paths` is even and at
+    least 4, and there is a step.
+    """
     strike, step = positive("strikes", strike), float(positive("maturity", maturity))
     if paths < 4 or paths % 2 or steps < 1:
         raise ModelError("a simulation needs an even number of paths, at least 4, and a step")

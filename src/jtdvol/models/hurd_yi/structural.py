@@ -1,30 +1,21 @@
 """Section 2: the equity volatility that two structural models imply, over the asset volatility."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
-
-
-def merton_assets(equity: Array, deviation: Array) -> Array:
-    """Invert eq. (8): assets from equity, both over the discounted debt; `deviation` is σ √T."""
-    equity, deviation = np.broadcast_arrays(equity, deviation)
-
-    def value_and_slope(log_assets: Array) -> tuple[Array, Array]:
-        d1 = log_assets / deviation + deviation / 2
-        slope = np.exp(log_assets) * ndtr(d1)
-        return slope - ndtr(d1 - deviation), slope
-
-    return np.exp(_descend(value_and_slope, equity, np.log1p(equity)))
+from jtdvol.models.arrays import Array, floats, positive
+from jtdvol.models.firm_value import invert_equity, merton_assets
 
 
 def merton_equity_vol(
     equity_to_debt: ArrayLike, asset_vol: ArrayLike, maturity: ArrayLike, rate: ArrayLike = 0.0
 ) -> Array:
-    """σ_E / σ in Merton's model as a function of E / K, eqs. (8) and (9)."""
+    """Equity volatility over asset volatility in Merton's model, eqs. (8) and (9).
+
+    `equity_to_debt` is E / K, the debt is due in `maturity` years, and `asset_vol` and `rate` are
+    decimals. Raises `ModelError` unless the first three are positive.
+    """
     maturity = positive("maturity", maturity)
     deviation = positive("asset volatility", asset_vol) * np.sqrt(maturity)
     equity = positive("equity", floats(equity_to_debt) * np.exp(floats(rate) * maturity))
@@ -33,7 +24,11 @@ def merton_equity_vol(
 
 
 def leland_equity_vol(equity_to_debt: ArrayLike, x: ArrayLike) -> Array:
-    """σ_E / σ in Leland's model as a function of E / b, for `x` = 2r / σ²: the root of eq. (15)."""
+    """Equity volatility over asset volatility in Leland's model: the root of eq. (15).
+
+    `equity_to_debt` is E / b, where b is the value of the coupons after tax, and `x` is 2r / σ².
+    Raises `ModelError` unless both are positive.
+    """
     equity, power = np.broadcast_arrays(positive("equity", equity_to_debt), positive("X", x))
 
     def value_and_slope(u: Array) -> tuple[Array, Array]:
@@ -41,16 +36,5 @@ def leland_equity_vol(equity_to_debt: ArrayLike, x: ArrayLike) -> Array:
         up, down = np.expm1(u), np.expm1(-power * u)
         return (power * up + down) / (power + 1), power * (up - down) / (power + 1)
 
-    u = _descend(value_and_slope, equity, np.log((equity + 1) * (power + 1) / power))
+    u = invert_equity(value_and_slope, equity, np.log((equity + 1) * (power + 1) / power))
     return value_and_slope(u)[1] / equity
-
-
-def _descend(curve: Callable[[Array], tuple[Array, Array]], target: Array, start: Array) -> Array:
-    """Newton's method from above, which cannot overshoot on a rising convex curve."""
-    point = start
-    for _ in range(800):
-        value, slope = curve(point)
-        point = point - (value - target) / slope
-        if (np.abs(value - target) <= 1e-9 * target).all():
-            return point
-    raise ModelError("the equity is too small beside the debt to find the firm's value")

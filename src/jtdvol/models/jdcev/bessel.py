@@ -41,7 +41,10 @@ def moment_slope(q: float, nu: float, z: ArrayLike) -> Array:
 
 
 def tail_moment(q: float, nu: float, z: ArrayLike, y: ArrayLike, upper: ArrayLike) -> Array:
-    """E[(Y/z)^q; Y > y] where `upper`, else E[(Y/z)^q; Y <= y]: eqs. (5.11) and (5.12)."""
+    """E[(Y/z)^q; Y > y] where `upper`, else E[(Y/z)^q; Y <= y]: eqs. (5.11) and (5.12).
+
+    Raises `ModelError` if z exceeds `MAX_Z`.
+    """
     z, y, upper = np.broadcast_arrays(floats(z), floats(y), np.asarray(upper, dtype=bool))
     shape, z, y, upper = z.shape, z.ravel(), y.ravel(), upper.ravel()
     untruncated = _root(nu - z, np.maximum(z * (nu + q), 0))
@@ -61,7 +64,10 @@ def tail_moment(q: float, nu: float, z: ArrayLike, y: ArrayLike, upper: ArrayLik
 
 
 def density(nu: float, z: ArrayLike, y: ArrayLike) -> Array:
-    """The density of Y, eq. (5.9), by its series: I_ν itself underflows at a large index."""
+    """The density of Y, eq. (5.9), by its series: I_ν itself underflows at a large index.
+
+    Raises `ModelError` if z exceeds `MAX_Z`.
+    """
     z, y = np.broadcast_arrays(floats(z), floats(y))
     shape, z, y = z.shape, z.ravel(), y.ravel()
     mode = np.minimum(_root(nu, z * y), 2 * z + 5000)

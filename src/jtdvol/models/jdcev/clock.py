@@ -15,6 +15,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 def as_steps(name: str, value: float | Steps) -> Steps:
+    """`value` as a function of time. Raises `ModelError`, under `name`, for an array."""
     if isinstance(value, Steps):
         return value
     if np.ndim(value):
@@ -32,6 +33,7 @@ class Clock:
     beta: float
 
     def __call__(self, t: ArrayLike) -> Array:
+        """The reading 1/z after `t` years. It has no unit, and starts at zero."""
         t = floats(t)
         edges, totals = self._panels
         inside = np.minimum(t, edges[-1])
@@ -41,18 +43,18 @@ class Clock:
         return totals[panel] + self._between(edges[panel], inside) + self.rate(edges[-1]) * beyond
 
     def rate(self, t: ArrayLike) -> Array:
-        """The clock's derivative in t."""
+        """The reading's derivative at `t` years."""
         variance = (self.a(t) * self.market.spot**self.beta) ** 2
         return 2 * self.beta**2 * variance * np.exp(2 * self.beta * self._growth(t))
 
     @property
     def final_drift(self) -> float:
-        """α = r - q + b past every knot."""
+        """The drift α = r - q + b past every knot, as a rate a year."""
         market = self.market
         return float(market.rates.rates[-1] - market.dividends.rates[-1] + self.b.values[-1])
 
     def limit(self) -> float:
-        """The reading at infinity."""
+        """The reading after an infinite time. It is finite only if the final drift is positive."""
         if self.final_drift <= 0:
             return np.inf
         edges, totals = self._panels

@@ -18,30 +18,38 @@ _SMALLEST_DENSITY = 1e-250
 class ExactLaw:
     """M = G (Y/z)^m, with G = E[(Y/z)^-m] and Y's law weighted by (Y/z)^-m / G.
 
-    Everything comes from this law and its derivative in time. The local volatility and the
-    default intensity are never evaluated, so recovering them is a real test.
+    Everything comes from this law and its derivative in time. The local volatility and the default
+    intensity are never evaluated, so recovering them is a real test.
+
+    M is the stock given no default over its mean, `k` is a strike in that unit, and `t` is years.
+    Methods raise `ModelError` unless both are positive, and for p ≤ 2 (β - c), where the moment is
+    infinite.
     """
 
     formulas: Formulas
     clock: Clock
 
     def call(self, k: ArrayLike, t: ArrayLike) -> Array:
+        """E[(M - k)+], the undiscounted call on M."""
         clock = self.clock(positive("maturity", t))
         log_g = self.formulas.log_survival(clock)
         return self.formulas.no_default(positive("strike", k), clock, log_g, True)
 
     def moment(self, p: float, t: ArrayLike) -> Array:
+        """E[M^p] at `t` years."""
         clock = self.clock(positive("maturity", t))
         log_g = self.formulas.log_survival(clock)
         return np.exp((p - 1) * log_g + log_moment(self._order(p), self.formulas.nu, 1 / clock))
 
     def truncated_moment(self, p: float, k: ArrayLike, t: ArrayLike) -> Array:
+        """E[M^p; M > k] at `t` years."""
         clock = self.clock(positive("maturity", t))
         g = np.exp(self.formulas.log_survival(clock))
         y = self.formulas.cut(positive("strike", k) / g, clock)
         return g ** (p - 1) * tail_moment(self._order(p), self.formulas.nu, 1 / clock, y, True)
 
     def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms:
+        """The terms of the local variance at `k`. Raises `ModelError` if the density underflows."""
         k, t = positive("strike", k), positive("maturity", t)
         m, nu, clock = self.formulas.m, self.formulas.nu, self.clock(t)
         z, g = 1 / clock, np.exp(self.formulas.log_survival(clock))

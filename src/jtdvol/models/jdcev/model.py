@@ -30,6 +30,12 @@ class JDCEV(CreditEquityModel):
     """Volatility a S^β and default intensity b + c a² S^2β, eqs. (4.1) and (4.2).
 
     `a` and `b` are numbers or `Steps`. With b = c = 0 this is Cox's CEV model, absorbed at zero.
+
+    `a` is in the unit of the stock price to the power -β, `b` is a rate a year, and `c` has no
+    unit. Times are years, rates and volatilities are decimals, and options are priced in the unit
+    of the spot. Raises `ModelError` unless a > 0, b ≥ 0, -10 ≤ β ≤ -0.01 and 0 ≤ c ≤ 50. Every
+    method raises it for a negative time, or for a strike, stock price or maturity that is not
+    positive. Options also raise it if β² σ² T is below 5e-8.
     """
 
     market: Market
@@ -52,8 +58,11 @@ class JDCEV(CreditEquityModel):
     def calibrate(cls, observed: Observations, *, term_structure: bool = False) -> Self:
         """Fit four constants to the options and the CDS curve, if there is one, together.
 
-        With `term_structure`, a(t) and b(t) match the at-the-money quotes and the CDS curve, and
-        β and c fit the skew. `notes` says when no exact match exists.
+        With `term_structure`, a(t) and b(t) match the at-the-money quotes and the CDS curve, and β
+        and c fit the skew. `notes` says when no exact match exists.
+
+        Returns the fitted model. Raises `ModelError` if the day has no options, fewer quotes than
+        parameters, or no CDS curve for `term_structure`.
         """
         fit = calibration.fit_steps if term_structure else calibration.fit_constants
         return cls(observed.market, *fit(observed))
@@ -69,7 +78,7 @@ class JDCEV(CreditEquityModel):
 
     @property
     def parameters(self) -> dict[str, float]:
-        """A step is named by its knot: `b(5.06)` holds up to 5.06 years."""
+        """a, β, b and c by name. A step is named by its knot: `b(5.06)` holds up to 5.06 years."""
         named: dict[str, float] = {}
         for name, value in ("a", self.a), ("beta", self.beta), ("b", self.b), ("c", self.c):
             if isinstance(value, Steps):
@@ -85,30 +94,30 @@ class JDCEV(CreditEquityModel):
         return ExactLaw(self._formulas, self._clock)
 
     def local_vol(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
-        """σ(S, t), eq. (4.1)."""
+        """The volatility σ(S, t) of eq. (4.1), as a decimal, at a stock price and `t` years."""
         return self._clock.a(_times(t)) * positive("stock price", stock) ** self.beta
 
     def intensity(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
-        """λ(S, t), eq. (4.2)."""
+        """The default intensity λ(S, t) of eq. (4.2), a year, at a stock price and `t` years."""
         return self._clock.b(t) + self.c * self.local_vol(stock, t) ** 2
 
     def survival(self, t: ArrayLike) -> Array:
-        """Eq. (5.14)."""
+        """The risk-neutral probability Q of no default within `t` years, eq. (5.14)."""
         return np.exp(self._log_survival(t))
 
     def hazard(self, t: ArrayLike) -> Array:
-        """-d log Q / dt, by differentiating eq. (5.14)."""
+        """The rate of default at `t` years given survival, -d log Q / dt, from eq. (5.14)."""
         z = poisson_mean(self._state(t)[0])
         slope = moment_slope(-self._formulas.m, self._formulas.nu, z)
         return self._clock.b(t) - slope * self._clock.rate(t)
 
     def credit_spread(self, maturity: ArrayLike) -> Array:
-        """The yield spread of a bond without recovery (section 6). It starts at `hazard(0)`."""
+        """The yield spread of a bond without recovery, -log Q / T, as a decimal (section 6)."""
         return -self._log_survival(positive("maturity", maturity)) / floats(maturity)
 
     @property
     def asymptotic_spread(self) -> float:
-        """The limit of `credit_spread`, by Proposition 6.1 at the last r, q and b."""
+        """The long limit of `credit_spread`, by Proposition 6.1 at the last r, q and b."""
         return float(self._clock.b.values[-1]) + max(-self._clock.final_drift, 0.0)
 
     @property
@@ -137,7 +146,11 @@ class JDCEV(CreditEquityModel):
         recovery: float = 0.0,
         paid_at: Literal["default", "maturity"] = "default",
     ) -> Array:
-        """A zero-coupon bond of face 1: eq. (3.7), plus `recovery` by eq. (5.15) or (3.3)."""
+        """The price of a zero-coupon bond of face 1 that is due in `maturity` years, eq. (3.7).
+
+        After default it pays the fraction `recovery` of its face, at once (eq. 5.15) or at maturity
+        (eq. 3.3). Raises `ModelError` for a recovery outside [0, 1] or another `paid_at`.
+        """
         if not 0 <= recovery <= 1:
             raise ModelError("recovery must lie between 0 and 1")
         discount, alive = self.market.discount(maturity), self.survival(maturity)
@@ -148,19 +161,19 @@ class JDCEV(CreditEquityModel):
         return discount * alive + (recovery * self.default_payment(maturity) if recovery else 0)
 
     def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Eq. (5.16)."""
+        """The price of a European call that expires in `maturity` years, eq. (5.16)."""
         return self._no_default(strike, maturity, True)
 
     def put_parts(self, strike: ArrayLike, maturity: ArrayLike) -> tuple[Array, Array]:
-        """The put given no default, eq. (5.18), and its claim on default, eq. (3.11)."""
+        """A put's value if there is no default, eq. (5.18), and if there is, eq. (3.11)."""
         return self._no_default(strike, maturity, False), self._default_claim(strike, maturity)
 
     def put(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Eq. (3.9). Unlike parity, it keeps the digits of a cheap put."""
+        """The price of a European put, eq. (3.9). Unlike parity, it keeps a cheap put's digits."""
         return np.add(*self.put_parts(strike, maturity))
 
     def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """Black-Scholes volatilities, from the out-of-the-money option."""
+        """Black-Scholes volatilities of the out-of-the-money options; NaN where there is none."""
         call = positive("strike", strike) >= self.market.forward(positive("maturity", maturity))
         price = self._no_default(strike, maturity, call)
         price = price + np.where(call, 0, self._default_claim(strike, maturity))

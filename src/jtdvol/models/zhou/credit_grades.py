@@ -24,6 +24,9 @@ class CreditGrades(TimeValueModel):
 
     `barrier` is today's mean of D: recovery times debt per share. `lam` is the standard deviation
     of log D. As in the thesis it enters survival alone, which then starts below 1.
+
+    `sigma` is a decimal, and `barrier` is in the unit of the spot. Raises `ModelError` unless both
+    are positive and `lam` is not negative.
     """
 
     market: Market
@@ -38,7 +41,11 @@ class CreditGrades(TimeValueModel):
 
     @classmethod
     def calibrate(cls, observed: Observations) -> Self:
-        """`sigma` and `barrier` from the options (section 1.3), then `lam` from the CDS curve."""
+        """`sigma` and `barrier` from the options (section 1.3), then `lam` from the CDS curve.
+
+        Returns the fitted model, with `lam` at 0 if there is no curve. Raises `ModelError` with
+        fewer than two option quotes.
+        """
         market, cds = observed.market, observed.cds
         sigma, barrier, notes = fit_leverage(observed, lambda s, d: cls(market, s, d))
         if cds is None:
@@ -59,14 +66,20 @@ class CreditGrades(TimeValueModel):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """`sigma`, `barrier` and `lam`, by name."""
         return {"sigma": self.sigma, "barrier": self.barrier, "lam": self.lam}
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Any bound on which a calibration ended, and whether it lacked a CDS curve."""
         return self._notes
 
     def survival(self, t: ArrayLike) -> Array:
-        """P(t) = N(log d / A - A/2) - d N(-log d / A - A/2), where A² = σ² t + λ²."""
+        """The probability that the firm stays above its barrier for `t` years.
+
+        It is N(log d / A - A/2) - d N(-log d / A - A/2), where A² = σ² t + λ² and d = exp(λ²) V /
+        D. Raises `ModelError` for a negative time.
+        """
         spread = np.sqrt(self.sigma**2 * not_negative("times", t) + self.lam**2)
         log_d = np.log1p(self.market.spot / self.barrier) + self.lam**2
         with np.errstate(divide="ignore"):

@@ -16,7 +16,10 @@ BOUNDS = {"the stock's volatility": (0.01, 8.0), "the debt's share of the firm":
 def fit_leverage(
     observed: Observations, model: Callable[[float, float], TimeValueModel]
 ) -> tuple[float, float, tuple[str, ...]]:
-    """The asset volatility and debt with which `model` best fits the volatilities, and notes."""
+    """The asset volatility and debt with which `model` best fits the volatilities, and notes.
+
+    The debt is per share, in the unit of the spot. Raises `ModelError` with fewer than two quotes.
+    """
     market, quotes = observed.market, observed.options
     enough(len(quotes), len(BOUNDS), "option quotes")
 

@@ -25,15 +25,19 @@ class LocalCreditGrades(DiffusionModel):
     """dS = (r - q) S dt + σ(t, S + D) (S + D) dW, until S reaches zero.
 
     Puts identify only the stock's own volatility, σ (S + D) / S. `vols` holds it, with a row for
-    each of `times` and a column for each `moneyness` S / F(t). Its log is linear in log t and
-    log S between those knots, and flat before, after and above them.
+    each of `times` and a column for each `moneyness` S / F(t). Its log is linear in log t and log S
+    between those knots, and flat before, after and above them.
 
-    Below the lowest knot σ (S + D) falls like S^`tail`, which is how Assumption 2.2 is met. At 0
-    it stays level until default, and at 1 it fades so fast that the firm never defaults.
+    Below the lowest knot σ (S + D) falls like S^`tail`, which is how Assumption 2.2 is met. At 0 it
+    stays level until default, and at 1 it fades so fast that the firm never defaults.
 
     `barrier` is today's mean of D, and `lam` the standard deviation of log D. Recalibrated to the
     same puts, every barrier gives the same stock, so neither matters. With `hold_vol` the firm's
     volatility at each stock price is instead held at that of the mean barrier.
+
+    `times` are years, `vols` are decimals, and `barrier` is in the unit of the spot. Raises
+    `ModelError` unless the knots increase, they and `vols` and `barrier` are positive, `tail` is in
+    [0, 1] and `lam` is in [0, 1.5].
     """
 
     market: Market
@@ -69,9 +73,12 @@ class LocalCreditGrades(DiffusionModel):
     ) -> Self:
         """Fit the puts through eq. (2.1), solved forwards, so that no variance can be negative.
 
-        CDS quotes play no part. `barrier` defaults to the spot; it scales `firm_vol` and changes
-        no price. `knots` are the most to use in time and in moneyness. A unit step or kink in log
+        CDS quotes play no part. `barrier` defaults to the spot; it scales `firm_vol` and changes no
+        price. `knots` are the most to use in time and in moneyness. A unit step or kink in log
         volatility between them costs as much as missing one quote by `smoothing`.
+
+        Returns the fitted model. Raises `ModelError` with fewer than three quotes, too few knots,
+        or a negative `smoothing`.
         """
         market, quotes = observed.market, observed.options
         enough(len(quotes), 3, "option quotes")
@@ -102,10 +109,12 @@ class LocalCreditGrades(DiffusionModel):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The stock's volatility at each knot: `vol_i_j` is at time i and moneyness j."""
         return {f"vol_{i}_{j}": float(vol) for (i, j), vol in np.ndenumerate(self.vols)}
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Where a calibration extrapolates, any bound that binds, and how `lam` is treated."""
         if not self.lam:
             return self._notes
         if self.hold_vol:
@@ -113,18 +122,26 @@ class LocalCreditGrades(DiffusionModel):
         return (*self._notes, "volatility is recalibrated for each barrier, so lam has no effect")
 
     def firm_vol(self, stock: ArrayLike, t: ArrayLike = 0.0) -> Array:
-        """σ(t, S + D(t)) at the mean barrier."""
+        """The firm's volatility σ(t, S + D(t)) at the mean barrier, with `t` in years."""
         vol, stock = self.local_vol(stock, t), floats(stock)
         return vol * stock / (stock + self.barrier * self.market.forward(t) / self.market.spot)
 
     def survival(self, t: ArrayLike) -> Array:
+        """The probability that the stock stays above zero for `t` years, by the forward PDE.
+
+        Raises `ModelError` for a negative time, or if the PDE cannot resolve the tail.
+        """
         if self.tail == 1:
             # The grid ends above zero, and would count a very low stock as defaulted.
             return np.ones(not_negative("times", t).shape)
         return super().survival(t)
 
     def survival_from(self, stock: ArrayLike, horizon: float, t: float = 0.0) -> Array:
-        """Q(t, S; T) of section 2.3, by the backward PDE: survival to `horizon` from `stock`."""
+        """The probability of surviving to year `horizon`, from a price of `stock` in year `t`.
+
+        This is Q(t, S; T) of section 2.3, by the backward PDE. Raises `ModelError` unless 0 ≤ t <
+        horizon and the price is positive and within the grid, and where `survival` does.
+        """
         if not 0 <= t < horizon < np.inf:
             raise ModelError("the horizon must be finite and after t, and t not negative")
         log_x = np.log(positive("stock", stock) / self.market.forward(t))
@@ -153,9 +170,10 @@ class LocalCreditGrades(DiffusionModel):
 
     def _surface(self, log_vols: Array, log_x: Array, t: Array) -> tuple[Array, Array]:
         knots = np.log(self.moneyness)
-        rows = _hats(np.log(self.times), np.log(np.maximum(t, self.times[0]))) @ log_vols
-        log_vol = np.einsum("...i,...i", rows, _hats(knots, log_x))
-        variance = np.exp(2 * (log_vol + (self.tail - 1) * np.minimum(log_x - knots[0], 0)))
+        smile_at_t = _hats(np.log(self.times), np.log(np.maximum(t, self.times[0]))) @ log_vols
+        log_vol = np.einsum("...i,...i", smile_at_t, _hats(knots, log_x))
+        below_lowest_knot = np.minimum(log_x - knots[0], 0)
+        variance = np.exp(2 * (log_vol + (self.tail - 1) * below_lowest_knot))
         return variance, np.zeros(variance.shape)
 
     def _mixture(self) -> Mixture:

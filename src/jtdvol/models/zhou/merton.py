@@ -10,7 +10,7 @@ from scipy.special import ndtr, owens_t
 from jtdvol.models.arrays import Array, ModelError, floats, not_negative, positive
 from jtdvol.models.curves import Market
 from jtdvol.models.diffusion.model import TimeValueModel
-from jtdvol.models.hurd_yi.structural import merton_assets
+from jtdvol.models.firm_value import merton_assets
 from jtdvol.models.interface import Observations
 from jtdvol.models.zhou.leverage import fit_leverage
 
@@ -19,8 +19,11 @@ from jtdvol.models.zhou.leverage import fit_leverage
 class Merton(TimeValueModel):
     """Assets with volatility `sigma` owe one payment at `debt_maturity`, and default only then.
 
-    `debt` is that payment per share, discounted without risk: D exp(-rT). Dividends scale the
-    stock as they scale its forward, and leave the firm's leverage alone.
+    `debt` is that payment per share, discounted without risk: D exp(-rT). Dividends scale the stock
+    as they scale its forward, and leave the firm's leverage alone.
+
+    `sigma` is a decimal, and `debt_maturity` is years. Raises `ModelError` unless all three are
+    positive, and for an option that does not expire before the debt.
     """
 
     market: Market
@@ -34,7 +37,11 @@ class Merton(TimeValueModel):
 
     @classmethod
     def calibrate(cls, observed: Observations, debt_maturity: float = 5.0) -> Self:
-        """Hull, Nelken and White's idea: leverage and asset volatility from options alone."""
+        """Hull, Nelken and White's idea: leverage and asset volatility from options alone.
+
+        Returns the fitted model, whose debt is due in `debt_maturity` years. Raises `ModelError`
+        with fewer than two quotes, or one that expires after the debt.
+        """
         market = observed.market
         sigma, debt, notes = fit_leverage(observed, lambda s, d: cls(market, s, d, debt_maturity))
         scope = f"fitted to options alone; default only at the assumed {debt_maturity:g} years"
@@ -42,26 +49,31 @@ class Merton(TimeValueModel):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """`sigma` and `debt`, by name. The debt's maturity is assumed, not fitted."""
         return {"sigma": self.sigma, "debt": self.debt}
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What a calibration assumed, and any bound on which it ended."""
         return self._notes
 
     @property
     def assets(self) -> float:
-        """The firm's value per share, V0."""
+        """The firm's value per share today, V0, in the unit of the spot."""
         return self.debt * float(merton_assets(floats(self._equity), floats(self._deviation)))
 
     @property
     def credit_spread(self) -> float:
-        """The debt's yield over the riskless rate: -log(N(d2) + N(-d1) / L) / T."""
+        """The debt's yield over the riskless rate, as a decimal: -log(N(d2) + N(-d1) / L) / T."""
         d1, d2 = self._distances()
         loss = ndtr(-d2) - ndtr(-d1) * self.assets / self.debt
         return float(-np.log1p(-loss) / self.debt_maturity)
 
     def survival(self, t: ArrayLike) -> Array:
-        """1 before the debt is due, and N(d2) from then on."""
+        """The probability of no default within `t` years: 1 until the debt is due, then N(d2).
+
+        Raises `ModelError` for a negative time.
+        """
         due = not_negative("times", t) >= self.debt_maturity
         return np.where(due, ndtr(self._distances()[1]), 1.0)
 

@@ -13,8 +13,12 @@ def firm_variance(
     """σ²(T, K + D(T)) from `puts`, which has a row per maturity and a column per strike.
 
     Differences are central, and one-sided on the edges, as in section 3.2. Where the prices allow
-    arbitrage the result says so: it is negative under a calendar arbitrage, and NaN where they
-    are not convex in the strike. `barrier` is D(0).
+    arbitrage the result says so: it is negative under a calendar arbitrage, and NaN where they are
+    not convex in the strike. `barrier` is D(0).
+
+    Maturities are years, and the result is a variance a year in the shape of `puts`. Raises
+    `ModelError` unless there are three increasing strikes, two increasing maturities, and a finite
+    price for each pair.
     """
     strikes, maturities = positive("strikes", strikes), positive("maturities", maturities)
     puts = floats(puts)
