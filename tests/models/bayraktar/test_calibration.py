@@ -95,7 +95,7 @@ def test_prices_without_a_volatility_are_counted():
 
 def test_the_seven_parameter_survival_says_what_it_omits():
     assert Bayraktar.calibrate(quotes_of(SEVEN)).notes == (
-        "survival omits the v3 terms: at 2 years it is 0.887, and 0.894 with them",
+        "survival to 2 years is 0.887 without the v3 terms, and 0.894 with them",
     )
 
 

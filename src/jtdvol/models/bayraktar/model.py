@@ -128,21 +128,30 @@ class Bayraktar(CreditEquityModel):
     def survival(self, t: ArrayLike) -> Array:
         """The probability of no default within `t` years at leading order, exp(-λt), eq. (2.50).
 
-        `bond` has the corrections. Raises `ModelError` for a negative time.
+        `corrected_survival` has the corrections. Raises `ModelError` for a negative time.
         """
         if not (floats(t) >= 0).all():
             raise ModelError("times must not be negative")
         return np.exp(-self._intensity * floats(t))
 
+    def corrected_survival(self, t: ArrayLike) -> Array:
+        """`survival` with the first-order corrections of eq. (2.57); NaN outside [0, 1].
+
+        The paper's L and L̃ are `v3_eps` and 2 `v3_delta`, as a put of vanishing strike shows.
+        The correction is a polynomial in `t`, so the result can also rise with time.
+        """
+        t = floats(t)
+        alive = self.survival(t) * (1 + (self.v3_eps or 0.0) * t - (self.v3_delta or 0.0) * t**2)
+        return np.where((alive >= 0) & (alive <= 1), alive, np.nan)
+
     def bond(self, maturity: ArrayLike) -> Array:
         """The price of a bond of face 1 without recovery, due in `maturity` years, eq. (2.57).
 
-        It is NaN where it leaves the range from 0 to the riskless bond. The paper's L and L̃ are
-        `v3_eps` and 2 `v3_delta`, as a put of vanishing strike shows.
+        It is NaN where it leaves the range from 0 to the riskless bond.
         """
-        t = positive("maturity", maturity)
-        alive = self.survival(t) * (1 + (self.v3_eps or 0.0) * t - (self.v3_delta or 0.0) * t**2)
-        return np.where((alive >= 0) & (alive <= 1), self.market.discount(t) * alive, np.nan)
+        return self.market.discount(maturity) * self.corrected_survival(
+            positive("maturity", maturity)
+        )
 
     @property
     def _intensity(self) -> float:
@@ -158,10 +167,10 @@ class Bayraktar(CreditEquityModel):
             notes.append(f"{broken} of {len(quotes)} fitted prices break an arbitrage bound")
         if self.v3_eps is not None:
             t = quotes.maturity.max()
-            corrected = self.bond(t) / self.market.discount(t)
+            corrected = self.corrected_survival(t)
             value = "no probability" if np.isnan(corrected) else f"{corrected:.3f}"
             notes.append(
-                f"survival omits the v3 terms: at {t:.3g} years it is {self.survival(t):.3f}, "
+                f"survival to {t:.3g} years is {self.survival(t):.3f} without the v3 terms, "
                 f"and {value} with them"
             )
         return tuple(notes)
