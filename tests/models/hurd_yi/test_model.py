@@ -158,3 +158,37 @@ def test_a_fit_without_enough_quotes_gives_its_reason():
         HurdYi.calibrate(thin, to="cds")
     with pytest.raises(ModelError, match="not to 'both'"):
         HurdYi.calibrate(thin, to="both")
+
+
+def test_a_fitted_recovery_is_the_least_squares_one():
+    # The hazard is all but constant at 5%, so every continuous spread is 0.05 (1 - R).
+    model, legs = (
+        HurdYi(SLOPED, a=0.05, c=0.3, b=0, p=1e-9),
+        CdsLegs.continuous([1, 5], SLOPED.rates),
+    )
+    fit = model.with_recovery(CdsQuotes(legs, [0.03, 0.04], recovery=0.4))
+    assert fit.parameters == pytest.approx(model.parameters | {"recovery": 0.3}, abs=1e-4)
+    assert fit.notes == ("the recovery is fitted to CDS",)
+    too_wide = model.with_recovery(CdsQuotes(legs, [0.06, 0.07], recovery=0.4))
+    assert (too_wide.recovery, too_wide.notes[-1]) == (0, "the recovery is at a bound")
+    with pytest.raises(ModelError, match="without default"):
+        replace(model, a=0).with_recovery(CdsQuotes(legs, [0.03, 0.04], recovery=0.4))
+
+
+def test_a_fitted_recovery_reprices_upfronts():
+    legs = observe(TRUE).cds.legs
+    protection, annuity = legs.values(TRUE.survival)
+    upfronts = 0.75 * protection - 0.01 * annuity
+    quotes = CdsQuotes.fixed_coupon(legs, 0.4, coupons=0.01, upfronts=upfronts)
+    assert TRUE.with_recovery(quotes).recovery == pytest.approx(0.25, abs=1e-9)
+
+
+def test_both_calibrations_can_fit_the_recovery():
+    observed = observe(TRUE)
+    misquoted = replace(observed, cds=replace(observed.cds, recovery=0.8))
+    assert HurdYi.calibrate(misquoted, fit_recovery=True).recovery == pytest.approx(0.4, abs=0.005)
+    fit = HurdYi.calibrate(misquoted, to="cds", fit_recovery=True)
+    assert replace(observed.cds, recovery=fit.recovery).rmse_bp(fit.survival) < 0.5
+    assert HurdYi.calibrate(misquoted, to="cds").recovery is None
+    with pytest.raises(ModelError, match="no CDS quotes"):
+        HurdYi.calibrate(replace(observed, cds=None), fit_recovery=True)

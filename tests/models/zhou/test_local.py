@@ -9,7 +9,12 @@ from scipy.stats import norm
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.curves import Curve, Market
 from jtdvol.models.interface import Observations, VolQuotes
-from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, firm_variance
+from jtdvol.models.zhou import (
+    CreditGrades,
+    LocalCreditGrades,
+    firm_variance,
+    firm_variance_from_vols,
+)
 
 MARKET = Market(25.0, Curve([0.1, 3], [0.02, 0.05]), Curve.flat(0.078))
 PLAIN = CreditGrades(MARKET, sigma=0.25, barrier=30.0)
@@ -119,3 +124,20 @@ def test_equation_2_1_shows_arbitrage():
 def test_bad_parameters_are_refused(change):
     with pytest.raises(ModelError, match="must"):
         replace(SKEWED, **change)
+
+
+def test_the_implied_volatility_formula_returns_a_constant_firm_volatility():
+    # The rate curve slopes, so this tells the average rate in d1 from the printed short rate.
+    strikes, times = np.geomspace(12, 40, 201), np.linspace(1.9, 2.1, 21)
+    vols = PLAIN.implied_vol(strikes, times[:, None])
+    variance = firm_variance_from_vols(MARKET, strikes, times, vols, barrier=30)
+    np.testing.assert_allclose(variance[1:-1, 1:-1], 0.25**2, rtol=1e-4)
+
+
+def test_the_implied_volatility_formula_shows_arbitrage():
+    market, strikes, times = Market.flat(25), [20, 25, 30], [1, 2]
+    assert (firm_variance_from_vols(market, strikes, times, [[0.8] * 3, [0.3] * 3], 30) < 0).all()
+    peaked = firm_variance_from_vols(market, strikes, times, [[0.3, 0.6, 0.3]] * 2, 30)
+    assert np.isnan(peaked[:, 1]).all()
+    with pytest.raises(ModelError, match="vols must be positive"):
+        firm_variance_from_vols(market, strikes, times, np.zeros((2, 3)), 30)

@@ -1,6 +1,7 @@
 """Bounded least squares for models whose every price is a PDE solve."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult, least_squares
 
 from jtdvol.models.arrays import Array, ModelError, floats
+from jtdvol.models.cds import Survival
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
 from jtdvol.models.diffusion.grid import TINY, Coefficients, Grid, extrapolate
@@ -16,6 +18,7 @@ from jtdvol.models.interface import VolQuotes
 
 Bounds = Mapping[str, tuple[float, float]]
 MAX_STEPS = 60
+RECOVERY_BOUNDS = (0.0, 0.95)
 
 
 class GridErrors(Protocol):
@@ -47,8 +50,11 @@ def option_errors(market: Market, quotes: VolQuotes) -> GridErrors:
     return errors
 
 
-def cds_errors(quotes: CdsQuotes, vol: float) -> GridErrors:
-    """The errors in spread against `quotes`, as decimals. `vol` sets the grid's width."""
+def cds_errors(quotes: CdsQuotes, vol: float, fit_recovery: bool = False) -> GridErrors:
+    """The errors in spread against `quotes`, as decimals. `vol` sets the grid's width.
+
+    With `fit_recovery`, each trial is measured at its own best recovery rate.
+    """
     grid = Grid.for_survival(vol, quotes.legs.times.max())
     times = grid.times(1)[0]
 
@@ -56,9 +62,22 @@ def cds_errors(quotes: CdsQuotes, vol: float) -> GridErrors:
         odds = grid.default_odds([(1, coefficients)], 1)
         if precise:
             odds = extrapolate(odds, grid.default_odds([(1, coefficients)], 2))
-        return quotes.errors(lambda t: survival_between(times, odds, t))
+        alive = survival_between(times, odds, quotes.legs.times)
+        recovery = best_recovery(quotes, lambda _: alive) if fit_recovery else quotes.recovery
+        return replace(quotes, recovery=recovery).errors(lambda _: alive)
 
     return errors
+
+
+def best_recovery(quotes: CdsQuotes, survival: Survival) -> float:
+    """The recovery rate within `RECOVERY_BOUNDS` that gives the least squared spread errors.
+
+    Protection pays 1 - R, so each error is linear in R and the optimum has a closed form.
+    """
+    at_zero, at_half = (replace(quotes, recovery=r).errors(survival) for r in (0.0, 0.5))
+    slope = 2 * (at_half - at_zero)
+    optimum = -float(at_zero @ slope) / max(float(slope @ slope), TINY)
+    return float(np.clip(optimum, *RECOVERY_BOUNDS))
 
 
 def enough(count: int, needed: int, what: str) -> None:

@@ -8,8 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, ModelError, not_negative, positive
+from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
-from jtdvol.models.diffusion.fitting import Bounds, cds_errors, enough, minimise, option_errors
+from jtdvol.models.diffusion.fitting import (
+    RECOVERY_BOUNDS,
+    Bounds,
+    best_recovery,
+    cds_errors,
+    enough,
+    minimise,
+    option_errors,
+)
 from jtdvol.models.diffusion.model import DiffusionModel
 from jtdvol.models.interface import Observations
 
@@ -36,6 +45,8 @@ class _LelandVolatility(DiffusionModel):
     c: float
     b: float
     p: float
+    recovery: float | None = field(default=None, kw_only=True)
+    """The recovery rate that was fitted to a CDS curve, if one was. No method uses it unasked."""
     _notes: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
 
     _HAZARD_BOUNDS: ClassVar[Bounds]
@@ -50,9 +61,9 @@ class _LelandVolatility(DiffusionModel):
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The model's parameters, by the names that its constructor takes."""
+        """The parameters by the names that the constructor takes, with `recovery` if it is set."""
         names = (item.name for item in fields(self) if item.name not in ("market", "_notes"))
-        return {name: float(getattr(self, name)) for name in names}
+        return {name: float(x) for name in names if (x := getattr(self, name)) is not None}
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -71,26 +82,34 @@ class _LelandVolatility(DiffusionModel):
         return self.market.discount(maturity) * (recovery + (1 - recovery) * survival)
 
     @classmethod
-    def calibrate(cls, observed: Observations, to: Literal["options", "cds"] = "options") -> Self:
+    def calibrate(
+        cls,
+        observed: Observations,
+        to: Literal["options", "cds"] = "options",
+        *,
+        fit_recovery: bool = False,
+    ) -> Self:
         """Least squares on implied volatilities or on spreads, as in section 7.3.
 
-        The other market is then a prediction. A fit to CDS keeps the quoted recovery.
+        The other market is then a prediction. Spreads use the quoted recovery, unless
+        `fit_recovery` makes it a parameter: it is then chosen after a fit to options, or together
+        with the rest in a fit to CDS.
 
-        Returns the fitted model. Raises `ModelError` if that market has fewer quotes than there are
-        parameters.
+        Returns the fitted model. Raises `ModelError` if a market that the fit needs is missing, or
+        has fewer quotes than there are parameters.
         """
         market, options, cds = observed.market, observed.options, observed.cds
         bounds = cls._bounds()
+        if cds is None and (to == "cds" or fit_recovery):
+            raise ModelError("the day has no CDS quotes")
         if to == "options":
             enough(len(options), len(bounds), "option quotes")
             vol, hazard = float(np.median(options.vol)), START_HAZARD
             errors = option_errors(market, options)
-        elif to == "cds":
-            if cds is None:
-                raise ModelError("the day has no CDS quotes")
-            enough(len(cds.spreads), len(bounds), "CDS quotes")
+        elif to == "cds" and cds:
+            enough(len(cds.spreads), len(bounds) + fit_recovery, "CDS quotes")
             vol, hazard = 0.5, cds.spreads[cds.legs.maturities.argmin()] / (1 - cds.recovery)
-            errors, bounds = cds_errors(cds, vol), {**bounds, **CDS_BOUNDS}
+            errors, bounds = cds_errors(cds, vol, fit_recovery), {**bounds, **CDS_BOUNDS}
         else:
             raise ModelError(f"a fit is to 'options' or to 'cds', not to {to!r}")
         best, notes = minimise(
@@ -100,7 +119,22 @@ class _LelandVolatility(DiffusionModel):
             lambda x: errors(cls._from_spot(market, x)._coefficients, precise=True),
         )
         scope = "fitted to options alone" if to == "options" else "fitted to CDS alone"
-        return replace(cls._from_spot(market, best), _notes=(scope, *notes))
+        model = replace(cls._from_spot(market, best), _notes=(scope, *notes))
+        return model.with_recovery(cds) if cds and fit_recovery else model
+
+    def with_recovery(self, cds: CdsQuotes) -> Self:
+        """This model with the `recovery` at which its spreads are nearest `cds`, as in Figure 5.
+
+        The other parameters are held. `notes` says if the recovery ends on a bound, 0 or 0.95.
+        Raises `ModelError` if the model has no default, and where `survival` does.
+        """
+        alive = self.survival(cds.legs.times)
+        if alive.min() > 1 - 1e-9:
+            raise ModelError("a model without default says nothing of the recovery")
+        recovery = best_recovery(cds, lambda _: alive)
+        bound = ("the recovery is at a bound",) * (recovery in RECOVERY_BOUNDS)
+        notes = (*self._notes, "the recovery is fitted to CDS", *bound)
+        return replace(self, recovery=recovery, _notes=notes)
 
     @classmethod
     def _bounds(cls) -> Bounds:

@@ -3,6 +3,12 @@
 from jtdvol.models.zhou.credit_grades import CreditGrades
 from jtdvol.models.zhou.local import LocalCreditGrades
 from jtdvol.models.zhou.merton import Merton
-from jtdvol.models.zhou.puts import firm_variance
+from jtdvol.models.zhou.puts import firm_variance, firm_variance_from_vols
 
-__all__ = ["CreditGrades", "LocalCreditGrades", "Merton", "firm_variance"]
+__all__ = [
+    "CreditGrades",
+    "LocalCreditGrades",
+    "Merton",
+    "firm_variance",
+    "firm_variance_from_vols",
+]
