@@ -8,7 +8,7 @@ from jtdvol.exhibits.papers import bayraktar, carr_linetsky, hurd_yi, zhou
 from jtdvol.exhibits.papers.ledger import write_claims
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.files import write_text
-from jtdvol.steps.sample import chosen_days, observed_days
+from jtdvol.steps.sample import chosen_days, observed_days, one_month
 
 with job(snakemake, reads=["cds", "quotes", "compare"]) as this:
     name, folder = snakemake.wildcards.paper, Path(snakemake.output[0])
@@ -19,14 +19,20 @@ with job(snakemake, reads=["cds", "quotes", "compare"]) as this:
         "zhou": zhou,
     }[name]
     chosen = chosen_days(this.results, this.config)
+    month = one_month(this.results, hurd_yi.TABLE_8_MONTH) if paper is hurd_yi else set()
     days = [
-        SampleDay(day.ticker, day.date, observed)
+        SampleDay(day.ticker, day.date, observed, day.spot)
         for shard in range(this.results.shards)
-        for day, observed in observed_days(this.results, this.config, shard, chosen)
+        for day, observed in observed_days(this.results, this.config, shard, chosen | month)
     ]
     days.sort(key=lambda day: (day.ticker, day.date))
+    sample = Sample(
+        [day for day in days if (day.ticker, day.date) in chosen],
+        this.results.source.line,
+        [day for day in days if (day.ticker, day.date) in month],
+    )
     folder.mkdir(parents=True, exist_ok=True)
-    claims = paper.build(folder, Sample(days, this.results.source.line))
+    claims = paper.build(folder, sample)
     write_claims(folder / "claims.csv", name, claims)
     drawn = {
         stem: text for stem, text in paper.CAPTIONS.items() if (folder / f"{stem}.png").exists()

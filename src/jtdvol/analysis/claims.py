@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Claim:
-    """`tolerance` is absolute, and follows from the paper's precision, never from our value."""
+    """One published number, which has no other claim.
+
+    `tolerance` is absolute, and follows from the paper's precision, never from our value.
+    """
 
     exhibit: str
     item: str
@@ -15,16 +18,15 @@ class Claim:
     """NaN when the inputs are not printed or our sample is too thin; the note says which."""
     tolerance: float
     note: str = ""
-    at_most: bool = False
-    """The published number is an error that ours should not exceed."""
     graded: bool = True
-    """False when our inputs stand in for the paper's, so that agreement would prove nothing."""
+    """False when agreement would prove nothing: our inputs stand in for the paper's, or the
+    tolerance is so wide that a wrong model could pass too."""
 
     @property
     def verdict(self) -> str:
+        """One of "reproduced", "differs", "not graded" and "not computable"."""
         if math.isnan(self.computed):
             return "not computable"
         if not self.graded:
             return "not graded"
-        gap = self.computed - self.published
-        return "reproduced" if (gap if self.at_most else abs(gap)) <= self.tolerance else "differs"
+        return "reproduced" if abs(self.computed - self.published) <= self.tolerance else "differs"

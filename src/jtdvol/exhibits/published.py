@@ -115,8 +115,9 @@ def comparison_table(study: Study) -> Table:
         panels.append(Panel(heading, rows))
     reason = why_not_graded(study)
     note = f"Not graded: {reason}." if reason else f"Computed over {START} to {END}."
+    once = "Table 4's cells appear under each of three readings, so do not add up their verdicts."
     columns = ["", "", "published", "computed", "tolerance", "verdict"]
-    return Table("Published beside computed", data, columns, panels, [note], text_columns=2)
+    return Table("Published beside computed", data, columns, panels, [note, once], text_columns=2)
 
 
 def at_mean_parameters(ticker: str) -> dict[str, list[float]]:

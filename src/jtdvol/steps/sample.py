@@ -1,6 +1,7 @@
 """The days on which models are compared, and the quotes that all of them get."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -23,18 +24,36 @@ HISTORY_DAYS = 504
 
 
 def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
-    """The first day of each period with enough quotes, whether or not VGSSD then fitted them."""
+    """Each ticker's first usable day in each period of `compare.every`."""
     first: dict[tuple[str, str], dt.date] = {}
+    for ticker, date in _usable_days(results):
+        first.setdefault((ticker, date.strftime(PERIODS[config.compare.every])), date)
+    return {(ticker, date) for (ticker, _), date in first.items()}
+
+
+def one_month(results: Results, preferred: tuple[int, int]) -> set[tuple[str, dt.date]]:
+    """Each ticker's usable days in the `preferred` year and month, or else in its fullest one."""
+    months: dict[str, dict[tuple[int, int], list[dt.date]]] = defaultdict(lambda: defaultdict(list))
+    for ticker, date in _usable_days(results):
+        months[ticker][date.year, date.month].append(date)
+    return {
+        (ticker, date)
+        for ticker, own in months.items()
+        for date in own.get(preferred) or max(own.values(), key=len)
+    }
+
+
+def _usable_days(results: Results) -> Iterator[tuple[str, dt.date]]:
+    """The days with enough quotes, in order, whether or not VGSSD then fitted them."""
     for day in results.merged("fit_vgssd"):
         if not isinstance(day.result, Stopped) or day.result.status == "failed":
-            period = day.date.strftime(PERIODS[config.compare.every])
-            first.setdefault((day.ticker, period), day.date)
-    return {(ticker, date) for (ticker, _), date in first.items()}
+            yield day.ticker, day.date
 
 
 def observed_days(
     results: Results, config: Config, shard: int, chosen: set[tuple[str, dt.date]]
 ) -> Iterator[tuple[MarketDay, Observations]]:
+    """A shard's `chosen` days, each with its quotes and the returns known at its close."""
     # That filter belongs to Carr and Madan's model, and would choose quotes in its favour.
     filters = config.quotes.model_copy(update={"negative_puts": "keep"})
     config = config.model_copy(update={"quotes": filters})

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.dates import AutoDateLocator
 
 from jtdvol.exhibits.papers import bayraktar_fits
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
@@ -51,3 +52,17 @@ def test_a_ticker_stays_text_in_the_csv(tmp_path):
     formula = replace(day(1, 0.03, (0.1,)), ticker="=A1")
     bayraktar_fits.build(tmp_path, Sample([formula], "Made up."))
     assert set(pd.read_csv(tmp_path / "fits.csv").ticker) == {"'=A1"}
+
+
+@pytest.mark.parametrize(
+    ("months", "time_axis"), [([1], False), ([1, 2], False), ([1, 2, 3], True)]
+)
+def test_one_or_two_days_get_no_time_axis(tmp_path, monkeypatch, months, time_axis):
+    figures = {}
+    monkeypatch.setattr(
+        bayraktar_fits, "save_figure", lambda f, to, _: figures.update({to.name: f})
+    )
+    bayraktar_fits.build(tmp_path, Sample([day(month, 0.03) for month in months], "Made up."))
+    axes = figures["figures13-15"].axes[0]
+    assert isinstance(axes.xaxis.get_major_locator(), AutoDateLocator) == time_axis
+    assert (axes.lines[0].get_linestyle() != "None") == time_axis

@@ -1,5 +1,6 @@
 """Bayraktar's Figures 5 to 15 on the run's own quotes, as he prints none of Ford's."""
 
+import datetime as dt
 import textwrap
 from collections import Counter
 from dataclasses import replace
@@ -8,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
@@ -38,6 +40,8 @@ FITS: tuple[tuple[Form, Source | None, int], ...] = (
     *((form, "implied", SERIES_DAYS) for form in FORMS[:3]),
 )
 MAX_TICKERS = 4
+# One or two dates make no time series.
+MIN_DATES = 3
 COLUMNS = (
     *("ticker", "date", "form", "intensity_from", "quotes", "too_short", "status", "reason"),
     *("sigma", "intensity", "cds_intensity", "bond_spread", "weighted_rmse", "notes"),
@@ -152,23 +156,34 @@ def _series(implied: pd.DataFrame) -> Figure:
     for ticker, row in zip(tickers, panels, strict=True):
         row[0].set_ylabel("Intensity (% a year)")
         row[1].sharey(row[0])
+        days = sorted(set(implied["date"][implied["ticker"] == ticker]))
+        line = None if len(days) >= MIN_DATES else "none"
         for form, axes in zip(FORMS, row, strict=False):
             fits = implied[(implied["ticker"] == ticker) & (implied["form"] == form)]
-            dates = pd.to_datetime(fits["date"])
-            axes.plot(dates, 100 * fits["intensity"], marker="o", ms=2, label="Implied λ")
-            axes.plot(dates, 100 * fits["cds_intensity"], marker="s", ms=2, label="CDS, 2 years")
+            where = _place_dates(axes, fits["date"], days)
+            intensity, cds = 100 * fits["intensity"], 100 * fits["cds_intensity"]
+            axes.plot(where, intensity, marker="o", ms=3, ls=line, label="Implied λ")
+            axes.plot(where, cds, marker="s", ms=3, ls=line, label="CDS, 2 years")
             if form == 7:
                 label = "Spread of the fitted bond, eq. (2.57)"
-                axes.plot(dates, 100 * fits["bond_spread"], "^", c=COLOURS[2], ms=2.5, label=label)
+                axes.plot(where, 100 * fits["bond_spread"], "^", c=COLOURS[2], ms=3, label=label)
             axes.set_title(f"{ticker}: {_name(form)}")
             axes.axhline(0, color="0.8", linewidth=0.5, linestyle="-", zorder=0)
-            if len(dates):
-                margin = max((dates.max() - dates.min()) / 30, pd.Timedelta(days=2))
-                axes.set_xlim(dates.min() - margin, dates.max() + margin)
-            locator = AutoDateLocator(minticks=2, maxticks=6)
-            axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     shown = f"{len(tickers)} of {len(counts)} tickers; fits.csv has all"
     legend = panels[0, 2].get_legend_handles_labels()
     title = shown if len(counts) > len(tickers) else None
     figure.legend(*legend, loc="outside upper center", ncols=3, title=title)
     return figure
+
+
+def _place_dates(axes: Axes, dates: pd.Series, days: list[dt.date]) -> pd.Series:
+    """Where `dates` go: on a time axis over the ticker's `days`, or side by side if it has few."""
+    if len(days) < MIN_DATES:
+        axes.set_xticks(range(len(days)), [day.isoformat() for day in days])
+        axes.set_xlim(-0.5, len(days) - 0.5)
+        return dates.map(days.index)
+    margin = max((days[-1] - days[0]) / 30, dt.timedelta(days=2))
+    locator = AutoDateLocator(minticks=2, maxticks=6)
+    axes.set_xlim(*pd.to_datetime([days[0] - margin, days[-1] + margin]))
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    return pd.to_datetime(dates)

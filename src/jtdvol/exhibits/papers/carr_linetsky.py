@@ -22,7 +22,6 @@ CAPTIONS = {
 SOURCE = "Computed at Carr and Linetsky's (2006) inputs: S = 50, σ* = 0.2, β = -1, r = 5%, q = 0."
 SPOT, SIGMA, BETA = 50.0, 0.2, -1.0
 CASES = ((0.02, 1.0), (0.02, 0.5), (0.0, 1.0), (0.0, 0.5), (0.0, 0.0))
-TABLE_TOLERANCE = 2e-5
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
@@ -46,16 +45,15 @@ def _table1(folder: Path) -> list[Claim]:
     write_csv(folder / "table1.csv", list(both), both.to_dict("records"))
     return [
         Claim(
-            "Table 1", f"{part}, K = {k}", float(text), float(table.loc[k, part]), _tolerance(text)
+            "Table 1", f"{part}, K = {k}", float(text), float(table.loc[k, part]), _last_digit(text)
         )
         for (k, part), text in published.stack().items()
     ]
 
 
-def _tolerance(printed: str) -> float:
-    """2e-5, or a unit of the last digit where that is coarser or the entry is below 2e-5."""
-    unit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
-    return unit if float(printed) < TABLE_TOLERANCE else max(unit, TABLE_TOLERANCE)
+def _last_digit(printed: str) -> float:
+    """One unit of the last digit printed."""
+    return 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
 def _text_claims() -> list[Claim]:

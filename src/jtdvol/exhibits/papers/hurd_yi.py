@@ -3,7 +3,13 @@
 from pathlib import Path
 
 from jtdvol.analysis.claims import Claim
-from jtdvol.exhibits.papers import hurd_yi_figures, hurd_yi_ford, hurd_yi_prices
+from jtdvol.exhibits.papers import (
+    hurd_yi_daily,
+    hurd_yi_figures,
+    hurd_yi_ford,
+    hurd_yi_prices,
+    hurd_yi_speed,
+)
 from jtdvol.exhibits.papers.sample import Sample
 
 CAPTIONS = {
@@ -16,14 +22,22 @@ CAPTIONS = {
     "Table 2.",
     "figures5-6": "CDS spreads from the two published sets of parameters; the market's curve is "
     "not printed.",
+    "figures5-6-own-day": "The CDS curve of one day of this run, beside the model fitted to its "
+    "options and to the curve itself, each with a fitted recovery.",
     "figure7": "The hazard that Hilberink and Rogers's model implies, for values of η of our "
     "choice.",
     "gram-charlier": "The error of each Gram-Charlier series in the base case, which grows once "
     "the higher terms are added.",
+    "table4": "Each method's error in the base case's bond, as the maturity grows. The "
+    "second approximation diverges, and leaves the scale within a year.",
 }
+TABLE_8_MONTH = (2007, 3)
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
-    """Every input is printed or stated as our choice, so the run's own `sample` is not used."""
+    """Write the exhibits and return the claims. Only the daily fits use the run's `sample`."""
     hurd_yi_figures.draw(folder)
-    return hurd_yi_prices.build(folder) + hurd_yi_ford.build(folder)
+    printed = (
+        hurd_yi_prices.build(folder) + hurd_yi_speed.build(folder) + hurd_yi_ford.build(folder)
+    )
+    return printed + hurd_yi_daily.build(folder, sample)

@@ -1,4 +1,4 @@
-"""Hurd and Yi's section 7.3: the fit to Ford on 16 March 2007, in Tables 5 to 8 and Figure 3."""
+"""Hurd and Yi's section 7.3: the fit to Ford on 16 March 2007, in Tables 5 to 7 and Figure 3."""
 
 from pathlib import Path
 
@@ -60,23 +60,17 @@ def build(folder: Path) -> list[Claim]:
         write_csv(folder / f"{name}.csv", list(frame), frame.to_dict("records"))
     _figure3(folder, table)
 
-    error = summary("Table 5", "RMSE")
     own = f"Table 5's own two panels differ by {rmse(table.published):.4f}"
-    caption = "the caption repeats the error of the CDS fit, which is in basis points"
-    cds_error = summary("Figure 6", "RMSE")
+    repeated = (
+        f"{NO_CDS}. Table 6's caption repeats this number, but that table's own error is "
+        f"{rmse(from_cds.gram_charlier):.2f} points"
+    )
+    error, cds_error = summary("Table 5", "RMSE"), summary("Figure 6", "RMSE")
     return [
         *_cells("Table 5", table),
         Claim("Table 5", "RMSE", error, rmse(table.gram_charlier), LAST_DIGIT, own),
-        *(
-            Claim("Table 5", item, error, rmse(table[key]), 0, f"{how}; {own}", at_most=True)
-            for item, key, how in (
-                ("RMSE of our fit by Gram-Charlier", "refit_gram_charlier", "the paper's method"),
-                ("RMSE of our fit by PDE", "refit_pde", "; ".join(ours.notes)),
-            )
-        ),
         *_cells("Table 6", from_cds),
-        Claim("Table 6", "RMSE", cds_error, rmse(from_cds.gram_charlier), LAST_DIGIT, caption),
-        Claim("Figure 6", "RMSE", cds_error, np.nan, LAST_DIGIT, NO_CDS),
+        Claim("Figure 6", "RMSE", cds_error, np.nan, LAST_DIGIT, repeated),
         *_parameter_claims(by_series),
     ]
 
@@ -103,11 +97,6 @@ def _parameter_claims(by_series: HurdYi) -> list[Claim]:
             ours = by_series.parameters.get(name, np.nan) if fit == "VolPara" else np.nan
             note = NO_CDS if np.isnan(ours) else stalled
             claims.append(Claim("Table 7", f"{fit}, {name}", value, ours, LAST_DIGIT, note))
-    note = "from the table's rows; the surfaces behind them are not printed"
-    for name, column in published("table8").set_index("date").items():
-        for statistic, value in column.agg(["mean", "std"]).items():
-            item = f"{statistic} of {name}"
-            claims.append(Claim("Table 8", item, summary("Table 8", item), value, LAST_DIGIT, note))
     return claims
 
 

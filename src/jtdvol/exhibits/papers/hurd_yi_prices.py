@@ -1,6 +1,7 @@
-"""Hurd and Yi's Tables 2 to 4: bonds and calls by every method."""
+"""Hurd and Yi's Tables 2 and 3: bonds and calls by every method."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import SupportsFloat
 
@@ -11,27 +12,24 @@ from jtdvol.analysis.claims import Claim
 from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, Case, case, published, summary
 from jtdvol.models.black import black_price
-from jtdvol.models.hurd_yi import DivergenceWarning, GramCharlier, simulate
+from jtdvol.models.hurd_yi import DivergenceWarning, GramCharlier, HurdYi, simulate
 from jtdvol.models.hurd_yi.implicit import implicit_bond, implicit_call
 
+STANDARD_ERRORS = 3
+# A check counts only if it would catch a hazard that is too low by this share.
+HAZARD_CUT = 0.1
+# The inputs that a price without default depends on. Other rows reprint the base case's.
+DEFAULT_FREE_INPUTS = {"DF": ("r", "T"), "BS": ("r", "T", "c", "S0", "K")}
+
 COARSE = "on the paper's own grid: implicit steps, $0.50 apart, read linearly"
-CONVERGED = "the same published price against a converged PDE"
 SIMULATED = "against a converged PDE, within three standard errors of 10,000 antithetic paths"
 LEADING = "the two-moment lognormal with no correction"
 SERIES = "Example 6.3's series to its fourth term, which diverges here"
 
 
 def build(folder: Path) -> list[Claim]:
-    unstated = "the paper does not state the parameters of this table"
-    return [
-        *_table(folder, 2),
-        *_table(folder, 3),
-        *(
-            Claim("Table 4", f"{name}, T = {row['T']:g}", row[name], np.nan, LAST_DIGIT, unstated)
-            for _, row in published("table4").iterrows()
-            for name in ("MC", "FD", "A1")
-        ),
-    ]
+    """Write table2.csv and table3.csv, and return a claim for each distinct published number."""
+    return _table(folder, 2) + _table(folder, 3)
 
 
 def _table(folder: Path, number: int) -> list[Claim]:
@@ -44,18 +42,18 @@ def _table(folder: Path, number: int) -> list[Claim]:
         ours = _prices(case(**changes), bond)
         theirs = {f"published_{name}": row[name] for name in (free, "MC", "FD", "A1", "A2")}
         rows.append({"case": label, **theirs, **ours})
+
+        if not changes or row.changed in DEFAULT_FREE_INPUTS[free]:
+            item = f"{free}, {label}"
+            claims.append(Claim(exhibit, item, row[free], ours["no_default"], LAST_DIGIT))
+        claims.append(_monte_carlo_claim(exhibit, label, row, ours))
         leading = f"{LEADING}; published less ours is {row.A1 - ours['moments_0']:+.4f}"
-        noise = 3 * ours["monte_carlo_error"] + LAST_DIGIT / 2
-        simulated = f"{SIMULATED}; the paper's own MC less FD is {row.MC - row.FD:+.4f}"
         claims += [
-            Claim(exhibit, f"{item}, {label}", row[column], ours[key], tolerance, note)
-            for item, column, key, tolerance, note in (
-                (free, free, "no_default", LAST_DIGIT, ""),
-                ("MC", "MC", "pde", noise, simulated),
-                ("FD", "FD", "paper_grid", LAST_DIGIT, COARSE),
-                ("FD converged", "FD", "pde", LAST_DIGIT, CONVERGED),
-                ("A1", "A1", "moments_0", LAST_DIGIT, leading),
-                ("A2", "A2", "instantaneous_3", LAST_DIGIT, SERIES),
+            Claim(exhibit, f"{column}, {label}", row[column], ours[key], LAST_DIGIT, note)
+            for column, key, note in (
+                ("FD", "paper_grid", f"{COARSE}; a converged PDE gives {ours['pde']:.5f}"),
+                ("A1", "moments_0", leading),
+                ("A2", "instantaneous_3", SERIES),
             )
         ]
     table = pd.DataFrame(rows)
@@ -69,23 +67,37 @@ def _table(folder: Path, number: int) -> list[Claim]:
     return claims
 
 
-def _prices(inputs: Case, bond: bool) -> dict[str, float]:
-    model, maturity, strike = inputs.model, inputs.maturity, inputs.strike
-    discount, drawn = model.market.discount(maturity), simulate(model, strike, maturity)
-    loss = discount * (1 - inputs.recovery)
+def _monte_carlo_claim(exhibit: str, label: str, row: pd.Series, ours: dict[str, float]) -> Claim:
+    """Graded only if no published value could match both our price and that of a lower hazard."""
+    noise = STANDARD_ERRORS * ours["monte_carlo_error"] + LAST_DIGIT / 2
+    moved = abs(ours["pde_hazard_cut"] - ours["pde"])
+    decisive = moved > 2 * noise
+    note = f"{SIMULATED}; the paper's own MC less FD is {row.MC - row.FD:+.4f}"
+    if not decisive:
+        note = f"too weak a check: {HAZARD_CUT:.0%} less hazard moves the price by only {moved:.4f}"
+    return Claim(exhibit, f"MC, {label}", row.MC, ours["pde"], noise, note, graded=decisive)
 
-    def price(pricer: GramCharlier | None = None) -> float:
-        source = pricer or model
-        return float(
-            source.bond(maturity, inputs.recovery) if bond else source.call(strike, maturity)
-        )
+
+def _prices(inputs: Case, bond: bool) -> dict[str, float]:
+    model, maturity, strike, recovery = (
+        inputs.model,
+        inputs.maturity,
+        inputs.strike,
+        inputs.recovery,
+    )
+    discount, drawn = model.market.discount(maturity), simulate(model, strike, maturity)
+    loss = discount * (1 - recovery)
+
+    def price(pricer: HurdYi | GramCharlier) -> float:
+        return float(pricer.bond(maturity, recovery) if bond else pricer.call(strike, maturity))
 
     prices: dict[str, SupportsFloat] = {
         "no_default": discount if bond else black_price(model.market, strike, maturity, model.c),
         "monte_carlo": discount - loss * (1 - drawn.survival) if bond else drawn.call,
         "monte_carlo_error": loss * drawn.survival_error if bond else drawn.call_error,
-        "pde": price(),
-        "paper_grid": implicit_bond(model, maturity, inputs.recovery)
+        "pde": price(model),
+        "pde_hazard_cut": price(replace(model, a=(1 - HAZARD_CUT) * model.a)),
+        "paper_grid": implicit_bond(model, maturity, recovery)
         if bond
         else implicit_call(model, strike, maturity),
     }

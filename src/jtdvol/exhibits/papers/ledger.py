@@ -22,7 +22,8 @@ def verdict_table(claims: pd.DataFrame) -> Table:
     counts = counts.reindex(claims.paper.unique(), columns=VERDICTS, fill_value=0)
     rows = [[paper, *map(str, row)] for paper, *row in counts.itertuples()]
     note = (
-        "A number is not graded when our inputs stand in for the paper's. claims.csv has each one."
+        "Each published number counts once. It is not graded when our inputs stand in for the "
+        "paper's, or when a wrong model could pass too. claims.csv has each one."
     )
     return Table(
         "Published numbers by verdict",

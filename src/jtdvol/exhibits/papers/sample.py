@@ -1,7 +1,7 @@
 """The run's own quotes, for exhibits whose original data is not printed."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jtdvol.models.interface import Observations
 
@@ -12,6 +12,8 @@ class SampleDay:
     date: dt.date
     observed: Observations
     """Filtered out-of-the-money quotes and the CDS curve, with the spot rescaled to 100."""
+    close: float | None = None
+    """The stock's price before that rescaling, if there was one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,4 +21,6 @@ class Sample:
     days: list[SampleDay]
     """In order of ticker and date. It may be empty."""
     source: str
-    """The line that goes under any exhibit made from `days`."""
+    """The line that goes under any exhibit made from these days."""
+    month: list[SampleDay] = field(default_factory=list)
+    """Every usable day of one month for each ticker, where `days` has one day a period."""

@@ -12,16 +12,24 @@ from jtdvol.exhibits.papers import zhou_figures
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.papers.zhou_inputs import STRIKES, TENOR_MONTHS, Thesis, published
 from jtdvol.models.interface import CreditEquityModel
-from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, Merton, firm_variance
+from jtdvol.models.zhou import (
+    CreditGrades,
+    LocalCreditGrades,
+    Merton,
+    firm_variance,
+    firm_variance_from_vols,
+)
 from jtdvol.models.zhou.coarse import survival_on_strikes
 
 CAPTIONS = {
     "figures3.1-3.2": "GM's quotes with linear and second-order fills, and the smiles of the "
     "fitted local volatility.",
-    "figures3.3-3.4": "The firm's local volatility by eq. (2.1) on the filled quotes, where "
-    "crosses mark arbitrage, and as fitted for a fixed and a lognormal barrier.",
+    "figures3.3-3.4": "The firm's local volatility by eq. (2.1) and by its form in implied "
+    "volatility on the filled quotes, where crosses mark arbitrage, and as fitted for a fixed and "
+    "a lognormal barrier.",
     "figures3.5-3.8": "Survival to January 2008 for a fixed barrier and three lognormal ones, "
-    "with the firm's volatility held fixed.",
+    "with the firm's volatility held fixed. From a stock price of 10 a random barrier then raises "
+    "survival, where the thesis has it fall.",
     "cds": "The CDS curve that GM's puts imply, and its dependence on the volatility assumed "
     "below the lowest strike and on the barrier.",
 }
@@ -44,7 +52,9 @@ def build(folder: Path, sample: Sample) -> list[Claim]:
     spreads = _spreads(thesis, {**by_tail, **by_barrier, **closed})
     variances = _variances(thesis, model)
     survival = _survival(thesis, model)
-    for name, table in (("cds", spreads), ("local-variance", variances), ("survival", survival)):
+    effects = _barrier_effects(survival)
+    tables = {"cds": spreads, "local-variance": variances, "survival": survival}
+    for name, table in (tables | {"barrier-effects": effects}).items():
         write_csv(folder / f"{name}.csv", list(table), table.to_dict("records"))
 
     zhou_figures.smiles(folder, thesis, model)
@@ -52,6 +62,13 @@ def build(folder: Path, sample: Sample) -> list[Claim]:
     zhou_figures.survival(folder, thesis, model)
     zhou_figures.spreads(folder, spreads.set_index("model"), list(by_tail), list(by_barrier))
     hidden = (variances.status != "ok").sum()
+    randomised, lowered = effects.itertuples()
+    unexplained = (
+        f"The dropped square explains only the rough level: with it, the lower barrier moves ours "
+        f"by {lowered.square_dropped:+.3f} and the thesis's by {lowered.published:+.4f}. With "
+        f"volatility held, a random barrier moves ours by {randomised.volatility_held:+.4f} and "
+        f"the thesis's by {randomised.published:+.4f}"
+    )
     return [
         Claim(
             "Section 3.3",
@@ -61,7 +78,7 @@ def build(folder: Path, sample: Sample) -> list[Claim]:
             LAST_DIGIT,
             f"the thesis's code drops the square on S + D, which would raise ours to "
             f"{row.square_dropped:.4f}. It also takes absolute values where the quotes allow "
-            f"arbitrage: {hidden} of {len(variances)} nodes with our linear fill",
+            f"arbitrage: {hidden} of {len(variances)} nodes with our linear fill. {unexplained}",
         )
         for _, row in survival.iterrows()
     ]
@@ -87,12 +104,20 @@ def _spreads(thesis: Thesis, models: dict[str, CreditEquityModel]) -> pd.DataFra
 def _variances(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
     puts, (strike, time) = thesis.filled_puts(), np.meshgrid(STRIKES, thesis.expiries)
     direct = firm_variance(model.market, STRIKES, thesis.expiries, puts, thesis.barrier)
+    vols = thesis.filled_vols(1)
+    by_vols = firm_variance_from_vols(model.market, STRIKES, thesis.expiries, vols, thesis.barrier)
+
+    def status(variance: np.ndarray) -> np.ndarray:
+        return np.select([np.isnan(variance), variance < 0], ["not convex", "negative"], "ok")
+
     columns = {
         "time": time,
         "strike": strike,
         "equation_2_1": direct,
-        "status": np.select([np.isnan(direct), direct < 0], ["not convex", "negative"], "ok"),
+        "status": status(direct),
         "fitted": model.firm_vol(strike, time) ** 2,
+        "from_implied_vol": by_vols,
+        "implied_vol_status": status(by_vols),
     }
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
@@ -112,3 +137,11 @@ def _survival(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
                 varied, STRIKES, row.stock, horizon, squared=squared
             )
     return table
+
+
+def _barrier_effects(survival: pd.DataFrame) -> pd.DataFrame:
+    """How each step from one published case to the next moves survival, by each method."""
+    methods = ["published", "recalibrated", "volatility_held", "square_dropped"]
+    effects = survival[methods].diff().iloc[1:]
+    effects.insert(0, "change", ["λ from 0 to 0.2", "mean recovery from 0.5 to 0.1"])
+    return effects

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,11 @@ from jtdvol.models.zhou import LocalCreditGrades
 STOCK = np.linspace(STRIKES[0], STRIKES[-1], 61)
 # Figure number, mean recovery and λ.
 BARRIERS = (("3.5", 0.5, 0.0), ("3.6", 0.5, 0.2), ("3.7", 0.5, 1.0), ("3.8", 0.1, 0.2))
+# Section 2.2's two formulas: their columns, a label, markers for a value and for none, a colour.
+FORMULAS = (
+    ("equation_2_1", "status", "Eq. (2.1), from puts", ".", "x", COLOURS[-1]),
+    ("from_implied_vol", "implied_vol_status", "From volatilities", "s", "+", COLOURS[1]),
+)
 
 
 def smiles(folder: Path, thesis: Thesis, model: LocalCreditGrades) -> None:
@@ -45,10 +51,13 @@ def local_vols(
         axes.fill_between(
             STOCK, lower, upper, color=COLOURS[0], alpha=0.2, linewidth=0, label=label
         )
-        good, bad = rows[rows.status == "ok"], rows[rows.status != "ok"]
-        vols = 100 * np.sqrt(good.equation_2_1)
-        axes.scatter(good.strike, vols, 6, COLOURS[-1], label="Eq. (2.1), linear fill", zorder=3)
-        axes.scatter(bad.strike, 0 * bad.strike, 16, COLOURS[1], marker="x", label="Arbitrage")
+        for variance, status, label, marker, cross, colour in FORMULAS:
+            good, bad = rows[rows[status] == "ok"], rows[rows[status] != "ok"]
+            style: dict[str, Any] = {"color": colour, "mfc": "none", "mew": 0.7}
+            axes.plot(
+                good.strike, 100 * np.sqrt(good[variance]), marker, label=label, ms=3.5, **style
+            )
+            axes.plot(bad.strike, 0 * bad.strike, cross, label="Its arbitrage", ms=5, **style)
     _finish(figure, panels, folder / "figures3.3-3.4")
 
 
