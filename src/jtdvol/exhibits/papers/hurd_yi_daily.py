@@ -105,9 +105,11 @@ def _daily_fit(observed: Observations) -> dict[str, Any]:
         failures = []
         try:
             exact = model.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
+            if np.isnan(exact[priced]).any():
+                raise ModelError("some have no volatility")
             row["pde_vol_rmse"] = np.sqrt(np.mean(exact[priced] ** 2))
         except ModelError as error:
-            failures.append(f"no PDE prices: {error}")
+            failures.append(f"no error for the PDE's prices: {error}")
         try:
             if observed.cds:
                 model = model.with_recovery(observed.cds)
