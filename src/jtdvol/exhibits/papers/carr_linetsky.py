@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.claims import Claim
+from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.style import new_figure, save_figure
-from jtdvol.files import project_root, write_text
+from jtdvol.files import project_root
 from jtdvol.models.curves import Market
 from jtdvol.models.jdcev import JDCEV
 
@@ -21,7 +22,6 @@ CAPTIONS = {
 SOURCE = "Computed at Carr and Linetsky's (2006) inputs: S = 50, σ* = 0.2, β = -1, r = 5%, q = 0."
 SPOT, SIGMA, BETA = 50.0, 0.2, -1.0
 CASES = ((0.02, 1.0), (0.02, 0.5), (0.0, 1.0), (0.0, 0.5), (0.0, 0.0))
-TABLE_TOLERANCE = 2e-5
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
@@ -41,20 +41,19 @@ def _table1(folder: Path) -> list[Claim]:
     strike, model = published.index.astype(float), _model(0.02, 1.0)
     computed = np.column_stack([*model.put_parts(strike, 1.0), model.put(strike, 1.0)])
     table = pd.DataFrame(computed, published.index, published.columns)
-    both = table.join(published.add_suffix("_published"))
-    write_text(folder / "table1.csv", both.to_csv(float_format="%.8g", lineterminator="\n"))
+    both = table.join(published.add_suffix("_published")).reset_index()
+    write_csv(folder / "table1.csv", list(both), both.to_dict("records"))
     return [
         Claim(
-            "Table 1", f"{part}, K = {k}", float(text), float(table.loc[k, part]), _tolerance(text)
+            "Table 1", f"{part}, K = {k}", float(text), float(table.loc[k, part]), _last_digit(text)
         )
         for (k, part), text in published.stack().items()
     ]
 
 
-def _tolerance(printed: str) -> float:
-    """2e-5, or a unit of the last digit where that is coarser or the entry is below 2e-5."""
-    unit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
-    return unit if float(printed) < TABLE_TOLERANCE else max(unit, TABLE_TOLERANCE)
+def _last_digit(printed: str) -> float:
+    """One unit of the last digit printed."""
+    return 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
 def _text_claims() -> list[Claim]:

@@ -8,8 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, ModelError, not_negative, positive
+from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
-from jtdvol.models.diffusion.fitting import Bounds, cds_errors, enough, minimise, option_errors
+from jtdvol.models.diffusion.fitting import (
+    RECOVERY_BOUNDS,
+    Bounds,
+    best_recovery,
+    cds_errors,
+    enough,
+    minimise,
+    option_errors,
+)
 from jtdvol.models.diffusion.model import DiffusionModel
 from jtdvol.models.interface import Observations
 
@@ -36,6 +45,8 @@ class _LelandVolatility(DiffusionModel):
     c: float
     b: float
     p: float
+    recovery: float | None = field(default=None, kw_only=True)
+    """The recovery rate that was fitted to a CDS curve, if one was. No method uses it unasked."""
     _notes: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
 
     _HAZARD_BOUNDS: ClassVar[Bounds]
@@ -50,38 +61,55 @@ class _LelandVolatility(DiffusionModel):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The parameters by the names that the constructor takes, with `recovery` if it is set."""
         names = (item.name for item in fields(self) if item.name not in ("market", "_notes"))
-        return {name: float(getattr(self, name)) for name in names}
+        return {name: float(x) for name in names if (x := getattr(self, name)) is not None}
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Which market a calibration used, and any bound on which it ended."""
         return self._notes
 
     def bond(self, maturity: ArrayLike, recovery: float = 0.0) -> Array:
-        """A zero-coupon bond that recovers a fraction of its face at maturity, eq. (23)."""
+        """The price of a zero-coupon bond of face 1 that is due in `maturity` years, eq. (23).
+
+        After default it pays the fraction `recovery` at maturity. Raises `ModelError` for a
+        recovery outside [0, 1], and where `survival` does.
+        """
         if not 0 <= recovery <= 1:
             raise ModelError("recovery must lie between 0 and 1")
         survival = self.survival(maturity)
         return self.market.discount(maturity) * (recovery + (1 - recovery) * survival)
 
     @classmethod
-    def calibrate(cls, observed: Observations, to: Literal["options", "cds"] = "options") -> Self:
+    def calibrate(
+        cls,
+        observed: Observations,
+        to: Literal["options", "cds"] = "options",
+        *,
+        fit_recovery: bool = False,
+    ) -> Self:
         """Least squares on implied volatilities or on spreads, as in section 7.3.
 
-        The other market is then a prediction. A fit to CDS keeps the quoted recovery.
+        The other market is then a prediction. Spreads use the quoted recovery, unless
+        `fit_recovery` makes it a parameter: it is then chosen after a fit to options, or together
+        with the rest in a fit to CDS.
+
+        Returns the fitted model. Raises `ModelError` if a market that the fit needs is missing, or
+        has fewer quotes than there are parameters.
         """
         market, options, cds = observed.market, observed.options, observed.cds
         bounds = cls._bounds()
+        if cds is None and (to == "cds" or fit_recovery):
+            raise ModelError("the day has no CDS quotes")
         if to == "options":
             enough(len(options), len(bounds), "option quotes")
             vol, hazard = float(np.median(options.vol)), START_HAZARD
             errors = option_errors(market, options)
-        elif to == "cds":
-            if cds is None:
-                raise ModelError("the day has no CDS quotes")
-            enough(len(cds.spreads), len(bounds), "CDS quotes")
+        elif to == "cds" and cds:
+            enough(len(cds.spreads), len(bounds) + fit_recovery, "CDS quotes")
             vol, hazard = 0.5, cds.spreads[cds.legs.maturities.argmin()] / (1 - cds.recovery)
-            errors, bounds = cds_errors(cds, vol), {**bounds, **CDS_BOUNDS}
+            errors, bounds = cds_errors(cds, vol, fit_recovery), {**bounds, **CDS_BOUNDS}
         else:
             raise ModelError(f"a fit is to 'options' or to 'cds', not to {to!r}")
         best, notes = minimise(
@@ -91,7 +119,22 @@ class _LelandVolatility(DiffusionModel):
             lambda x: errors(cls._from_spot(market, x)._coefficients, precise=True),
         )
         scope = "fitted to options alone" if to == "options" else "fitted to CDS alone"
-        return replace(cls._from_spot(market, best), _notes=(scope, *notes))
+        model = replace(cls._from_spot(market, best), _notes=(scope, *notes))
+        return model.with_recovery(cds) if cds and fit_recovery else model
+
+    def with_recovery(self, cds: CdsQuotes) -> Self:
+        """This model with the `recovery` at which its spreads are nearest `cds`, as in Figure 5.
+
+        The other parameters are held. `notes` says if the recovery ends on a bound, 0 or 0.95.
+        Raises `ModelError` if the model has no default, and where `survival` does.
+        """
+        alive = self.survival(cds.legs.times)
+        if alive.min() > 1 - 1e-9:
+            raise ModelError("a model without default says nothing of the recovery")
+        recovery = best_recovery(cds, lambda _: alive)
+        bound = ("the recovery is at a bound",) * (recovery in RECOVERY_BOUNDS)
+        notes = (*self._notes, "the recovery is fitted to CDS", *bound)
+        return replace(self, recovery=recovery, _notes=notes)
 
     @classmethod
     def _bounds(cls) -> Bounds:
@@ -104,6 +147,7 @@ class _LelandVolatility(DiffusionModel):
 
     @classmethod
     def _from_spot(cls, market: Market, x: Array) -> Self:
+        """The model at a point of the search, whose entries `_bounds` names in order."""
         vol, share, p, *hazard = map(float, x)
         c, b = vol * (1 - share) ** 0.5, share / (1 - share) * market.spot**p
         return cls(market, c=c, b=b, p=p, **cls._hazard_parameters(market.spot, p, hazard))
@@ -119,7 +163,8 @@ class _LelandVolatility(DiffusionModel):
 
     @staticmethod
     @abstractmethod
-    def _hazard_parameters(spot: float, p: float, x: list[float]) -> dict[str, Any]: ...
+    def _hazard_parameters(spot: float, p: float, searched: list[float]) -> dict[str, Any]:
+        """The hazard's own parameters, from the quantities named in `_HAZARD_BOUNDS`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +172,9 @@ class HurdYi(_LelandVolatility):
     """σ(S) = c √(1 + b S^-p) and h(S) = a S^-p, eqs. (17) to (19), priced by PDE.
 
     `a` and `b` carry the unit of the stock price to the power `p`.
+
+    `c` is the volatility of a very high stock, as a decimal, and h is a rate a year. Raises
+    `ModelError` unless a and b are at least 0, c is positive, and 0 < p ≤ 10.
     """
 
     _HAZARD_BOUNDS: ClassVar[Bounds] = {"the hazard at the spot": (1e-3, 2.0)}
@@ -135,8 +183,9 @@ class HurdYi(_LelandVolatility):
         return self.a * power
 
     @staticmethod
-    def _hazard_parameters(spot: float, p: float, x: list[float]) -> dict[str, Any]:
-        return {"a": x[0] ** 2 * spot**p}
+    def _hazard_parameters(spot: float, p: float, searched: list[float]) -> dict[str, Any]:
+        (root_hazard,) = searched
+        return {"a": root_hazard**2 * spot**p}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +193,10 @@ class HilberinkRogers(_LelandVolatility):
     """Section 8: the same volatility with h(S) = λ (a √S + 1)^-η, eq. (45).
 
     The hazard is at most `lam`, so the stock can also default by diffusing to zero.
+
+    `lam` is a rate a year, `a` is in the unit of the stock price to the power -1/2, and `c`, `b`
+    and `p` are as in `HurdYi`. Raises `ModelError` for a negative parameter, a `c` of zero, or a
+    `p` outside (0, 10].
     """
 
     lam: float
@@ -160,8 +213,8 @@ class HilberinkRogers(_LelandVolatility):
         return self.lam * (self.a * np.sqrt(stock) + 1) ** -self.eta
 
     @staticmethod
-    def _hazard_parameters(spot: float, p: float, x: list[float]) -> dict[str, Any]:
+    def _hazard_parameters(spot: float, p: float, searched: list[float]) -> dict[str, Any]:
         # `equity` is 1 - V_B / V at the spot, by eq. (44).
-        root_hazard, equity, eta = x
+        root_hazard, equity, eta = searched
         a = equity / (1 - equity) / spot**0.5
         return {"a": a, "lam": root_hazard**2 / (1 - equity) ** eta, "eta": eta}
