@@ -13,17 +13,24 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/terminal.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/exhibits.smk"
-include: "workflow/rules/extras.smk"
 include: "workflow/rules/direct.smk"
+include: "workflow/rules/extras.smk"
 include: "workflow/rules/report.smk"
 
 
 rule all:
     """The study, its exhibits and report.html."""
     default_target: True
+    input:
+        target_files,
+
+
+rule direct:
+    """Also the same model fitted straight to the quotes, and which findings survive that."""
     input:
         target_files,
 
@@ -44,6 +51,14 @@ rule papers:
     """Also the companion papers' exhibits, and claims.csv."""
     input:
         target_files,
+
+
+onstart:
+    start_warm_jobs()
+
+
+onsuccess:
+    show_outcome()
 
 
 onerror:

@@ -1,4 +1,5 @@
 import datetime as dt
+import inspect
 import subprocess
 import sys
 
@@ -17,6 +18,18 @@ def test_importing_the_package_loads_nothing_else():
         "import sys, jtdvol; sys.exit(any(m.startswith(('numpy', 'jtdvol.')) for m in sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("name", jtdvol.__all__)
+def test_a_public_name_and_its_methods_are_documented(name):
+    public = getattr(jtdvol, name)
+    members = [m for m in dir(public) if not m.startswith("_")] if inspect.isclass(public) else []
+    methods = [getattr(public, m) for m in members]
+    for item in (public, *(m for m in methods if callable(m) or isinstance(m, property))):
+        doc = inspect.getdoc(item) or ""
+        # A dataclass without a docstring is given its signature for one.
+        assert doc, item
+        assert not doc.startswith(f"{name}("), item
 
 
 def test_an_unknown_name_is_an_attribute_error():

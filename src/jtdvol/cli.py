@@ -144,8 +144,10 @@ def _prune(arguments: argparse.Namespace) -> int:
     from jtdvol.engine.manifest import open_run
     from jtdvol.engine.prune import prune
 
-    removed, size, kept = prune(open_run(arguments.results)[0], arguments.all)
-    print(f"removed {removed} cache files ({size / 1e6:.1f} MB), kept {kept}")
+    pruned = prune(open_run(arguments.results)[0], arguments.all)
+    print(
+        f"freed {pruned.freed_bytes / 1e6:.1f} MB; the cache keeps {pruned.kept_entries:,} results"
+    )
     return 0
 
 

@@ -16,15 +16,22 @@ def atomic(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{secrets.token_hex(6)}.partial")
     try:
-        yield scratch
-        scratch.replace(path)
-    except OSError as error:
-        # A failed write names no file, or the scratch one, which the user never sees.
-        if error.errno and error.filename in (None, os.fspath(scratch)):
-            raise OSError(error.errno, os.strerror(error.errno), os.fspath(path)) from error
-        raise
+        with naming(path, scratch):
+            yield scratch
+            scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def naming(path: Path, scratch: Path | None = None) -> Iterator[None]:
+    """A failed write names no file, or the `scratch` one, which the user never sees."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and error.filename in (None, scratch and os.fspath(scratch)):
+            raise OSError(error.errno, os.strerror(error.errno), os.fspath(path)) from error
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

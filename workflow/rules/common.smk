@@ -1,6 +1,5 @@
 import shlex
 import sys
-import time
 from contextlib import suppress
 from functools import cache
 
@@ -8,6 +7,7 @@ from jtdvol.config.file import parse_config
 from jtdvol.data.origin import listing, require_folder, true_parameter_files
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, edits
 from jtdvol.engine.declared import declared_settings
+from jtdvol.engine.layout import Results
 from jtdvol.errors import InputError, one_line
 from jtdvol.files import project_root
 from jtdvol.engine.provenance import PACKAGE, code_hash, digest, file_hash, package_hash
@@ -29,11 +29,9 @@ if shlex.quote(sys.executable) != sys.executable:
         link.symlink_to(environment)
     sys.executable = str(link / "bin" / Path(sys.executable).name)
 
-STARTED = time.time()
 RESULTS = SETTINGS.results_folder
 WORK = RESULTS / "work"
 LOGS = RESULTS / "logs"
-SHARDS = range(SETTINGS.shards)
 HAS_TRUTH = SETTINGS.generates_market or bool(true_parameter_files(SETTINGS.raw))
 PUBLISHED = sorted((project_root() / "data" / "published").rglob("*.csv"))
 # Recorded in Snakemake's report. Create and activate it yourself; `--sdm conda` is not supported.
@@ -43,6 +41,7 @@ OPTIONAL = {
     "robustness": ["vary_choices", "summarise_robustness"],
     "compare": ["compare_models", "summarise_comparison"],
     "papers": ["rebuild_paper", "collect_claims"],
+    "direct": ["compile_kernels", "fit_direct", "collect_direct", "score_direct", "write_direct"],
 }
 
 
@@ -76,7 +75,14 @@ def records(step, shard="{shard}"):
 
 
 def all_records(*steps):
-    return [records(step, shard) for step in steps for shard in SHARDS]
+    """An input function. Which shards have days is known only after ingestion."""
+
+    def paths(wildcards):
+        checkpoints.ingest.get()
+        shards = Results(RESULTS, SETTINGS.shards).busy_shards
+        return [records(step, shard) for step in steps for shard in shards]
+
+    return paths
 
 
 def table_files(folder, *names):
@@ -148,20 +154,13 @@ def optional_outputs(wildcards):
 
 @cache
 def report_stamp():
-    template = PACKAGE / "exhibits" / "report.html.jinja"
+    page = [PACKAGE / "exhibits" / name for name in ("report.html.jinja", "report.js")]
     others = sorted(path.name for path in STAMPS.values())
-    return stamp("write_report", report_sections(), others, package_hash(), files=[template])
+    return stamp("write_report", report_sections(), others, package_hash(), files=page)
 
 
 def target_files(wildcards):
     """Snakemake makes a missing stamp only if a target names it."""
     needed = [*STUDY_RULES, *(name for target in asked_for() for name in OPTIONAL[target])]
+    needed += ["compile_kernels"] * ("compare" in asked_for())
     return [*rules.write_report.output, report_stamp(), *(STAMPS[name] for name in needed)]
-
-
-def repeat_errors():
-    """Snakemake's own account of a failure would push the cause off the screen."""
-    logs = [log for log in LOGS.glob("*.log") if log.stat().st_mtime >= STARTED]
-    lines = [line for log in logs for line in log.read_text("utf-8").splitlines()]
-    for line in sorted({line for line in lines if line.startswith("error: ")}):
-        print(line, file=sys.stderr)

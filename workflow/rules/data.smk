@@ -36,7 +36,7 @@ if SETTINGS.generates_market:
             "../scripts/make_market.py"
 
 
-rule ingest:
+checkpoint ingest:
     input:
         receipts(),
         stamp("ingest", raw_state()),

@@ -1,3 +1,8 @@
+# From here on the rules are optional. A target's last rule has a stamp that covers all before it,
+# so that the report can tell whether the target is current.
+STUDY_RULES = list(STAMPS)
+
+
 rule compile_kernels:
     input:
         stamp("compile_kernels"),
@@ -41,3 +46,38 @@ rule collect_direct:
         CONDA
     script:
         "../scripts/collect_direct.py"
+
+
+rule score_direct:
+    input:
+        rules.collect_surfaces.output,
+        rules.collect_direct.output,
+        stamp("score_direct"),
+    output:
+        table_files("direct", "bias", "bias_slopes"),
+        figure_files("direct", "bias"),
+    log:
+        LOGS / "score_direct.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/score_direct.py"
+
+
+rule write_direct:
+    input:
+        rules.collect_days.output,
+        rules.regress.output,
+        rules.collect_direct.output,
+        rules.score_direct.output,
+        stamp("write_direct", stamps_of(*STUDY_RULES, *OPTIONAL["direct"][:-1])),
+    output:
+        table_files("direct", "findings", "short_end_slopes", "fit"),
+        table_files("direct", "table4", "table5", "attrition"),
+        figure_files("direct", "figure1", "figure2"),
+    log:
+        LOGS / "write_direct.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/write_direct.py"

@@ -6,6 +6,7 @@ rule write_tables:
     output:
         table_files("tables", *(f"table{n}" for n in range(1, 6))),
         table_files("tables", "elasticities", "published", "reconciliation", "attrition"),
+        table_files("tables", "cross_section", "names"),
     log:
         LOGS / "write_tables.log",
     conda:
@@ -35,6 +36,7 @@ rule draw_diagnostics:
     input:
         rules.collect_days.output,
         rules.regress.output,
+        rules.collect_surfaces.output,
         stamp("draw_diagnostics"),
     output:
         figure_files("figures", "parameters", "errors"),
@@ -49,11 +51,28 @@ rule draw_diagnostics:
         "../scripts/draw_diagnostics.py"
 
 
+rule measure_power:
+    input:
+        rules.ingest.output.store,
+        rules.collect_days.output,
+        stamp("measure_power"),
+    output:
+        table_files("tables", "power"),
+        figure_files("figures", "power"),
+    log:
+        LOGS / "measure_power.log",
+    priority: 2
+    conda:
+        CONDA
+    script:
+        "../scripts/measure_power.py"
+
+
 rule measure_bias:
     input:
         stamp("measure_bias"),
     output:
-        table_files("tables", "bias"),
+        table_files("tables", "bias", "bias_slopes"),
         figure_files("figures", "bias"),
     log:
         LOGS / "measure_bias.log",

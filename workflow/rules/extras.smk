@@ -1,5 +1,3 @@
-# Each last rule's stamp covers all that comes before it, so the report can tell if it is current.
-STUDY_RULES = list(STAMPS)
 COMPANIONS = ["carr-linetsky", "hurd-yi", "bayraktar", "zhou"]
 
 
@@ -40,6 +38,7 @@ rule compare_models:
     input:
         rules.ingest.output.store,
         all_records("fit_weibull", "fit_vgssd"),
+        rules.compile_kernels.output,
         stamp("compare_models"),
     output:
         records("compare_models"),

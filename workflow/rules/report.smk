@@ -4,6 +4,7 @@ rule write_report:
         rules.draw_surfaces.output,
         rules.draw_diagnostics.output,
         rules.measure_bias.output,
+        rules.measure_power.output,
         rules.ingest.output.audit,
         rules.collect_days.output,
         rules.regress.output,

@@ -3,5 +3,7 @@
 from jtdvol.engine.job import job
 from jtdvol.steps.compare_models import run_shard
 
-with job(snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "compare"]) as this:
+with job(
+    snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "compare"], lane="compare"
+) as this:
     run_shard(this)

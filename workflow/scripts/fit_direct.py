@@ -4,5 +4,7 @@ from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
 from jtdvol.steps import fit_direct
 
-with job(snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "reprice", "direct"]) as this:
+with job(
+    snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "reprice", "direct"], lane="direct"
+) as this:
     run_shard(this, fit_direct.run)

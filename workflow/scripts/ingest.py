@@ -5,7 +5,9 @@ from dataclasses import asdict
 
 from jtdvol.data.ingest import ingest
 from jtdvol.data.origin import describe
+from jtdvol.data.store import count_days
 from jtdvol.engine.job import job
+from jtdvol.engine.layout import BUSY
 from jtdvol.files import write_text
 
 with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]) as this:
@@ -22,7 +24,9 @@ with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]
         log=this.log,
     )
     write_text(store / "source.json", json.dumps(asdict(source)))
+    busy = [shard for shard in range(config.shards) if count_days(store, shard)]
+    write_text(store / BUSY, json.dumps(busy))
     for name in ("audit.json", "audit.txt"):
         (store / name).replace(this.results.folder / name)
-    for line in audit.missing[:10]:
-        this.log(f"missing: {line}")
+    for line in audit.missing[:3]:
+        this.say(f"missing: {line}")

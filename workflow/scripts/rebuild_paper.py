@@ -10,7 +10,7 @@ from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.files import write_text
 from jtdvol.steps.sample import chosen_days, observed_days, one_month
 
-with job(snakemake, reads=["cds", "quotes", "compare"]) as this:
+with job(snakemake, reads=["p", "cds", "quotes", "compare"]) as this:
     name, folder = snakemake.wildcards.paper, Path(snakemake.output[0])
     paper = {
         "carr-linetsky": carr_linetsky,
@@ -22,7 +22,7 @@ with job(snakemake, reads=["cds", "quotes", "compare"]) as this:
     month = one_month(this.results, hurd_yi.TABLE_8_MONTH) if paper is hurd_yi else set()
     days = [
         SampleDay(day.ticker, day.date, observed, day.spot)
-        for shard in range(this.results.shards)
+        for shard in this.results.busy_shards
         for day, observed in observed_days(this.results, this.config, shard, chosen | month)
     ]
     days.sort(key=lambda day: (day.ticker, day.date))

@@ -4,5 +4,9 @@ from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
 from jtdvol.steps import vary_choices
 
-with job(snakemake, reads=["robustness", "p", "route", "cds", "quotes", "vgssd", "grid"]) as this:
+with job(
+    snakemake,
+    reads=["robustness", "p", "route", "cds", "quotes", "vgssd", "grid"],
+    lane="robustness",
+) as this:
     run_shard(this, vary_choices.run)

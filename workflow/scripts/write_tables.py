@@ -2,20 +2,31 @@
 
 import json
 
+from jtdvol.analysis.cross_section import by_name, cross_section
 from jtdvol.analysis.study import Study
 from jtdvol.engine.job import job
 from jtdvol.exhibits.attrition import attrition_table
+from jtdvol.exhibits.cross_section import cross_section_figure, cross_section_table, names_table
 from jtdvol.exhibits.paper_tables import elasticity_table, paper_tables
 from jtdvol.exhibits.published import PUBLISHED_MEANS, comparison_table, reconciliation_table
+from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table
 
 with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap", "seed"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
+    across = cross_section(study)
     tables = paper_tables(study) | {
-        "elasticities": elasticity_table(study),
+        "elasticities": elasticity_table(study, across),
+        "cross_section": cross_section_table(across, this.config.bootstrap),
+        "names": names_table(by_name(study)),
         "published": comparison_table(study),
         "attrition": attrition_table(study, json.loads((folder / "audit.json").read_bytes())),
     }
     for name, table in tables.items():
         save_table(table, folder / "tables" / name, study.source)
     save_table(reconciliation_table(), folder / "tables" / "reconciliation", PUBLISHED_MEANS)
+    for path in folder.glob("figures/cross_section.*"):
+        path.unlink()
+    if study.many_names:
+        stem = folder / "figures" / "cross_section"
+        save_figure(cross_section_figure(across), stem, study.source.line)

@@ -2,11 +2,12 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jtdvol.data.origin import true_parameter_files
+from jtdvol.data.origin import synthetic_marks, true_parameter_files
 from jtdvol.steps.inputs import SPOT
 from jtdvol.steps.regress import least_squares
 
@@ -22,9 +23,23 @@ def load_truth(raw: Path) -> pd.DataFrame:
     return pd.DataFrame(days)
 
 
-def is_away(truth: pd.DataFrame) -> bool:
+def is_away(raw: Path) -> bool:
     """Whether it is the market whose σ, f and p are known, and not Weibull and VGSSD's."""
-    return "first_hazard" in truth
+    return "p" in _first_day(raw)
+
+
+def power_caveat(raw: Path) -> str:
+    """What a synthetic market's spreads can say about p. It is empty for real data."""
+    if not synthetic_marks(raw):
+        return ""
+    if "p" in (day := _first_day(raw)):
+        return f"This market's spreads were generated with p = {day['p']:g}."
+    return "This market's paths were not built with any p, so these numbers say nothing about one."
+
+
+def _first_day(raw: Path) -> dict[str, Any]:
+    files = true_parameter_files(raw)
+    return json.loads(files[0].read_bytes())[0] if files else {}
 
 
 def surface_errors(truth: pd.DataFrame, surfaces: Path, p: float) -> pd.DataFrame:

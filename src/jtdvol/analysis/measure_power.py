@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from jtdvol.csvfile import csv_blocks
 from jtdvol.data.spreads import load_spreads
 from jtdvol.data.store import load_returns
 from jtdvol.engine.layout import Results
@@ -38,10 +39,14 @@ class PricePath(NamedTuple):
     """The number of split-like steps so far. A change over one is not used."""
 
 
-def elasticities(results: Results, suspect: pd.Series) -> pd.DataFrame:
-    """`suspect` marks the rows of days.csv whose CDS curve was flagged on reading."""
+def elasticities(results: Results) -> pd.DataFrame:
+    """A row for each name, tenor and horizon with enough changes."""
+    days = csv_blocks(results.folder / "days.csv")
+    flags = pd.concat([block["flags"] for block in days])
     table = load_spreads(results.store, results.shards, list(TENORS.values()))
-    table.loc[suspect.to_numpy(), list(TENORS.values())] = np.nan
+    table.loc[flags.str.contains("cds_spike").to_numpy(), list(TENORS.values())] = np.nan
+    # A change over a switch of clause or source compares two different contracts.
+    table["switches"] = flags.str.contains("cds_curve_changed").to_numpy().cumsum()
     rows = [
         (ticker, *row)
         for ticker, own in table[table.close > 0].groupby("ticker")
@@ -59,7 +64,7 @@ def name_elasticities(
     for tenor, months in TENORS.items():
         quoted = np.flatnonzero(quotes[months] > 0)
         log_spread = np.log(quotes[months].to_numpy()[quoted])
-        price, doubts = path.log_price[quoted], path.doubts[quoted]
+        price, doubts = path.log_price[quoted], (path.doubts + quotes.switches.to_numpy())[quoted]
         for horizon in HORIZONS:
             start, end = windows(days[quoted], horizon)
             sound = doubts[start] == doubts[end]

@@ -14,6 +14,7 @@ import pandas as pd
 from jtdvol.analysis.cross_section import ALL, interval, mean, seeded
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
+from jtdvol.config import Config
 from jtdvol.csvfile import csv_blocks
 from jtdvol.models.arrays import Array
 
@@ -117,9 +118,11 @@ def short_end_range(direct: Daily, path: Path, years: tuple[float, float]) -> tu
     return least, most
 
 
-def survivors(study: Study, paper: Daily, direct: Daily, short_end: Path) -> pd.DataFrame:
-    """A row for each finding and name, and for all names together if they are many."""
-    least, most = short_end_range(direct, short_end, study.config.grid.years)
+def survivors(
+    config: Config, paper: Daily, direct: Daily, short_end: Path, pooled: bool
+) -> pd.DataFrame:
+    """A row for each finding and name, and for all names together if `pooled`."""
+    least, most = short_end_range(direct, short_end, config.grid.years)
     places = _index(paper.keys).get_indexer(_index(direct.keys))
     shared = np.flatnonzero(places >= 0)
     keys = direct.keys.iloc[shared]
@@ -132,8 +135,8 @@ def survivors(study: Study, paper: Daily, direct: Daily, short_end: Path) -> pd.
             table = np.column_stack([ours, ours - theirs, theirs, least[days, i], most[days, i]])
             table[~np.isfinite(table[:, 1])] = np.nan
             # The same draws for every finding, so that one number never gets two intervals.
-            random = seeded(study.config.seed, label)
-            ends = interval(table[:, :2], names[own], dates[own], study.config.bootstrap, random)
+            random = seeded(config.seed, label)
+            ends = interval(table[:, :2], names[own], dates[own], config.bootstrap, random)
             by_direct, difference, by_paper, *short_ends = mean(table)
             found = Evidence._make(
                 [by_paper, by_direct, *ends[:, 0], difference, *ends[:, 1], *short_ends]
@@ -143,7 +146,7 @@ def survivors(study: Study, paper: Daily, direct: Daily, short_end: Path) -> pd.
                 "verdict": verdict(finding, found),
             }
 
-    parts = [(ALL, np.arange(len(shared)))] * (study.many_names and len(shared) > 0)
+    parts = [(ALL, np.arange(len(shared)))] * (pooled and len(shared) > 0)
     parts += [(t, np.flatnonzero(names == tickers.get_loc(t))) for t in paper_order(tickers)]
     columns = ["ticker", "item", *Evidence._fields, "days", "verdict"]
     return pd.DataFrame([row for part in parts for row in rows(*part)], columns=columns)

@@ -1,21 +1,22 @@
 """Results per ticker-day and step, keyed by their inputs and the code that computes them.
 
-An entry is one small JSON file behind a checksum, written by rename. A killed run therefore
-keeps its finished days, a damaged entry is recomputed, and jobs share the folder without locks.
+Each result is appended to a pack as soon as it is computed. A killed run therefore keeps its
+finished days, a damaged entry is recomputed, and jobs share the folder without locks.
 """
 
 import datetime as dt
-import hashlib
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from jtdvol.data.store import day_hash
 from jtdvol.engine.codec import decode, encode
 from jtdvol.engine.outcome import Stopped, attempt
+from jtdvol.engine.packs import Entry, Place, entries, pack_path, read_entry
 from jtdvol.engine.provenance import digest
-from jtdvol.files import atomic
+from jtdvol.files import naming
 
-HEADER = b"jtdvol-cache 2 "
 T = TypeVar("T")
 
 
@@ -28,38 +29,45 @@ class TickerDay(Protocol):
 
 
 class Cache:
-    """With no `folder`, every call is computed and nothing is stored."""
+    """For the days of one shard. With no `folder`, every call is computed and nothing is stored."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder
+    def __init__(
+        self, folder: Path | None = None, shard: int = 0, shards: int = 1, lane: str = "study"
+    ) -> None:
+        self._folder, self._shard, self._lane = folder, (shard, shards), lane
         self.computed = 0
         self.used: list[str] = []
-        """Entries read or written since the list was last cleared, for pruning."""
+        """The keys read or written since the list was last cleared, for pruning."""
 
     def call(self, day: TickerDay, function: Callable[..., T], *arguments: Any) -> T | Stopped:
         """`function(*arguments)`, which may depend on nothing else, or why it failed."""
-        if self.folder is None:
+        if self._folder is None:
             return attempt(function, *arguments)
-        step = function.__module__.rpartition(".")[2]
         key = digest(day.ticker, day.date, function, arguments)
-        self.used.append(f"{step}/{key[:2]}/{key}")
-        path = self.folder / self.used[-1]
-        if (body := _read(path)) is None:
+        self.used.append(key)
+        if (entry := self._find(key)) is None:
             body = encode(attempt(function, *arguments)).encode()
-            with atomic(path) as scratch:
-                scratch.write_bytes(_head(body) + b"\n" + body)
+            entry = Entry(key, day_hash(day.ticker, day.date), body)
+            self._append(pack_path(self._folder, *self._shard, self._lane), entry)
             self.computed += 1
         # A fresh result also passes through JSON, so that cold and warm runs see the same values.
-        return decode(body)
+        return decode(entry.body)
 
+    @cached_property
+    def _places(self) -> dict[str, Place]:
+        assert self._folder is not None
+        self._folder.mkdir(parents=True, exist_ok=True)
+        return {entry.key: place for entry, place in entries(self._folder, *self._shard)}
 
-def _head(body: bytes) -> bytes:
-    return HEADER + hashlib.sha256(body).hexdigest().encode()
+    def _find(self, key: str) -> Entry | None:
+        if (place := self._places.get(key)) is None:
+            return None
+        with place.path.open("rb") as file:
+            entry = read_entry(file, place.offset)
+        return entry if entry and entry.key == key else None
 
-
-def _read(path: Path) -> bytes | None:
-    try:
-        head, _, body = path.read_bytes().partition(b"\n")
-    except FileNotFoundError:
-        return None
-    return body if head == _head(body) else None
+    def _append(self, path: Path, entry: Entry) -> None:
+        # Closing each time sends the entry on to a shared disk, which a dead node could not.
+        with naming(path), path.open("ab") as file:
+            self._places[entry.key] = Place(path, file.tell() + 1)
+            file.write(entry.line)

@@ -15,7 +15,7 @@ from jtdvol.engine.declared import restricted
 from jtdvol.engine.layout import Results
 from jtdvol.errors import InputError, one_line
 
-PROGRESS_SECONDS = 5.0
+PROGRESS_SECONDS = 15.0
 T = TypeVar("T")
 
 
@@ -28,9 +28,13 @@ class Job:
     shard: int = 0
 
     def log(self, message: str) -> None:
-        sys.stderr.write(f"[{self.log_file.stem}] {message}\n")
         with self.log_file.open("a", encoding="utf-8") as file:
             file.write(message + "\n")
+
+    def say(self, message: str) -> None:
+        """Log `message`, and show it on the terminal too."""
+        sys.stderr.write(f"[{self.log_file.stem}] {message}\n")
+        self.log(message)
 
     def counted(
         self, days: Iterable[T], total: int | None = None, unit: str = "days"
@@ -48,25 +52,29 @@ class Job:
             touched = "reused" if self.cache.used else "not reached"
             counts["computed" if self.cache.computed > before else touched] += 1
             if time.monotonic() - shown > PROGRESS_SECONDS:
-                self.log(f"{number} of {total} {unit}" if total else f"{number} {unit} so far")
+                self.say(f"{number} of {total} {unit}" if total else f"{number} {unit} so far")
                 shown = time.monotonic()
         self.log(f"{unit}: " + ", ".join(f"{n} {what}" for what, n in counts.items()))
 
 
 @contextmanager
-def job(snakemake: Any, *, reads: Sequence[str]) -> Iterator[Job]:
-    """`reads` lists, as a literal, the top-level config keys that the script uses, or "*"."""
+def job(snakemake: Any, *, reads: Sequence[str], lane: str = "study") -> Iterator[Job]:
+    """`reads` lists, as a literal, the top-level config keys that the script uses, or "*".
+
+    A rule that can run while the study's own steps do needs a cache `lane` of its own.
+    """
     config = Config.model_validate(snakemake.config)
     results = Results(config.results_folder, config.shards)
     log_file, shard = Path(snakemake.log[0]), int(getattr(snakemake.wildcards, "shard", 0))
-    current = Job(restricted(config, reads), results, Cache(results.cache), log_file, shard)
+    cache = Cache(results.cache, shard, results.shards, lane)
+    current = Job(restricted(config, reads), results, cache, log_file, shard)
     try:
         current.log_file.write_text("")
         yield current
     except (InputError, OSError) as error:
         # The disk may be too full to log to. The terminal has the line by then.
         with suppress(OSError):
-            current.log(f"error: {one_line(error)}")
+            current.say(f"error: {one_line(error)}")
         raise SystemExit(1) from None
     except Exception:
         with suppress(OSError), current.log_file.open("a", encoding="utf-8") as file:

@@ -3,6 +3,7 @@
 import datetime as dt
 import heapq
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,10 +12,12 @@ from typing import Any, Generic, TypeVar
 
 from jtdvol.data.day import DaySummary
 from jtdvol.data.origin import Source
+from jtdvol.data.store import shard_of
 from jtdvol.engine.codec import decode, encode
 from jtdvol.engine.outcome import Stopped
 from jtdvol.files import atomic
 
+BUSY = "busy.json"
 T = TypeVar("T")
 
 
@@ -52,6 +55,15 @@ class Results:
     def source(self) -> Source:
         return Source(**json.loads((self.store / "source.json").read_bytes()))
 
+    @property
+    def busy_shards(self) -> list[int]:
+        """Those that have a day. The others get no jobs, and may have records from another run."""
+        try:
+            listed = json.loads((self.store / BUSY).read_bytes())
+        except FileNotFoundError:  # Release 0.1.0 gave every shard its jobs.
+            listed = range(self.shards)
+        return [shard for shard in listed if shard < self.shards]
+
     def records_file(self, step: str, shard: int) -> Path:
         return self.work / step / f"{shard}.jsonl"
 
@@ -63,9 +75,24 @@ class Results:
         with self.records_file(step, shard).open() as file:
             yield from map(decode, file)
 
+    def find(self, step: str, days: Iterable[tuple[str, dt.date]]) -> dict[Any, Record[Any]]:
+        """The records of a few days, by ticker and date. No other line is decoded."""
+        wanted: dict[int, set[str]] = defaultdict(set)
+        for ticker, date in days:
+            # A record's line gives its class, its ticker and its date before its inputs.
+            label = encode({"ticker": ticker, "date": date})[1:-1]
+            wanted[shard_of(ticker, date, self.shards)].add(label)
+        found = []
+        for shard, labels in wanted.items():
+            with self.records_file(step, shard).open() as file:
+                for line in file:
+                    if line[line.index('"ticker":') : line.index(',"inputs":')] in labels:
+                        found.append(decode(line))
+        return {(record.ticker, record.date): record for record in found}
+
     def merged(self, step: str) -> Iterator[Record[Any]]:
         """A step's records from all shards, in order of ticker and date."""
         with ExitStack() as stack:
-            paths = (self.records_file(step, shard) for shard in range(self.shards))
+            paths = (self.records_file(step, shard) for shard in self.busy_shards)
             streams = [map(decode, stack.enter_context(path.open())) for path in paths]
             yield from heapq.merge(*streams, key=lambda record: (record.ticker, record.date))

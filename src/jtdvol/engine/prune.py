@@ -2,12 +2,21 @@
 
 import json
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from jtdvol.engine.layout import Results
+from jtdvol.engine.packs import entries, pack_path
+from jtdvol.files import atomic
 
-# Release 0.1.0 filed the steps' records under these names.
+# Release 0.1.0 filed the steps' records under these names, and kept a file for each entry.
 RETIRED_STEPS = ("credit", "smile", "surface", "repricing", "regression", "robustness", "compare")
+
+
+class Pruned(NamedTuple):
+    freed_bytes: int
+    kept_entries: int
 
 
 def remove_retired_records(results: Results) -> None:
@@ -16,30 +25,59 @@ def remove_retired_records(results: Results) -> None:
         shutil.rmtree(results.work / step, ignore_errors=True)
 
 
-def prune(results: Results, everything: bool = False) -> tuple[int, int, int]:
-    """The number of files removed, their bytes, and the number kept. Results are untouched."""
-    used = set() if everything else _used(results)
-    removed = size = kept = 0
-    for path in results.cache.glob("*/*/*"):
-        if path.relative_to(results.cache).as_posix() in used:
-            kept += 1
-        else:
-            removed, size = removed + 1, size + path.stat().st_size
-            path.unlink()
+def prune(results: Results, everything: bool = False) -> Pruned:
+    """Leave one pack for each shard, with what the run's records cite. Results are untouched."""
+    before, kept, packs = _size(results.cache), 0, set()
+    if everything:
+        shutil.rmtree(results.cache, ignore_errors=True)
+    for shard in results.busy_shards if any(results.cache.glob("*.pack")) else []:
+        packs.add(path := pack_path(results.cache, shard, results.shards, "study"))
+        kept += _repack(results, shard, path)
+    for path in set(results.cache.glob("*.pack")) - packs:
+        path.unlink()
+    kept += _prune_single_files(results)
     # What killed jobs left behind.
     for path in results.folder.rglob(".*.partial"):
         if path.is_file():
             path.unlink()
-    return removed, size, kept
+    return Pruned(before - _size(results.cache), kept)
 
 
-def _used(results: Results) -> set[str]:
+def _repack(results: Results, shard: int, path: Path) -> int:
+    wanted = _cited(results.work.glob(f"*/{shard}.jsonl"))
+    count = len(wanted)
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        for entry, _ in entries(results.cache, shard, results.shards):
+            if entry.key in wanted:
+                wanted.remove(entry.key)
+                file.write(entry.line)
+    return count - len(wanted)
+
+
+def _prune_single_files(results: Results) -> int:
+    """Those of release 0.1.0, which its own records cite by path."""
+    records = (path for step in RETIRED_STEPS for path in results.work.glob(f"{step}/*.jsonl"))
+    used, kept = _cited(path for path in records if int(path.stem) < results.shards), 0
+    steps = (*RETIRED_STEPS, "score")
+    for folder in [path for step in steps for path in results.cache.glob(f"{step}/*")]:
+        for path in list(folder.iterdir()):
+            if path.relative_to(results.cache).as_posix() in used:
+                kept += 1
+            else:
+                path.unlink()
+        if not any(folder.iterdir()):
+            folder.rmdir()
+    return kept
+
+
+def _cited(records: Iterable[Path]) -> set[str]:
     used: set[str] = set()
-    files: list[Path] = [
-        path for path in results.work.glob("*/*.jsonl") if int(path.stem) < results.shards
-    ]
-    for path in files:
+    for path in records:
         with path.open() as lines:
             for line in lines:
                 used.update(json.loads(line)["cached"])
     return used
+
+
+def _size(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())

@@ -11,7 +11,7 @@ from jtdvol.errors import InputError
 
 COMPARED = (
     *("tables/*.csv", "days.csv", "regressions.csv", "surfaces.parquet"),
-    *("robustness/*.csv", "compare/*.csv", "papers/claims.csv"),
+    *("robustness/*.csv", "compare/*.csv", "papers/claims.csv", "papers/verdicts.csv"),
     *("direct/*.csv", "direct/*.parquet"),
 )
 # The columns that name a row, where a file has them.

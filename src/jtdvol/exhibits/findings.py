@@ -1,67 +1,149 @@
 """The report's opening sentences, written from the run's own numbers."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
 
+from jtdvol.analysis.cross_section import ALL
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
+from jtdvol.analysis.survivors import FINDINGS
+from jtdvol.csvfile import read_csv
 from jtdvol.exhibits.attrition import describe_flag
+from jtdvol.exhibits.cross_section import with_interval
 from jtdvol.exhibits.labels import count, names
 from jtdvol.exhibits.published import TICKERS, published_table, why_not_graded
+from jtdvol.exhibits.survivors import shown_rows
 from jtdvol.exhibits.table import number
 
-NAMES_SPELLED_OUT = 2
+VERDICTS = {
+    "survives": "Survives the direct fit",
+    "reversed": "Reversed by the direct fit",
+    "depends on the method": "Depends on the method",
+    "not identified": "Not identified by the quotes",
+    "inconclusive": "Inconclusive",
+}
 
 
-def findings(study: Study, elasticities: pd.DataFrame, published: pd.DataFrame) -> Iterator[str]:
-    days, fitted = study.days, study.fitted
-    first, last = days.date.min(), days.date.max()
-    period = f"on {first}" if first == last else f"from {first} to {last}"
-    yield (
-        f"The sample has {count(len(days), 'ticker-day')} of {names(paper_order(days.ticker))}, "
-        f"{period}: {len(fitted):,} with a surface, {(days.status == 'skipped').sum():,} skipped "
-        f"and {(days.status == 'failed').sum():,} failed. A survival curve was fitted on "
-        f"{count(days.cds_rmse_bp.notna().sum(), 'day')}."
-    )
-    yield f"The median CDS error is {days.cds_rmse_bp.median():.1f} basis points" + (
-        f", and the median option error {100 * fitted.vol_rmse.median():.2f} volatility points."
-        if len(fitted)
-        else ". No day has a surface, so only Table 1 has numbers."
-    )
-    if len(fitted):
+def findings(study: Study, folder: Path, direct: bool) -> Iterator[str]:
+    """`folder` holds the run's tables. With `direct`, they lead with what survives that fit."""
+
+    def table(name: str) -> pd.DataFrame:
+        return read_csv(folder / f"{name}.csv")
+
+    fitted = (study.days.status == "ok").any()
+    if direct:
+        yield from _survivors(table("direct/findings"))
+        yield _direct_fit(table("direct/fit"))
+    if fitted and study.config.cds.curve == "weibull":
+        yield _weibull_shape(study, table("tables/cross_section"), direct)
+    yield from _sample(study)
+    if fitted:
         yield _repricing(study)
-    for ticker in paper_order(fitted.ticker)[:NAMES_SPELLED_OUT]:
-        yield _slopes(ticker, elasticities[elasticities.ticker == ticker])
-    if elasticities.low.notna().any():
-        yield f"Brackets hold {100 * study.config.bootstrap.level:g}% block-bootstrap intervals."
+        yield from _elasticities(study, table("tables/elasticities"), table("tables/cross_section"))
     if len(flags := study.flag_counts):
         listed = "; ".join(
             f"{describe_flag(flag)} ({count(n, 'day')})" for flag, n in flags.items()
         )
         yield f"Flagged and kept: {listed}."
-    yield _against_paper(study, published)
+    yield _against_paper(study, table("tables/published"))
+
+
+def _survivors(rows: pd.DataFrame) -> Iterator[str]:
+    rows = shown_rows(rows)
+    everyone = rows.ticker.nunique()
+    for verdict, heading in VERDICTS.items():
+        claims = []
+        for item, own in rows[rows.verdict == verdict].groupby("item", sort=False):
+            claim = FINDINGS[str(item)].claim.replace("The default", "the default")
+            claims.append(claim + f" (for {', '.join(own.ticker)})" * (len(own) < everyone))
+        if claims:
+            yield f"{heading}: {'; '.join(claims)}."
+    if len(rows) and rows.difference_low.isna().any():
+        yield "Too few days or names for intervals, so these verdicts describe this sample only."
+
+
+def _direct_fit(rows: pd.DataFrame) -> str:
+    paper, direct = rows.itertuples()
+    if not direct.days_both:
+        return "No day has a surface by both methods."
+    inside = (
+        f", and {direct.inside_spread:.0%} of its prices lie within bid and ask, against "
+        f"{paper.inside_spread:.0%}"
+    )
+    return (
+        f"The direct fit has a surface on {count(direct.days_ok, 'day')}. On the median day its "
+        f"option error is {100 * direct.vol_rmse:.2f} volatility points, against "
+        f"{100 * paper.vol_rmse:.2f} by the paper's method"
+        f"{inside * bool(pd.notna(direct.inside_spread))}."
+    )
+
+
+def _weibull_shape(study: Study, across: pd.DataFrame, direct: bool) -> str:
+    pooled = across[(across.group == ALL) & (across.specification == "log_hazard")]
+    slope = pooled.set_index("term")["mean"]["log_maturity"]
+    shape = study.days.a[study.days.status == "ok"].mean() - 1
+    here = f" Here the slope averages {number(slope, '.2f')}, and a − 1 {number(shape, '.2f')}."
+    return (
+        "Table 5's slope on log maturity is no finding: by construction it is close to the "
+        f"Weibull shape a less one, whatever the truth.{here * bool(pd.notna(slope))}"
+        + " Add the target direct to see which findings survive without the interpolators."
+        * (not direct)
+    )
+
+
+def _sample(study: Study) -> Iterator[str]:
+    days, statuses = study.days, study.days.status.value_counts()
+    first, last = days.date.min(), days.date.max()
+    period = f"on {first}" if first == last else f"from {first} to {last}"
+    yield (
+        f"The sample has {count(len(days), 'ticker-day')} of "
+        f"{names(paper_order(days.ticker.unique()))}, {period}: {statuses.get('ok', 0):,} with a "
+        f"surface, {statuses.get('skipped', 0):,} skipped and {statuses.get('failed', 0):,} "
+        f"failed. A survival curve was fitted on {count(days.cds_rmse_bp.notna().sum(), 'day')}."
+    )
+    errors = days.vol_rmse[days.status == "ok"]
+    yield f"The median CDS error is {days.cds_rmse_bp.median():.1f} basis points" + (
+        f", and the median option error {100 * errors.median():.2f} volatility points."
+        if len(errors)
+        else ". No day has a surface, so only Table 1 has numbers."
+    )
 
 
 def _repricing(study: Study) -> str:
-    fitted, tolerance = study.fitted, study.config.reprice.tolerance
-    calls, survival = fitted.reprice_call_error, fitted.reprice_survival_error
+    fitted, tolerance = study.days.status == "ok", study.config.reprice.tolerance
+    calls, survival = study.days.reprice_call_error, study.days.reprice_survival_error
     passed = ((calls < tolerance) & (survival < tolerance)).sum()
     return (
         f"A forward PDE fed the recovered σ(S, t) and f(t) returns calls and survival to within "
-        f"{tolerance:g} on {passed:,} of {count(len(fitted), 'day')} "
-        f"({passed / len(fitted):.1%}). The largest errors are {number(calls.max(), '.1e')} of "
+        f"{tolerance:g} on {passed:,} of {count(fitted.sum(), 'day')} "
+        f"({passed / fitted.sum():.1%}). The largest errors are {number(calls.max(), '.1e')} of "
         f"spot and {number(survival.max(), '.1e')}."
     )
+
+
+def _elasticities(study: Study, by_name: pd.DataFrame, across: pd.DataFrame) -> Iterator[str]:
+    rows = across[across.kind == "pooled"].assign(ticker=ALL) if study.many_names else by_name
+    for ticker in paper_order(rows.ticker):
+        yield _slopes(ticker, rows[rows.ticker == ticker])
+    strike = across[(across.specification == "log_share") & (across.term == "log_strike")].dropna(
+        subset="mean"
+    )
+    for kind, heading in (("credit", "by the day's CDS spread"), ("year", "by year")):
+        if study.many_names and len(own := strike[strike.kind == kind]) > 1:
+            ends = (own.loc[place] for place in (own["mean"].idxmin(), own["mean"].idxmax()))
+            listed = " to ".join(f"{with_interval(row)} for {row.group}" for row in ends)
+            yield f"Split {heading}, the share's elasticity to strike runs from {listed}."
+    if rows.low.notna().any():
+        yield f"Brackets hold {100 * study.config.bootstrap.level:g}% bootstrap intervals."
 
 
 def _slopes(ticker: str, rows: pd.DataFrame) -> str:
     rows = rows.set_index(["specification", "term"])
 
     def slope(name: str, term: str) -> str:
-        row = rows.loc[(name, term)]
-        interval = f" [{number(row.low, '.3f')}, {number(row.high, '.3f')}]"
-        return number(row["mean"], ".3f") + interval * bool(pd.notna(row.low))
+        return with_interval(rows.loc[(name, term)], ".3f")
 
     share = (
         f"the default share of variance has an elasticity of {slope('log_share', 'log_strike')} to "
@@ -75,7 +157,7 @@ def _slopes(ticker: str, rows: pd.DataFrame) -> str:
         if rows.loc["log_hazard"].days_kept.any()
         else "no regression of log f(t) passes the R² threshold"
     )
-    return f"For {ticker}, {share}; {hazard}."
+    return f"For {ticker}, by the paper's method, {share}; {hazard}."
 
 
 def _against_paper(study: Study, published: pd.DataFrame) -> str:

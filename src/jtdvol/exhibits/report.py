@@ -6,17 +6,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup
+import pandas as pd
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup, escape
 
 from jtdvol.analysis.study import Study
-from jtdvol.csvfile import read_csv
+from jtdvol.csvfile import csv_blocks
+from jtdvol.engine.layout import Results
 from jtdvol.engine.manifest import read_manifest
 from jtdvol.exhibits.attrition import worst_days_table
+from jtdvol.exhibits.explorer import explorer
 from jtdvol.exhibits.findings import findings
+from jtdvol.exhibits.labels import count
 from jtdvol.exhibits.table import html_fragment
 from jtdvol.files import write_text
 
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
+SCRIPT = Path(__file__).with_name("report.js")
+MOST_BYTES, LONGEST_TEXT, REASONS_SHOWN = 9_500_000, 100_000, 3
+# Places in the page. No user's text can pass for them, since its "<" is escaped.
+DAY_DATA, DAY_STATEMENT = "<!-- days -->", "<!-- how the days were chosen -->"
 PAPERS = {
     "carr-linetsky": "Carr and Linetsky",
     "hurd-yi": "Hurd and Yi",
@@ -25,8 +34,9 @@ PAPERS = {
 }
 
 
-def write_report(folder: Path, study: Study, sections: Sequence[str]) -> None:
-    """`sections` names the optional parts to show: truth, robustness, papers and compare."""
+def write_report(results: Results, study: Study, sections: Sequence[str]) -> None:
+    """`sections` names the optional parts to show: truth, and the optional targets."""
+    folder = results.folder
 
     def table(name: str) -> Markup:
         return Markup((folder / f"{name}.html").read_text(encoding="utf-8"))
@@ -40,23 +50,53 @@ def write_report(folder: Path, study: Study, sections: Sequence[str]) -> None:
     def captions(paper: str) -> dict[str, str]:
         return json.loads((folder / "papers" / paper / "captions.json").read_bytes())
 
-    tables = (read_csv(folder / "tables" / f"{name}.csv") for name in ("elasticities", "published"))
+    direct = "direct" in sections
+    worst, manifest = worst_days_table(study), read_manifest(folder)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     page = environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         source=study.source,
         config=study.config,
-        findings=list(findings(study, *tables)),
-        worst_days=Markup(
-            html_fragment(worst := worst_days_table(study), [*worst.notes, study.source.line])
-        ),
-        audit=(folder / "audit.txt").read_text(encoding="utf-8"),
-        manifest=read_manifest(folder),
+        many_names=study.many_names,
+        findings=list(findings(study, folder, direct)),
+        worst_days=Markup(html_fragment(worst, [*worst.notes, study.source.line])),
+        audit=_beginning((folder / "audit.txt").read_text(encoding="utf-8"), "audit.txt"),
+        manifest=manifest,
+        manifest_text=_beginning(json.dumps(manifest, indent=1), "manifest.json"),
         sections=sections,
         papers=PAPERS,
         table=table,
         image=image,
         captions=captions,
+        script=Markup(SCRIPT.read_text(encoding="utf-8")),
+        day_data=Markup(DAY_DATA),
+        day_statement=Markup(DAY_STATEMENT),
     )
+    # The days get whatever room the rest of the page leaves.
+    days, statement = explorer(results, study, direct, MOST_BYTES - len(page.encode()))
+    page = page.replace(DAY_STATEMENT, escape(statement))
+    page = page.replace(DAY_DATA, htmlsafe_json_dumps(days, separators=(",", ":")))
     write_text(folder / "report.html", page)
+
+
+def _beginning(text: str, file: str) -> str:
+    return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}\n[{file} has the rest.]"
+
+
+def closing_lines(folder: Path, study: Study, direct: bool) -> str:
+    """What the terminal shows when a run ends."""
+    lines = _outcomes("Paper's method", study.days)
+    if direct:
+        blocks = csv_blocks(folder / "direct" / "days.csv")
+        lines += _outcomes("Direct fit", pd.concat(b[["status", "reason"]] for b in blocks))
+    return "\n".join([*lines, f"Report: {folder / 'report.html'}"])
+
+
+def _outcomes(method: str, days: pd.DataFrame) -> list[str]:
+    counts = days.status.value_counts()
+    listed = ", ".join(f"{counts.get(s, 0):,} {s}" for s in ("ok", "skipped", "failed"))
+    reasons = days.reason[days.status != "ok"].value_counts().sort_index()
+    main = reasons.sort_values(ascending=False, kind="stable").head(REASONS_SHOWN)
+    lines = [f"{method}: {count(len(days), 'ticker-day')}, {listed}."]
+    return lines + [f"  {n:,}: {reason}" for reason, n in main.items()]

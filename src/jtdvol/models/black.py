@@ -17,7 +17,11 @@ def normal_density(x: ArrayLike) -> Array:
 def black_price(
     market: Market, strike: ArrayLike, maturity: ArrayLike, vol: ArrayLike, call: ArrayLike = True
 ) -> Array:
-    """The price of a call, or of a put where `call` is false."""
+    """The Black-Scholes price of a European call, or of a put where `call` is false.
+
+    `strike` and the price are in the spot's currency, `maturity` is in years and `vol` is a
+    decimal. Arguments broadcast.
+    """
     strike, forward = floats(strike), market.forward(maturity)
     deviation = floats(vol) * np.sqrt(floats(maturity))
     sign = np.where(call, 1.0, -1.0)
@@ -27,7 +31,7 @@ def black_price(
 
 
 def black_vega(market: Market, strike: ArrayLike, maturity: ArrayLike, vol: ArrayLike) -> Array:
-    """The change in price for a unit change in volatility."""
+    """The change in `black_price` for a change of 1 (100 points) in `vol`."""
     forward, root_t = market.forward(maturity), np.sqrt(floats(maturity))
     deviation = floats(vol) * root_t
     d1 = np.log(forward / floats(strike)) / deviation + deviation / 2
@@ -37,7 +41,10 @@ def black_vega(market: Market, strike: ArrayLike, maturity: ArrayLike, vol: Arra
 def implied_vol(
     market: Market, strike: ArrayLike, maturity: ArrayLike, price: ArrayLike, call: ArrayLike = True
 ) -> Array:
-    """The volatility that gives `price`, or NaN where none does."""
+    """The volatility, as a decimal, at which `black_price` is `price`.
+
+    It is NaN where the price lies on or outside the bounds that arbitrage sets.
+    """
     strike, forward = floats(strike), market.forward(maturity)
     intrinsic = np.maximum(np.where(call, 1.0, -1.0) * (forward - strike), 0)
     time_value = floats(price) / market.discount(maturity) - intrinsic

@@ -23,7 +23,7 @@ from jtdvol.models.vgssd.fit import NAMES
 
 @dataclass(frozen=True, eq=False)
 class CarrMadan(Recovery, CreditEquityModel):
-    """A `Recovery` from a Weibull curve and a VGSSD law."""
+    """The paper's model of one day: a `Recovery` from a Weibull curve and a VGSSD law."""
 
     curve: SurvivalCurve
     law: VGSSD
@@ -41,7 +41,25 @@ class CarrMadan(Recovery, CreditEquityModel):
         a_bounds: Bounds = A_BOUNDS,
         **limits: Any,
     ) -> Self:
-        """`limits` are the `bounds`, `margin` and `horizon` of `VgssdProblem`."""
+        """Fit Weibull to the CDS curve, and then VGSSD to the default-free option prices.
+
+        Args:
+            observed: One day, with a CDS curve.
+            p: The power of the stock price in the hazard f(t) S^p, zero or less.
+            weights: What a price's error is divided by: its "vega", the spot ("price"), or the
+                price itself ("relative").
+            negative_puts: "drop" or "keep" a put that is worth less than default alone makes it.
+            c_bounds: The range of Weibull's scale, in years.
+            a_bounds: The range of Weibull's shape.
+            **limits: `bounds`, the ranges of σ, ν, θ and γ; `margin`, the least distance from an
+                infinite moment; and `horizon`, the years for which that margin is kept.
+
+        Returns:
+            The model. Its `notes` name any bound that binds, and count the quotes dropped.
+
+        Raises:
+            ModelError: There is no CDS curve, or no fit.
+        """
         if observed.cds is None:
             raise ModelError("Carr and Madan's model needs a CDS curve")
         credit, market = fit_weibull(observed.cds, c_bounds, a_bounds), observed.market

@@ -28,6 +28,8 @@ class CashDividendStock:
     """Paid at each of `ex_times`, but never more than half the price."""
     nodes: int = 300
     steps: int = 120
+    dividend_yield: float = 0.0
+    """Paid besides the cash."""
 
     def survival_curve(self, horizon: float) -> Callable[[Array], Array]:
         """From the forward equation, solved from one dividend to the next."""
@@ -81,6 +83,7 @@ class CashDividendStock:
     def _chain(self, times: Array) -> Chain:
         spots, t = self._spots, (times[1:] + times[:-1])[:, None] / 2
         rate = (np.diff(self.rates.integral(times)) / np.diff(times))[:, None]
+        rate = rate - self.dividend_yield
         hazard, variance = self.hazard(spots, t), (self.local_vol(spots, t) * spots) ** 2
         return Chain.of_diffusion(
             spots, times, (rate + hazard) * spots, variance, hazard, upwind=True

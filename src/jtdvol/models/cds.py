@@ -52,7 +52,10 @@ def maturity_date(date: dt.date, tenor_months: int) -> dt.date:
 
 @dataclass(frozen=True, eq=False)
 class CdsLegs:
-    """Contracts on one name, as weights on the survival function at `times`."""
+    """CDS contracts on one name. Build them with `standard` or `continuous`.
+
+    They are held as weights on the survival function at `times`. `maturities` are in years.
+    """
 
     maturities: Array
     times: Array
@@ -67,10 +70,14 @@ class CdsLegs:
         rates: Curve,
         convention: Convention = "quarterly",
     ) -> Self:
-        """Contracts traded on `date`.
+        """The contracts traded on `date`, with tenors such as [12, 60] months, discounted at `rates`.
 
-        `quarterly`: market maturities, premiums on the quarterly 20ths, Actual/360, and accrual
-        paid at default. `continuous`: exact tenors and a continuous premium, Actual/365.
+        With the `convention` quarterly they have market maturities, premiums on the quarterly
+        20ths, Actual/360, and accrual paid at default. With continuous they have exact tenors and
+        a continuous premium, Actual/365.
+
+        Raises:
+            ModelError: A quarterly contract's tenor is not whole quarters.
         """
         if convention == "continuous":
             return cls.continuous(floats(tenor_months) / 12, rates)
@@ -118,6 +125,11 @@ class CdsLegs:
         return self.protection_weights @ (1 - alive), self.annuity_weights @ alive
 
     def par_spreads(self, survival: Survival, recovery: float) -> Array:
+        """Each contract's fair spread, as a decimal.
+
+        `survival` maps an array of years to chances of no default, and `recovery` is the fraction
+        of face value that a bond is worth after default.
+        """
         protection, annuity = self.values(survival)
         return (1 - recovery) * protection / annuity
 

@@ -24,7 +24,19 @@ class WeibullFit:
 def fit_weibull(
     quotes: CdsQuotes, c_bounds: Bounds = C_BOUNDS, a_bounds: Bounds = A_BOUNDS
 ) -> WeibullFit:
-    """Least squares on spreads, as in section 5."""
+    """The Weibull survival curve with the least squared errors in spread, as in section 5.
+
+    Args:
+        quotes: At least two tenors.
+        c_bounds: The range of the scale c, in years.
+        a_bounds: The range of the shape a.
+
+    Returns:
+        The `curve`, its `rmse_bp` in basis points, and the names of any parameters `at_bound`.
+
+    Raises:
+        ModelError: There is only one tenor, or the search does not converge.
+    """
     maturities = quotes.legs.maturities
     if len(np.unique(maturities)) < 2:
         raise ModelError("a Weibull curve needs two CDS tenors")
@@ -48,7 +60,11 @@ def fit_weibull(
 
 
 def bootstrap_hazard(quotes: CdsQuotes) -> PiecewiseHazard:
-    """The piecewise-constant hazard that reprices every quote, shortest tenor first."""
+    """The stepped hazard that reprices every quote, found from the shortest tenor outwards.
+
+    Raises:
+        ModelError: The curve falls or rises too steeply for any hazard that is not negative.
+    """
     knots = quotes.legs.maturities
     hazards = np.zeros(len(knots))
 

@@ -15,10 +15,14 @@ MAX_HAZARD = 200.0
 
 @dataclass(frozen=True, eq=False)
 class CdsQuotes:
-    """Spreads (decimals) for the contracts in `legs`.
+    """One day's CDS curve: a spread for each contract in `legs`, and the `recovery` rate.
 
-    A spread is a par spread, unless its contract has a fixed coupon: then it is the conventional
-    spread, which stands for an upfront under a flat hazard. Build those with `fixed_coupon`.
+    All are decimals, so 450 bp is 0.045. A spread is a par spread, unless its contract has a fixed
+    coupon: then it is the conventional spread, which stands for an upfront under a flat hazard.
+    Build those with `fixed_coupon`.
+
+    Raises:
+        ModelError: A spread is missing or not positive, or recovery is not in [0, 1).
     """
 
     legs: CdsLegs

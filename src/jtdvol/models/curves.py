@@ -13,8 +13,14 @@ from jtdvol.models.arrays import Array, ModelError, floats, positive
 class Curve:
     """Zero rates, or term dividend yields, that are flat beyond both ends.
 
-    Between knots the zero rate is linear. With `stepwise` its integral is linear instead, so
-    that one cash dividend does not ripple into the forwards of neighbouring dates.
+    Args:
+        times: Increasing years (Actual/365).
+        rates: The continuous rate to each of `times`, as a decimal.
+        stepwise: Interpolate the rate's integral linearly, and not the rate, so that one cash
+            dividend does not ripple into the forwards of neighbouring dates.
+
+    Raises:
+        ModelError: The times do not increase, or a rate is missing.
     """
 
     times: Array
@@ -32,6 +38,7 @@ class Curve:
 
     @classmethod
     def flat(cls, rate: float) -> Self:
+        """One continuous `rate`, as a decimal, at every maturity."""
         return cls(np.array([1.0]), np.array([rate]))
 
     def integral(self, t: ArrayLike) -> Array:
@@ -43,12 +50,16 @@ class Curve:
         return np.interp(inside, self.times, self.rates * self.times) * (t / inside)
 
     def discount(self, t: ArrayLike) -> Array:
+        """The value now of 1 paid in `t` years."""
         return np.exp(-self.integral(t))
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """The stock price and the two curves that carry it forward."""
+    """The stock price, and the two curves that carry it forward.
+
+    Strikes and option prices are in the currency of `spot`, which must be positive.
+    """
 
     spot: float
     rates: Curve
@@ -59,11 +70,13 @@ class Market:
 
     @classmethod
     def flat(cls, spot: float, rate: float = 0.0, dividend_yield: float = 0.0) -> Self:
+        """A market with one continuous `rate` and one `dividend_yield`, both decimals."""
         return cls(spot, Curve.flat(rate), Curve.flat(dividend_yield))
 
     def discount(self, t: ArrayLike) -> Array:
+        """The value now of 1 paid in `t` years."""
         return self.rates.discount(t)
 
     def forward(self, t: ArrayLike) -> Array:
-        """The forward of the defaultable stock."""
+        """The forward price of the defaultable stock, for delivery in `t` years."""
         return self.spot * np.exp(self.rates.integral(t) - self.dividends.integral(t))

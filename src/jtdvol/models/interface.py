@@ -16,7 +16,11 @@ from jtdvol.models.curves import Market
 
 @dataclass(frozen=True, eq=False)
 class VolQuotes:
-    """Black-Scholes volatilities of European options on the defaultable stock."""
+    """Black-Scholes volatilities of European options on the defaultable stock.
+
+    Three vectors of one length: `strike` in the spot's currency, `maturity` in years, and `vol` as
+    a decimal. Raises `ModelError` unless all are positive.
+    """
 
     strike: Array
     maturity: Array
@@ -32,6 +36,7 @@ class VolQuotes:
         return len(self.vol)
 
     def where(self, keep: Mask) -> Self:
+        """The quotes for which `keep` is true."""
         return type(self)(self.strike[keep], self.maturity[keep], self.vol[keep])
 
 
@@ -46,7 +51,11 @@ class Observations:
 
 
 class CreditEquityModel(ABC):
-    """European options and CDS from one model. Array arguments broadcast against each other."""
+    """European options and CDS from one model.
+
+    Strikes and prices are in the currency of `market.spot`, and times are years. Array arguments
+    broadcast against each other.
+    """
 
     market: Market
 
@@ -79,7 +88,7 @@ class CreditEquityModel(ABC):
         return self.call(strike, maturity) - parity
 
     def cds_spreads(self, legs: CdsLegs, recovery: float) -> Array:
-        """Par spreads, as decimals."""
+        """The par spread of each contract in `legs`, as a decimal, at the given `recovery`."""
         return legs.par_spreads(self.survival, recovery)
 
     def implied_vol(self, strike: ArrayLike, maturity: ArrayLike) -> Array:

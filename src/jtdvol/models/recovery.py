@@ -43,7 +43,8 @@ class MarginalLaw(Protocol):
     def truncated_moment(self, p: float, k: ArrayLike, t: ArrayLike) -> Array:
         """E[M^p 1{M > k}]."""
 
-    def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms: ...
+    def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms:
+        """The three parts of eq. (12)."""
 
 
 class Surface(NamedTuple):
@@ -55,7 +56,16 @@ class Surface(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Recovery:
-    """The stock that diffuses with local volatility and jumps to zero at the rate f(t) S^p."""
+    """The stock that diffuses with local volatility and jumps to zero at the rate f(t) S^p.
+
+    Strikes and prices are in the spot's currency, times are years, and array arguments broadcast.
+
+    Args:
+        market: The spot, rates and dividends.
+        curve: Anything with `survival(t)` and `hazard(t)`.
+        law: The law of the stock given no default.
+        p: Zero or less; else `ModelError` is raised.
+    """
 
     market: Market
     curve: SurvivalCurve
@@ -71,12 +81,16 @@ class Recovery:
         return self.market.forward(t) / self.curve.survival(t)
 
     def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
-        """The defaultable call, by eq. (7)."""
+        """The price of a European call, which pays nothing after default: eq. (7)."""
         value = self.law.call(floats(strike) / self.free_forward(maturity), maturity)
         return self.market.discount(maturity) * self.market.forward(maturity) * value
 
     def hazard_scale(self, t: ArrayLike) -> Array:
-        """f(t), by eq. (10)."""
+        """f(t), by eq. (10). It scales with the spot to the power -p.
+
+        Raises:
+            ModelError: E[S^p] is infinite at `t`.
+        """
         t = positive("maturity", t)
         return self.curve.hazard(t) / (self.free_forward(t) ** self.p * self.law.moment(self.p, t))
 
@@ -121,7 +135,11 @@ class Recovery:
 def paper_grid(
     spot: float = 100.0, t_min: float = 0.05, t_max: float = 1.0, shape: tuple[int, int] = (10, 9)
 ) -> tuple[Array, Array]:
-    """Strikes and maturities of section 5's widening grid, a row per maturity."""
+    """Section 5's widening grid about `spot`, from `t_min` to `t_max` years.
+
+    Returns strikes and maturities, each with a row for each maturity. `shape` gives the numbers of
+    maturities and of strikes.
+    """
     maturity = np.linspace(t_min, t_max, shape[0])
     widening = 0.2 * spot * np.sqrt(maturity - t_min)
     strike = np.linspace(spot / 1.1 - widening, spot * 1.1 + widening, shape[1], axis=1)

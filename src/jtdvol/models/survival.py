@@ -28,15 +28,20 @@ class Weibull:
         positive("Weibull c and a", [self.c, self.a])
 
     def survival(self, t: ArrayLike) -> Array:
+        """The chance of no default within `t` years."""
         return np.exp(-((not_negative("time", t) / self.c) ** self.a))
 
     def hazard(self, t: ArrayLike) -> Array:
+        """The rate of default a year, at `t` years. It is infinite at 0 if a < 1."""
         return self.a / self.c * (not_negative("time", t) / self.c) ** (self.a - 1)
 
 
 @dataclass(frozen=True, eq=False)
 class PiecewiseHazard:
-    """The hazard is `hazards[i]` up to and including `knots[i]`; the last one goes on for ever."""
+    """A stepped hazard: `hazards[i]` a year, up to and including `knots[i]` years.
+
+    The last hazard goes on for ever. Raises `ModelError` if one is negative.
+    """
 
     knots: Array
     hazards: Array
@@ -48,9 +53,11 @@ class PiecewiseHazard:
             raise ModelError("hazards must not be negative")
 
     def survival(self, t: ArrayLike) -> Array:
+        """The chance of no default within `t` years."""
         return np.exp(-self._steps.integral(not_negative("time", t)))
 
     def hazard(self, t: ArrayLike) -> Array:
+        """The rate of default a year, at `t` years."""
         return self._steps(not_negative("time", t))
 
     @cached_property

@@ -17,6 +17,7 @@ from jtdvol.engine.outcome import Stopped
 from jtdvol.models.arrays import Mask
 from jtdvol.models.bayraktar import Bayraktar
 from jtdvol.models.carr_madan import CarrMadan
+from jtdvol.models.direct import CarrMadanDirect
 from jtdvol.models.hurd_yi import HilberinkRogers, HurdYi
 from jtdvol.models.interface import CreditEquityModel, Observations, VolQuotes
 from jtdvol.models.jdcev import JDCEV
@@ -62,6 +63,7 @@ def contenders(config: Config) -> list[Contender]:
     ours["negative_puts"] = config.quotes.negative_puts
     return [
         Contender("carr-madan", CarrMadan, ours, "both"),
+        Contender("carr-madan-direct", CarrMadanDirect, {"p": config.p}, "both"),
         Contender("jdcev", JDCEV, {}, "both"),
         Contender("jdcev-term-structure", JDCEV, {"term_structure": True}, "both"),
         Contender("jdcev-to-options", JDCEV, {}, "options"),

@@ -13,7 +13,6 @@ import numpy as np
 
 from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.models.curves import Market
-from jtdvol.models.interface import VolQuotes
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
 from jtdvol.models.vgssd.default_free import fitted_vols, vgssd_problem
@@ -55,13 +54,6 @@ class FreeFit:
 
 QuoteInputs = tuple["OptionRows", Market, SurvivalCurve, "QuoteSettings", float | None]
 """The arguments of `PaperQuotes.of`."""
-
-
-def usable_quotes(
-    rows: OptionRows, market: Market, curve: SurvivalCurve, filters: QuoteSettings
-) -> tuple[Market, VolQuotes, dict[str, int]]:
-    chosen = PaperQuotes.of(rows, market, curve, filters, -1.5)
-    return chosen.market, chosen.quotes, chosen.selection.counts
 
 
 def free_fit(inputs: QuoteInputs, settings: VgssdSettings, horizon: float) -> FreeFit | Stopped:

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from jtdvol.engine.outcome import Stopped
+from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.models.arrays import Array
 from jtdvol.steps.inputs import SPOT, study_grid
 from jtdvol.steps.results import GridSurface, Regression
 
 if TYPE_CHECKING:
-    from jtdvol.config import Config
     from jtdvol.config.method import GridSettings
-    from jtdvol.engine.cache import Cache, TickerDay
+    from jtdvol.engine.cache import TickerDay
 
 
 class Specification(NamedTuple):
@@ -40,10 +39,9 @@ Regressions = dict[str, Regression]
 """By specification."""
 
 
-def run(
-    day: TickerDay, config: Config, cache: Cache, surface: GridSurface
-) -> Regressions | Stopped:
-    return cache.call(day, regress, surface, config.grid)
+def run(surface: GridSurface, grid: GridSettings) -> Regressions | Stopped:
+    """Not cached, since a lookup would cost as much."""
+    return attempt(regress, surface, grid)
 
 
 def regress(surface: GridSurface, grid: GridSettings) -> Regressions:

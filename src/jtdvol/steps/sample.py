@@ -15,9 +15,9 @@ from jtdvol.engine.layout import Results
 from jtdvol.engine.outcome import Stopped
 from jtdvol.models.interface import Observations
 from jtdvol.models.survival import SurvivalCurve
-from jtdvol.steps.fit_vgssd import usable_quotes
 from jtdvol.steps.fit_weibull import cds_quotes
 from jtdvol.steps.inputs import day_market
+from jtdvol.steps.paper_quotes import PaperQuotes
 
 PERIODS = {"day": "%Y-%m-%d", "week": "%G-%V", "month": "%Y-%m", "year": "%Y"}
 HISTORY_DAYS = 504
@@ -69,6 +69,6 @@ def observed_days(
 
 def observations(day: MarketDay, curve: SurvivalCurve, config: Config) -> Observations:
     """The quotes that the study fits, at a spot of 100."""
-    market = day_market(day)
-    market, quotes, _ = usable_quotes(day.options, market, curve, config.quotes)
-    return Observations(market, quotes, cds_quotes(day.cds, day.date, day.rates, config.cds))
+    chosen = PaperQuotes.of(day.options, day_market(day), curve, config.quotes, config.p)
+    cds = cds_quotes(day.cds, day.date, day.rates, config.cds)
+    return Observations(chosen.market, chosen.quotes, cds)

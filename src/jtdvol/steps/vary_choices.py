@@ -46,4 +46,4 @@ def _regress(day: MarketDay, config: Config, cache: Cache) -> regress.Regression
     fit = paper_fit(day, config, cache)
     if isinstance(fit.surface, Stopped):
         return fit.stopped or NOT_REACHED
-    return regress.run(day, config, cache, fit.surface)
+    return regress.run(fit.surface, config.grid)

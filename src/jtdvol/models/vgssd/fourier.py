@@ -29,16 +29,20 @@ class FourierVGSSD:
     law: VGSSD
 
     def moment(self, p: float, t: ArrayLike) -> Array:
+        """E[M^p]."""
         return self.law.moment(p, t)
 
     def truncated_moment(self, p: float, k: ArrayLike, t: ArrayLike) -> Array:
+        """E[M^p 1{M > k}], by eqs. (14) and (15)."""
         s = self.law.scale(t)
         return self.moment(p, t) * self._tail(self.law.standardise(k, s), p * s)
 
     def call(self, k: ArrayLike, t: ArrayLike) -> Array:
+        """E[(M - k)+]."""
         return self.truncated_moment(1, k, t) - floats(k) * self.truncated_moment(0, k, t)
 
     def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms:
+        """The parts of eq. (12). Raises `ModelError` where the density is too small to resolve."""
         law, s = self.law, self.law.scale(t)
         x = law.standardise(k, s)
         density = self._invert(x, 0 * s, np.ones_like)

@@ -20,7 +20,20 @@ from jtdvol.models.vgssd.gamma_rule import GammaRule, price_rule, tail_rule
 
 @dataclass(frozen=True)
 class VGSSD:
-    """A `MarginalLaw`. ν = 0 is the lognormal limit; from ν = 2 the density is unbounded."""
+    """The `MarginalLaw` of M(t), the stock over its forward given no default.
+
+    In its methods `k` is a strike over that forward, and `t` is in years.
+
+    Args:
+        sigma: The volatility of X, apart from its skew.
+        nu: The variance of the gamma clock. 0 is the lognormal limit, and from 2 the density is
+            unbounded.
+        theta: The skew.
+        gamma: The power of time by which X is scaled. 0.5 is a flat term structure.
+
+    Raises:
+        ModelError: A parameter is out of range, or a moment that a method needs is infinite.
+    """
 
     sigma: float
     nu: float
@@ -42,6 +55,7 @@ class VGSSD:
         return self.sigma**2 + self.theta**2 * self.nu
 
     def scale(self, t: ArrayLike) -> Array:
+        """s = t^γ."""
         return positive("maturity", t) ** self.gamma
 
     def margin(self, z: ArrayLike) -> Array:
@@ -49,6 +63,7 @@ class VGSSD:
         return 1 - self.nu * self._kappa(floats(z))
 
     def psi(self, z: ArrayLike) -> Array:
+        """ψ(z) = log E[exp(zX)]."""
         kappa = self._kappa(floats(z))
         if self.nu == 0:
             return kappa
@@ -57,6 +72,7 @@ class VGSSD:
         return np.log1p(-self.nu * kappa) / -self.nu
 
     def moment(self, p: float, t: ArrayLike) -> Array:
+        """E[M^p]."""
         s = self.scale(t)
         return np.exp(self.psi(p * s) - p * self.psi(s))
 
@@ -65,6 +81,7 @@ class VGSSD:
         return (np.log(positive("strike", k)) + self.psi(s)) / s
 
     def call(self, k: ArrayLike, t: ArrayLike) -> Array:
+        """E[(M - k)+]."""
         return self.time_value(k, t) + np.maximum(1 - floats(k), 0)
 
     def time_value(self, k: ArrayLike, t: ArrayLike) -> Array:
@@ -99,6 +116,7 @@ class VGSSD:
         return share - bond, np.array(jacobian).T
 
     def truncated_moment(self, p: float, k: ArrayLike, t: ArrayLike) -> Array:
+        """E[M^p 1{M > k}]."""
         s = self.scale(t)
         x, z = self.standardise(k, s), p * s
         log_moment = self.psi(z) - p * self.psi(s)

@@ -32,7 +32,19 @@ class Repricing:
 def reprice(
     model: Recovery, strikes: Array, maturities: Array, nodes: int = 400, steps: int = 40
 ) -> Repricing:
-    """Solve from `maturities[0]`, and compare at each maturity and its row of `strikes`."""
+    """Feed a model's σ and f to the forward equation, and compare the result with its own prices.
+
+    Args:
+        model: A recovery with a VGSSD law; else `ModelError` is raised.
+        strikes: A row for each maturity, in the spot's currency.
+        maturities: Increasing years. The solve starts from the fitted law at the first.
+        nodes: Nodes in the stock price.
+        steps: Steps in time.
+
+    Returns:
+        The equation's `calls` and `survival`, with the largest `call_error`, as a fraction of
+        spot, and the largest `survival_error`.
+    """
     law = model.law
     if not isinstance(law, VGSSD):
         raise ModelError("the repricing grid is built for the VGSSD law")

@@ -1,0 +1,118 @@
+"""Markets whose σ and f belong to no fitted family, with American quotes and noise in the spread."""
+
+import datetime as dt
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from jtdvol import CdsLegs, CdsQuotes, Market, OptionChain, paper_grid
+from jtdvol.models.cash_dividends import CashDividendStock
+from jtdvol.models.curves import Curve
+
+TENORS = [6, 12, 24, 36, 48, 60, 84, 120]
+SMALL, LARGE = (
+    ([30, 58, 91, 182, 365, 730], 13),
+    ([16, 23, 30, 44, 72, 135, 226, 345, 436, 710], 25),
+)
+
+
+class Known(NamedTuple):
+    local_vol: Callable
+    hazard_scale: Callable
+    rate: float
+    dividend_yield: float
+
+    @property
+    def market(self):
+        return Market.flat(100, self.rate, self.dividend_yield)
+
+    def stock(self, nodes, steps):
+        """A solver that no fit uses."""
+        return CashDividendStock(
+            100,
+            Curve.flat(self.rate),
+            self.local_vol,
+            lambda s, t: self.hazard_scale(t) * s**-1.5,
+            np.empty(0),
+            0.0,
+            nodes,
+            steps,
+            dividend_yield=self.dividend_yield,
+        )
+
+    def cds(self):
+        legs = CdsLegs.standard(dt.date(2006, 2, 8), TENORS, self.market.rates)
+        return CdsQuotes(
+            legs, legs.par_spreads(self.stock(800, 300).survival_curve(10.5), 0.4), 0.4
+        )
+
+    def chains(self, size, seeds):
+        """Each mid is off the true price by up to 80% of the half spread."""
+        days, strikes = size
+        t = np.repeat(days, strikes) / 365
+        reach = self.local_vol(100.0, 0.3) + 0.6 * self.hazard_scale(0.3) / 1000
+        strike = 100 * np.exp(
+            reach * np.sqrt(t) * np.tile(np.linspace(-2.2, 1.8, strikes), len(days))
+        )
+        strike, t, call = (
+            np.tile(strike.round(1), 2),
+            np.tile(t, 2),
+            np.repeat([True, False], len(t)),
+        )
+        price = self.stock(600, 300).american(strike, t, call)
+        half = 0.025 + 0.012 * price
+        for seed in seeds:
+            mid = price + half * np.random.default_rng(seed).uniform(-0.8, 0.8, len(price))
+            bid, ask = np.maximum(mid - half, 0), mid + half
+            yield OptionChain.of(strike, t, call, american=True, bid=bid, ask=ask)
+
+    def worst_errors(self, model):
+        """In σ and in f, relative, all over the paper's grid."""
+        strike, t = paper_grid()
+        vol = model.surface(strike, t).local_vol / self.local_vol(strike, t)
+        f = model.hazard_scale(t[:, 0]) / self.hazard_scale(t[:, 0])
+        return np.abs(vol - 1).max(), np.abs(f - 1).max()
+
+
+def _skew(spot):
+    return np.tanh(np.log(spot / 100))
+
+
+# By the five-year spread, roughly.
+MARKETS = {
+    "30 bp": Known(
+        lambda s, t: (
+            0.2
+            * (1 + 0.15 * np.exp(-2 * t))
+            * (1 - 0.27 * np.tanh(np.log(s / 100) / (0.35 * np.sqrt(t + 0.15))))
+        ),
+        lambda t: 3.3 * (1 + 0.25 * t / (1 + 0.15 * t)),
+        0.03,
+        0.02,
+    ),
+    "170 bp": Known(
+        lambda s, t: (
+            0.3 * (1 - 0.15 * np.exp(-3 * t)) * np.sqrt(1 - 0.9 * _skew(s) + 1.5 * _skew(s) ** 2)
+        ),
+        lambda t: 18 * (1.4 - 0.4 * np.exp(-t)),
+        0.045,
+        0.0,
+    ),
+    "600 bp": Known(
+        lambda s, t: (
+            (0.38 + 0.08 * np.sin(1.5 * np.minimum(t, 3))) * (1 + 0.5 / (1 + (s / 70) ** 4))
+        ),
+        lambda t: 70 * (1 + 0.5 * t * np.exp(-t / 1.5)),
+        0.045,
+        0.05,
+    ),
+    "1,500 bp": Known(
+        lambda s, t: (
+            0.6 * (1 + 0.25 * np.exp(-1.5 * t)) * (1 - 0.3 * _skew(s) + 0.1 * _skew(s) ** 2)
+        ),
+        lambda t: 430 * (0.6 + 0.4 * np.exp(-t / 1.2)),
+        0.05,
+        0.0,
+    ),
+}

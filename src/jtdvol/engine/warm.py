@@ -1,0 +1,127 @@
+"""A process that loads the libraries once, and forks itself for each local job.
+
+Importing numpy, scipy, pandas and matplotlib takes longer than most jobs' work. Snakemake starts a
+job as `python SCRIPT`. While `start` is in force, that `python` is this file, which hands SCRIPT
+to the warm process and waits for its exit status. Each job is still a process of its own, so the
+results are the same. On a cluster, and off Linux, jobs start in the ordinary way.
+
+This file is run without `site`, so its top imports only a little of the standard library.
+"""
+
+import marshal
+import os
+import socket
+import sys
+
+# In the order in which the study needs them. Jobs are served between one import and the next.
+PRELOADED = (
+    *("snakemake.iocontainers", "snakemake.shell", "jtdvol.engine.shards", "pandas"),
+    *("scipy.optimize", "jtdvol.exhibits.style", "matplotlib.backends.backend_pdf"),
+)
+OPT_OUT = "JTDVOL_COLD_JOBS"
+
+
+def start() -> str | None:
+    """Start the warm process, which ends with this one. Returns the command to use for Python."""
+    import shlex
+    import subprocess
+    import tempfile
+    import threading
+
+    if sys.platform != "linux" or os.environ.get(OPT_OUT):
+        return None
+    # Only this user can enter the folder, and so reach the socket.
+    address = f"{tempfile.mkdtemp(prefix='jtdvol-')}/jobs"
+    with socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address)
+        except OSError:  # A socket's path has a limit on its length.
+            os.rmdir(address.removesuffix("/jobs"))  # noqa: PTH106
+            return None
+        listener.listen(256)
+        one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
+        server = subprocess.Popen(
+            [sys.executable, "-c", f"from {__name__} import serve; serve({listener.fileno()})"],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=os.environ | one_thread,
+        )
+    threading.Thread(target=server.wait, daemon=True).start()
+    return shlex.join([sys.executable, "-I", "-S", __file__, address])
+
+
+def serve(descriptor: int) -> None:
+    """Until standard input closes, as it does however the parent ends."""
+    import importlib
+    import select
+    import shutil
+    import signal
+
+    listener, waiting = socket.socket(fileno=descriptor), list(PRELOADED)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    while True:
+        ready = select.select([listener, sys.stdin], [], [], 0 if waiting else None)[0]
+        if sys.stdin in ready:
+            shutil.rmtree(listener.getsockname().removesuffix("/jobs"), ignore_errors=True)
+            os._exit(0)
+        if not ready:
+            importlib.import_module(waiting.pop(0))
+            continue
+        with listener.accept()[0] as client:
+            if os.fork() == 0:
+                listener.close()
+                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+                _run_job(client)
+
+
+def _run_job(client: socket.socket) -> None:
+    import runpy
+    import threading
+    import traceback
+
+    def end_with_client() -> None:
+        client.recv(1)
+        os._exit(1)
+
+    status = 1
+    try:
+        for number, descriptor in enumerate(socket.recv_fds(client, 1, 3)[1]):
+            os.dup2(descriptor, number)
+            os.close(descriptor)
+        folder, environment, sys.argv = marshal.load(client.makefile("rb"))
+        os.chdir(folder)
+        os.environ.clear()
+        os.environ.update(environment)
+        threading.Thread(target=end_with_client, daemon=True).start()
+        runpy.run_path(sys.argv[0], run_name="__main__")
+        status = 0
+    except SystemExit as stop:
+        status = int(stop.code not in (None, 0))
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        try:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            client.send(bytes([status]))
+        finally:
+            os._exit(status)
+
+
+def _submit(address: str, arguments: list[str]) -> int:
+    with socket.socket(socket.AF_UNIX) as server:
+        try:
+            server.connect(address)
+        except OSError:  # The warm process has gone, and the job can do without it.
+            os.execv(sys.executable, [sys.executable, *arguments])
+        socket.send_fds(server, [b"."], [0, 1, 2])
+        server.sendall(marshal.dumps((os.getcwd(), dict(os.environ), arguments)))  # noqa: PTH109
+        if not (status := server.recv(1)):
+            sys.exit("error: the job's process was killed, perhaps for want of memory")
+        return status[0]
+
+
+if __name__ == "__main__":
+    sys.exit(_submit(sys.argv[1], sys.argv[2:]))

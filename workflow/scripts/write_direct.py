@@ -1,0 +1,36 @@
+"""Write the direct fit's tables and figures, and which of the paper's findings survive it."""
+
+from jtdvol.analysis.study import Study
+from jtdvol.analysis.survivors import Daily, short_end_means, survivors
+from jtdvol.engine.job import job
+from jtdvol.exhibits.attrition import attrition_table
+from jtdvol.exhibits.direct import ERRORS, fit_table
+from jtdvol.exhibits.paper_tables import regression_tables
+from jtdvol.exhibits.style import save_figure
+from jtdvol.exhibits.surface_figures import direct_measures, figure1, figure2, subsets
+from jtdvol.exhibits.survivors import short_end_table, survivors_table
+from jtdvol.exhibits.table import save_table
+
+with job(
+    snakemake, reads=["p", "cds", "grid", "r2_threshold", "direct", "bootstrap", "seed"]
+) as this:
+    config, folder = this.config, this.results.folder / "direct"
+    # One method is in memory at a time.
+    study = Study.load(this.results, config)
+    paper, paper_days = Daily.of(study), study.days[["status", *ERRORS]].copy()
+    del study
+    study = Study.load(this.results, config, "direct")
+    tables = regression_tables(study, direct=True) | {
+        "fit": fit_table(paper_days, study.days),
+        "attrition": attrition_table(study),
+        "short_end_slopes": short_end_table(short_end_means(study, folder / "short_end.csv")),
+    }
+    groups = subsets(study, folder / "surfaces.parquet", direct_measures)
+    save_figure(figure1(study, groups), folder / "figure1", study.source.line)
+    save_figure(figure2(study, groups), folder / "figure2", study.source.line)
+    direct, many = Daily.of(study), study.many_names
+    del study, paper_days
+    found = survivors(config, paper, direct, folder / "short_end.csv", pooled=many)
+    tables["findings"] = survivors_table(found, config.bootstrap.level, config.direct.short_end)
+    for name, table in tables.items():
+        save_table(table, folder / name, this.results.source)
