@@ -4,6 +4,7 @@ import dataclasses
 import textwrap
 
 import numpy as np
+import openpyxl
 import pytest
 import yaml
 
@@ -72,6 +73,34 @@ class Folder:
         lines = self.error().split("one of these in the config: for ")[1].split("; for ")
         pairs = (line.split(", ingest: ") for line in lines)
         return {meaning: yaml.safe_load(section) for meaning, section in pairs}
+
+    def workbook(self, name, rows):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(self.path(name))
+        return self
+
+    def quotes(self, *fields, **settings):
+        """Each option as (ticker, date, days, strike, side, *fields), with None for no value."""
+        return [
+            (
+                *(day.ticker, str(day.date), round(365 * day.options.maturity[i])),
+                *(day.options.strike[i], "C" if day.options.call[i] else "P"),
+                *(None if np.isnan(v := getattr(day.options, f)[i]) else v for f in fields),
+            )
+            for day in self.days(**settings)
+            for i in range(len(day.options))
+        ]
+
+    def curves(self, **settings):
+        """Each day's CDS spreads in basis points, by tenor in months."""
+        return {
+            (day.ticker, str(day.date)): dict(
+                zip(day.cds.tenor_months, np.round(1e4 * day.cds.spread, 6), strict=True)
+            )
+            for day in self.days(**settings)
+        }
 
     def check(self, **settings):
         return check(self.raw, IngestSettings(**settings))

@@ -2,6 +2,7 @@ import datetime as dt
 import random
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 from jtdvol.data import store
@@ -75,3 +76,12 @@ def test_returns_across_a_split_and_a_gap(one_day, column, values, growth, noted
     assert dates.tolist() == [dt.date(2005, 1, 4)]
     assert returns == pytest.approx([np.log(growth)])
     assert one_day.noted("large enough to be splits") == noted
+
+
+def test_a_store_of_the_first_version_opens_without_flags(one_day):
+    expected = one_day.day()
+    shard = one_day.out / store.shard_file(0)
+    pq.write_table(pq.read_table(shard).drop_columns("flags"), shard)
+    (one_day.out / "store.json").write_text('{"format_version": 1, "shards": 1}')
+    day = store.load_day(one_day.out, "GM", expected.date)
+    assert (day.flags, day.spot, list(day.options.strike)) == ((), 25.86, [22.5, 30, 20])

@@ -25,11 +25,21 @@ LayoutName = Literal[
     "markit-long",
     "bloomberg-history",
     "bloomberg-table",
+    "option-chain",
+    "cds-wide",
+    "crsp",
+    "crsp-distributions",
+    "yahoo",
+    "rate-series",
+    "par-yields",
+    "zero-yields",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
+DateEpoch = Literal["excel", "sas", "unix"]
 RatioUnit = Literal["decimal", "percent", "bp"]
 OptionSource = Literal["listed", "vsurfd", "moneyness"]
 CdsSource = Literal["plain", "markit", "bloomberg"]
+CLAUSES = ("XR14", "XR", "MR14", "MR", "MM14", "MM", "CR14", "CR")
 
 
 def _code(text: str) -> str:
@@ -70,11 +80,15 @@ class FileOverride(Section):
     layout: LayoutName | None = None
     """Read the file as this layout."""
     columns: dict[str, str] = Field(default_factory=dict)
-    """The file's own column names, each with the layout's name for it: `{Kurs: close}`."""
+    """The file's own column names, each with the layout's name for it: `{Kurs: close}`.
+    A column may also be given a Bloomberg security, or the name `unused`."""
     units: Units = Units()
     """The units of its numbers."""
     date_order: DateOrder | None = None
     """How to read a date such as 01/02/07."""
+    date_epoch: DateEpoch | None = None
+    """How to read a date such as 21622: as days since the start of 1900 (excel), of 1960 (sas,
+    also Stata's) or of 1970 (unix, also R's)."""
     decimal_mark: Literal["point", "comma"] | None = None
     """How to read a number such as 1,250."""
     encoding: str | None = None
@@ -102,13 +116,17 @@ class FileOverride(Section):
 
 
 class IngestSettings(Section):
-    """How the raw folder is read."""
+    """How the raw folder is read: the `ingest:` section of the config.
+
+    Every field has a default. An unknown field or a bad value raises pydantic's `ValidationError`.
+    """
 
     secids: dict[int, Code] = Field(default_factory=dict)
     """OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F)."""
     identifiers: dict[Code, Code] = Field(default_factory=dict)
-    """Other names with their tickers: a vendor's ticker, a RED code, or the stem of a Bloomberg
-    CDS ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and CFM (F)."""
+    """Other names with their tickers: a vendor's ticker, a RED code, a CRSP number (`PERMNO12079`)
+    or the stem of a Bloomberg CDS ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and
+    CFM (F)."""
     bloomberg_cds: dict[Code, Code] = Field(default_factory=dict)
     """Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`."""
     files: dict[str, FileOverride] = Field(default_factory=dict)
@@ -124,8 +142,10 @@ class IngestSettings(Section):
     """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
     cds_currencies: tuple[Code, ...] = Field(default=("USD",), min_length=1)
     """Currencies to use, best first."""
-    cds_clauses: tuple[Code, ...] = ("XR14", "XR", "MR14", "MR", "MM14", "MM", "CR14", "CR")
-    """Restructuring clauses to use, best first."""
+    cds_clauses: tuple[Code, ...] = CLAUSES
+    """Restructuring clauses to use, best first. With this default list the market's convention
+    applies: MR comes first before 8 April 2009, and a curve gives way to one with over twice its
+    tenors. Any other list is followed as it stands."""
     cds_coupons_bp: tuple[float, ...] = (100.0, 500.0)
     """Running coupons, best first, after the one Markit marks as primary. Others come last."""
     skip_dates: tuple[dt.date, ...] = ()

@@ -10,7 +10,10 @@ from jtdvol.models.curves import Curve
 
 DividendSource = Literal["forwards", "dividends", "yield", "none"]
 # What reading a day can find suspect, each with its meaning. The day is kept.
-READING_FLAGS: dict[str, str] = {}
+READING_FLAGS = {
+    "cds_curve_changed": "the CDS curve has another source, tier, currency or clause than the last",
+    "cds_spike": "the CDS spread jumps to twice or half its level, and is back within five quotes",
+}
 
 
 @dataclass(frozen=True, eq=False)

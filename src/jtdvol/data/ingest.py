@@ -12,6 +12,7 @@ from jtdvol.data.audit import Audit
 from jtdvol.data.canonical.collector import Collector, Selection
 from jtdvol.data.canonical.coverage import Coverage
 from jtdvol.data.canonical.days import Days
+from jtdvol.data.canonical.flags import CurveFlags
 from jtdvol.data.canonical.history import History
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.writer import Writer
@@ -41,9 +42,14 @@ def ingest(
     end: dt.date | None = None,
     log: Callable[[str], None] = _silent,
 ) -> Audit:
-    """Read `raw`, and write the ticker-days, `audit.json` and `audit.txt` into the folder `out`.
+    """Read every file under `raw`, and write the ticker-days into the folder `out`.
 
-    Raises `InputError` at the first fault, and then leaves an earlier store in `out` as it was.
+    The days are divided among `shards` files, which `jtdvol.data.store` reads. Only the `tickers`
+    and the dates from `start` to `end`, both included, are kept; None keeps all. `log` is given a
+    line for each table read. The audit is returned, and saved as `audit.json` and `audit.txt`.
+
+    Raises `InputError` with all the faults of the first file that has any, or if the folder has
+    no usable quotes. An earlier store in `out` is then left as it was.
     """
     if shards < 1:
         raise InputError(f"shards must be at least 1, not {shards}")
@@ -74,6 +80,7 @@ def check(
 ) -> Audit:
     """The audit that `ingest` would give, with every file's fault in `errors`. Writes nothing.
 
+    The arguments mean what they do in `ingest`. A faulty table counts for nothing in the audit.
     Raises `InputError` only if the folder cannot be listed or the period is empty.
     """
     selection, names = _selection(tickers, start, end), walk(raw)
@@ -114,6 +121,7 @@ class _Run:
         history = History(collector, ledger)
         coverage = Coverage(collector.tickers, collector.curves, settings)
         returns = list(history.returns())
+        flags = CurveFlags(collector, ledger)
         writer = Writer(self._scratch, shards, collector.tickers, history.rates.rows)
         with ExitStack() as stack:
             stack.callback(writer.close)
@@ -122,7 +130,7 @@ class _Run:
                 if len(days.keys):
                     coverage.add(days)
                     if out:
-                        writer.add(days)
+                        writer.add(days, flags.of(days.keys))
         self._complete(coverage)
         if out:
             writer.add_returns(returns)
@@ -135,12 +143,18 @@ class _Run:
         absent -= {entry["ticker"] for entry in audit.coverage}
         audit.missing += [f"{ticker}: no option or CDS quotes" for ticker in sorted(absent)]
         audit.tables, audit.dropped = ledger.totals(), ledger.dropped()
-        audit.notes = [*ledger.notes, *coverage.notes()]
+        audit.notes = [*ledger.notes, *ledger.blanked(), *coverage.notes()]
         if unnamed := sorted(names.unnamed):
             line = self.reader.overrides.line({"secids": dict.fromkeys(unnamed[:3], "TICKER")})
             audit.notes.append(
                 f"Secids without a ticker ({len(unnamed):,}) are named like SECID{unnamed[0]}, so "
                 f"no CDS curve joins them. Add secnmd to the folder, or name them: {line}"
+            )
+        if permnos := sorted(names.permnos):
+            line = self.reader.overrides.line({"identifiers": dict.fromkeys(permnos[:3], "TICKER")})
+            audit.notes.append(
+                f"CRSP stocks without a ticker ({len(permnos):,}) are named like {permnos[0]}, so "
+                f"no quotes join them. Export them with TICKER, or name them: {line}"
             )
         if stems := sorted(names.stems):
             line = self.reader.overrides.line({"identifiers": dict.fromkeys(stems[:3], "TICKER")})
@@ -149,7 +163,7 @@ class _Run:
                 f"options join them. Name them: {line}"
             )
         if not audit.coverage and not audit.errors:
-            self.reader.fault(Unreadable(str(self._raw), self._no_quotes()))
+            self.reader.report([Unreadable(str(self._raw), self._no_quotes())])
 
     def _no_quotes(self) -> str:
         audit = self.audit

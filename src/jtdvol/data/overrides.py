@@ -1,7 +1,8 @@
 """Finding a file's override, and printing the one that it needs."""
 
+import itertools
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -10,6 +11,7 @@ from jtdvol.config.section import merged
 from jtdvol.errors import InputError
 
 Patch = dict[str, Any]
+MOST_LINES = 12
 
 
 class Choice(dict[str, str]):
@@ -21,7 +23,20 @@ class Unreadable(InputError):
 
     def __init__(self, place: str, cause: str, patch: Patch | None = None) -> None:
         super().__init__(printable(f"{place}: {cause}"))
-        self.patch = patch
+        self.place, self.cause, self.patch = place, cause, patch
+
+
+def together(faults: Sequence[Unreadable]) -> Unreadable:
+    """One fault that tells of all, less those that an earlier one's override would settle."""
+    distinct: dict[object, Unreadable] = {}
+    for fault in faults:
+        settles = tuple(path for path, _ in _leaves(fault.patch or {}))
+        distinct.setdefault(settles or str(fault), fault)
+    first, *others = distinct.values()
+    patch: Patch = {}
+    for fault in (first, *others):
+        patch = merged(patch, fault.patch or {})
+    return Unreadable(first.place, ". Also, ".join([first.cause, *map(str, others)]), patch or None)
 
 
 def printable(text: str) -> str:
@@ -33,18 +48,16 @@ def for_file(name: str, **fields: Any) -> Patch:
     return {"files": {name: fields}}
 
 
+def _leaves(patch: Patch, *path: str) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for key, value in patch.items():
+        yield from _leaves(value, *path, key) if type(value) is dict else [((*path, key), value)]
+
+
 def _decided(patch: Patch, decide: Callable[[Choice], str]) -> Patch:
     return {
         key: decide(v) if isinstance(v, Choice) else _decided(v, decide) if type(v) is dict else v
         for key, v in patch.items()
     }
-
-
-def _choice(patch: Patch) -> Choice | None:
-    nested = (
-        v if isinstance(v, Choice) else _choice(v) for v in patch.values() if isinstance(v, dict)
-    )
-    return next(filter(None, nested), None)
 
 
 class Overrides:
@@ -91,11 +104,17 @@ class Overrides:
     def explain(self, error: InputError) -> str:
         if not isinstance(error, Unreadable) or not (patch := error.patch):
             return str(error)
-        if not (choice := _choice(patch)):
+        choices = [value for _, value in _leaves(patch) if isinstance(value, Choice)]
+        answers = list(itertools.islice(itertools.product(*choices), MOST_LINES + 1))
+        if not choices:
             return f"{error}. Put this in the config: {self.line(patch)}"
+        if len(answers) > MOST_LINES:
+            return f"{error}. Settle each `or`, and put this in the config: {self.line(patch)}"
 
-        def line_for(value: str) -> str:
-            return self.line(_decided(patch, lambda _: value))
+        def offer(values: tuple[str, ...]) -> str:
+            meanings = (choice[value] for choice, value in zip(choices, values, strict=True))
+            remaining = iter(values)
+            line = self.line(_decided(patch, lambda _: next(remaining)))
+            return f"for {' and '.join(meanings)}, {line}"
 
-        lines = "; ".join(f"for {meaning}, {line_for(value)}" for value, meaning in choice.items())
-        return f"{error}. Put one of these in the config: {lines}"
+        return f"{error}. Put one of these in the config: {'; '.join(map(offer, answers))}"

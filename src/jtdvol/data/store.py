@@ -2,6 +2,7 @@
 
 `store.json` gives the format version and the number of shards. Each `days-NNNN.parquet` has one
 row for each day of its shard, in order of ticker and date, with quotes and curves as lists.
+Version 2 added each day's flags; a store of version 1 opens with none.
 """
 
 import datetime as dt
@@ -24,7 +25,7 @@ from jtdvol.errors import InputError
 from jtdvol.models.arrays import Array
 from jtdvol.models.curves import Curve
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "store.json"
 RETURNS = "returns.parquet"
 OPTION_FIELDS = tuple(field.name for field in fields(OptionRows))
@@ -41,7 +42,11 @@ def shard_file(shard: int) -> str:
 
 
 def load_days(out: Path, shard: int) -> Iterator[MarketDay]:
-    """The days of one shard in order of ticker and date, read a row group at a time."""
+    """The days of one shard in order of ticker and date, read a row group at a time.
+
+    Shards count from 0. Like every function here, it raises `InputError` if `out` holds no store,
+    a damaged one or one from a later release.
+    """
     with _open_shard(out, shard) as file:
         for index in range(file.num_row_groups):
             group = _Group(file.read_row_group(index, use_threads=False))
@@ -49,11 +54,13 @@ def load_days(out: Path, shard: int) -> Iterator[MarketDay]:
 
 
 def count_days(out: Path, shard: int) -> int:
+    """How many ticker-days the shard holds, without reading them."""
     with _open_shard(out, shard) as file:
         return int(file.metadata.num_rows)
 
 
 def load_day(out: Path, ticker: str, date: dt.date) -> MarketDay:
+    """One day of a ticker, which is in capitals. Raises `InputError` if it has no quotes then."""
     with _open_shard(out, shard_of(ticker, date, _shards(out))) as file:
         for index in range(file.num_row_groups):
             keys = _keys(file, index)
@@ -64,7 +71,7 @@ def load_day(out: Path, ticker: str, date: dt.date) -> MarketDay:
 
 
 def list_days(out: Path) -> list[tuple[str, dt.date]]:
-    """Every ticker-day, in order."""
+    """The ticker and date of every day in the store, in order."""
     days = []
     for shard in range(_shards(out)):
         with _open_shard(out, shard) as file:
@@ -96,8 +103,8 @@ def _shards(out: Path) -> int:
         version, shards = manifest["format_version"], int(manifest["shards"])
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{out}: holds no ingested data; run the ingest step") from None
-    if version != FORMAT_VERSION:
-        raise InputError(f"{out}: has format {version}, not {FORMAT_VERSION}; ingest it again")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(f"{out}: has format {version}, not 1 to {FORMAT_VERSION}; ingest it again")
     return shards
 
 
@@ -141,7 +148,7 @@ class _Group:
         }
         row = {name: values[index] for name, values in self._scalars.items()}
         stepwise = row["dividend_source"] in ("forwards", "dividends")
-        spot = row.pop("spot")
+        spot, row["flags"] = row.pop("spot"), tuple(row.get("flags", "").split())
         return MarketDay(
             **row,
             spot=None if math.isnan(spot) else spot,

@@ -31,7 +31,6 @@ def distributions(folder, *rows):
         ("2006-06-16,25,put,inf,,,", "implied volatility outside 0 to 1,000%"),
         ("2006-06-16,25,put,,-1,1,", "negative or infinite price"),
         ("2006-06-16,25,put,,2,1,", "bid above ask"),
-        ("2006-06-16,25,put,0.5,,,-1", "negative or infinite volume or open interest"),
     ],
 )
 def test_an_invalid_row_is_counted_and_its_day_is_kept(one_day, row, reason):
@@ -163,3 +162,52 @@ def test_dividends_above_the_close_stop_the_day(one_day):
         "exceed the close"
         in distributions(one_day, "20051118,30,20051031,5,,0,0").day().option_problem
     )
+
+
+@pytest.mark.parametrize(
+    ("column", "files", "paid"),
+    [
+        ("seq_num", [["0.3,1", "0.2,2"]], 0.5),
+        ("seq_num", [["0.25,1", "0.25,2"], ["0.25,2"]], 0.5),
+        ("seq_num", [["0.3,1"], ["0.2,2"]], 0.5),
+        ("x", [["0.3,1", "0.2,1"], ["0.2,1", "0.3,1"]], 0.5),
+        ("x", [["0.3,1", "0.3,1"]], 0.3),
+        ("x", [["0.3,1"], ["0.2,1"]], 0),
+    ],
+    ids=["two", "two equal", "a file each", "unnumbered", "a duplicate", "a conflict"],
+)
+def test_payments_on_one_ex_date_add_up(one_day, column, files, paid):
+    for number, rows in enumerate(files):
+        lines = "".join(f"105175,20051118,20051031,1,{row}\n" for row in rows)
+        one_day.write(
+            f"{number}.csv", f"secid,ex_date,declare_date,distr_type,amount,{column}\n{lines}"
+        )
+    assert forwards(one_day.day())[0] == pytest.approx(SPOT - paid * np.exp(-0.04 * 10 / 365))
+
+
+@pytest.mark.parametrize(
+    ("year", "special", "lowers"),
+    [
+        (2023, 0.65, False),
+        (2023, 0.125, False),
+        (2023, 0.12, True),
+        (2006, 0.65, True),
+        (2006, 1.4, False),
+    ],
+)
+def test_a_special_dividend_that_cuts_the_strikes_leaves_the_forward(folder, year, special, lowers):
+    date = f"{year}0206"
+    folder.write("o.csv", f"{OPTIONS}{date},GM,{year}0317,13,call,0.38,,,\n")
+    folder.write("s.csv", f"date,ticker,close\n{date},GM,13.14\n")
+    folder.write("r.csv", f"date,days,rate\n{date},30,0.046\n")
+    if not lowers:
+        folder.write(
+            "f.csv", f"secid,date,expiration,forwardprice\n105175,{date},{year}0317,12.4\n"
+        )
+    dates = f"{year}0210,{{}},{year}0202"
+    day = distributions(
+        folder, dates.format(0.15) + ",1,3,0,0", dates.format(special) + ",5,,0,0"
+    ).day()
+    cash = (0.15 + special * lowers) * np.exp(-0.046 * 4 / 365)
+    forward = Market(day.spot, day.rates, day.dividends).forward(39 / 365)
+    assert forward == pytest.approx((13.14 - cash) * np.exp(0.046 * 39 / 365))

@@ -138,8 +138,9 @@ def test_rates_become_continuous_and_yield_to_a_zero_curve(one_day):
     history(one_day, columns, "2005-11-08,4.3,4.9,4.4")
     assert list(one_day.day().rates.rates) == [0.04, 0.04]
     one_day.path("rates.csv").unlink()
-    discount = one_day.day().rates.discount([91 / 365, 2])
-    assert discount == pytest.approx([1 / (1 + 0.043 * 91 / 360), 1.0245**-4], rel=1e-11)
+    libor, *coupons = one_day.day().rates.discount([91 / 365, 0.5, 1, 1.5, 2])
+    assert libor == pytest.approx(1 / (1 + 0.043 * 91 / 360), rel=1e-11)
+    assert 0.049 / 2 * sum(coupons) + coupons[-1] == pytest.approx(1, abs=1e-11)
 
 
 def test_other_closes_come_first_and_foreign_listings_stay_apart(one_day):

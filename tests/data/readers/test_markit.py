@@ -3,12 +3,12 @@ import pytest
 
 WIDE = """
     Date,Ticker,RedCode,Tier,Ccy,DocClause,Spread6m,Spread1y,Spread5y,Recovery,Rating5y
-    8-Nov-05,F,AAA111,SNRFOR,USD,MR,,4.1%,8.1%,39.5%,BB
-    8-Nov-05,F,AAA111,SNRFOR,USD,XR,,4%,8%,39%,BB
-    8-Nov-05,F,AAA111,SNRFOR,EUR,XR,3%,4.2%,8.2%,40%,BB
-    8-Nov-05,F,AAA111,SUBLT2,USD,XR,,5%,9%,20%,BB
-    8-Nov-05,F-Hertz,BBB222,SNRFOR,USD,XR,,1%,2%,40%,BB
-    9-Nov-05,F,AAA111,SNRFOR,USD,XR,,,,40%,
+    8-Nov-10,F,AAA111,SNRFOR,USD,MR,,4.1%,8.1%,39.5%,BB
+    8-Nov-10,F,AAA111,SNRFOR,USD,XR,,4%,8%,39%,BB
+    8-Nov-10,F,AAA111,SNRFOR,EUR,XR,3%,4.2%,8.2%,40%,BB
+    8-Nov-10,F,AAA111,SUBLT2,USD,XR,,5%,9%,20%,BB
+    8-Nov-10,F-Hertz,BBB222,SNRFOR,USD,XR,,1%,2%,40%,BB
+    9-Nov-10,F,AAA111,SNRFOR,USD,XR,,,,40%,
 """
 
 
@@ -117,11 +117,11 @@ def test_bare_spreads_are_judged_by_size(folder, spread, recovery, value):
 @pytest.mark.parametrize(("rest", "spread"), [(",", 0.02), ("1%,1%", 0.01)])
 def test_a_preferred_curve_of_one_tenor_gives_way_to_a_full_one(folder, rest, spread):
     header = "Date,Ticker,DocClause,Spread1y,Spread3y,Spread5y"
-    folder.write("m.csv", f"{header}\n2005-11-08,GM,XR,{rest},1%\n2005-11-08,GM,MR,2%,2%,2%\n")
+    folder.write("m.csv", f"{header}\n2010-11-08,GM,XR,{rest},1%\n2010-11-08,GM,MR,2%,2%,2%\n")
     assert list(folder.day().cds.spread) == [spread] * 3
 
 
 def test_sources_do_not_mix_within_a_curve(folder):
-    folder.write("m.csv", WIDE).write("c.csv", "date,ticker,tenor,spread_bp\n2005-11-08,F,3Y,600\n")
+    folder.write("m.csv", WIDE).write("c.csv", "date,ticker,tenor,spread_bp\n2010-11-08,F,3Y,600\n")
     assert list(folder.days()[0].cds.tenor_months) == [36]
     assert list(folder.days(cds_sources=["markit", "plain"])[0].cds.tenor_months) == [12, 60]

@@ -125,3 +125,76 @@ def test_native_files_are_known_without_their_names(new_folder):
     assert native.bits() == wrds.bits()
     found = [(day.ticker, day.dividend_source, day.rates.rates[0]) for day in native.days()]
     assert found == [("C", "dividends", 0.041), ("C", "forwards", 0.041)]
+
+
+def test_a_native_file_is_known_whatever_its_first_row(folder):
+    rows = ["105175\t20051108\t91\t-25\t\t\t\t\t"]
+    rows += [f"105175\t20051108\t91\t-25\tP\t0.6\t{strike}\t1.1\t0.01" for strike in (21, 22)]
+    assert list(folder.write("v.txt", "\n".join(rows)).day().options.strike) == [21, 22]
+
+
+@pytest.mark.parametrize(
+    ("name", "columns"),
+    [
+        ("stdopd", "days,forward_price,strike_price,premium,impl_volatility,delta,cp_flag"),
+        ("hvold", "days,volatility"),
+        ("opvold", "cp_flag,volume,open_interest"),
+        ("idxdvd", "rate"),
+        ("distrprojd", "exdate,amount"),
+        ("borrate", "days,borrowrate"),
+    ],
+)
+@pytest.mark.parametrize("more", ["", ",ticker,issuer,exercise_style"])
+def test_the_vendors_other_tables_are_named_and_left_out(one_day, name, columns, more):
+    header = f"secid,date,{columns}{more}"
+    one_day.write("x.csv", f"{header}\n7,20051108{',1' * (header.count(',') - 1)}\n").days()
+    reason = f"OptionMetrics' {name}, a table that the study does not use"
+    assert one_day.audit.ignored == [{"path": "x.csv", "reason": reason}]
+
+
+LABELS = {
+    "secid": "Security ID",
+    "date": "The Date for this Price Record",
+    "exdate": "Expiration Date of the Option",
+    "cp_flag": "C=Call, P=Put",
+    "strike_price": "Strike Price of the Option Times 1000",
+    "impl_volatility": "Implied Volatility of the Option",
+    "ss_flag": "Settlement Flag: 0=Standard, 1=Non-std, E=Non-std Exp. Date",
+    "close": "Close (or Bid-Ask Average if Negative)",
+    "days": "Days to Maturity",
+    "rate": "Continuously Compounded Zero-Coupon Interest Rate",
+    "ex_date": "Ex-Distribution Date or Ex-Dividen Date",
+    "amount": "Cash Distribution Amount in Dollar",
+    "declare_date": "Declaration Date for the Distribution",
+    "distr_type": "Type of Distribution",
+    "currency": "ISO Code of Currency of the Cash Dist.",
+    "cancel_flag": "1-Distribution was Canceled.",
+    "expiration": "The expiration date of the option",
+    "forwardprice": "Forward Price",
+}
+TABLES = {
+    f"secid,{COLUMNS},ss_flag": [f"105175,{QUOTE},0", "105175,20051108,20051217,P,30000,0.5,1"],
+    "secid,date,close": ["105175,20051108,25.86"],
+    "date,days,rate": ["20051108,30,4.1"],
+    "secid,ex_date,amount,declare_date,distr_type,currency,cancel_flag": [
+        f"105175,{rest}"
+        for rest in (
+            "20051118,0.5,20051031,1,USD,0",
+            "20051119,0.6,20051031,1,USD,1",
+            "20051120,0.7,20051031,1,CAD,0",
+        )
+    ],
+    "secid,date,expiration,forwardprice": ["105175,20051108,20051119,25.4"],
+}
+
+
+@pytest.mark.parametrize("form", ["{label}", "({name}) {label}"])
+def test_wrds_labels_mean_what_the_names_do(new_folder, form):
+    named, labelled = new_folder(), new_folder()
+    for number, (header, rows) in enumerate(TABLES.items()):
+        named.write(f"{number}.csv", "\n".join([header, *rows]))
+        labels = [form.format(name=name, label=LABELS[name]) for name in header.split(",")]
+        labelled.workbook(f"{number}.xlsx", [labels, *(row.split(",") for row in rows)])
+    assert labelled.bits() == named.bits()
+    assert labelled.audit.tables == named.audit.tables
+    assert (len(labelled.day().options), labelled.day().dividend_source) == (1, "dividends")

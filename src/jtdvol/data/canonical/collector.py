@@ -23,6 +23,7 @@ from jtdvol.models.arrays import Mask
 RUN_ROWS = 500_000
 BATCH_DAYS = 20_000
 NO_TICKER = -1
+NOT_SELECTED = "ticker not selected"
 SPILLED = (OPTIONS, CDS, FORWARDS)
 
 
@@ -68,20 +69,26 @@ class Collector:
         """In order of name, which is how the rows that are handed back number them."""
         return sorted(self._numbers)
 
+    def chosen(self, table: Table, sheet: int, lines: Ints, tickers: Ints) -> Mask:
+        """Which rows are not known to be of an unselected name. The others are counted."""
+        if self.selection.tickers is None or table is canonical.RATES:
+            return np.ones(len(lines), np.bool_)
+        numbers = [self._numbers[name] for name in self.selection.tickers if name in self._numbers]
+        keep = np.isin(tickers, [*numbers, NO_TICKER])
+        self._ledger.skip(table.name, NOT_SELECTED, sheet, lines[~keep])
+        return keep
+
     def wanted(self, table: Table, sheet: int, lines: Ints, tickers: Ints, dates: Ints) -> Mask:
         """Which rows belong to the study. The others are counted."""
-        chosen, start, end = self.selection.tickers, self.selection.start, self.selection.end
+        start, end = self.selection.start, self.selection.end
         faults = {"no date": dates == NO_DATE}
         if table is not canonical.RATES:
             faults["no ticker"] = tickers == NO_TICKER
-            if chosen is not None:
-                numbers = [self._numbers[name] for name in chosen if name in self._numbers]
-                faults["ticker not selected"] = ~np.isin(tickers, numbers)
         if table is not canonical.DIVIDENDS:
             first = number(start or dt.date.min) - self._reach.get(table.name, 0)
             faults["outside the period"] = (dates < first) | (dates > number(end or dt.date.max))
             faults["listed under skip_dates"] = np.isin(dates, self._skipped)
-        keep = np.ones(len(lines), np.bool_)
+        keep = self.chosen(table, sheet, lines, tickers)
         for reason, mask in faults.items():
             self._ledger.skip(table.name, reason, sheet, lines[mask & keep])
             keep &= ~mask
@@ -102,12 +109,12 @@ class Collector:
         parts, self._pending[table.name] = self._pending[table.name], []
         return self._final(table, parts, self._places())
 
-    def batches(self) -> Iterator[dict[str, Rows]]:
-        """Options, CDS and forwards for successive ranges of days."""
+    def batches(self, tables: Sequence[Table] = SPILLED) -> Iterator[dict[str, Rows]]:
+        """The rows of options, CDS and forwards, or of some of them, for successive days."""
         for table in SPILLED:
             self._close_run(table, spill=False)
         places = self._places()
-        runs = [(table, run) for table in SPILLED for run in self._runs[table.name]]
+        runs = [(table, run) for table in tables for run in self._runs[table.name]]
         if not runs:
             return
         keys = [self._by_name(run.keys, places) for _, run in runs]
@@ -117,10 +124,10 @@ class Collector:
         edges = np.append(days[canonical.starts_of(filled)], days[-1] + 1)
         cuts = [run.offsets[k.searchsorted(edges)] for k, (_, run) in zip(keys, runs, strict=True)]
         for batch in range(len(edges) - 1):
-            parts: dict[str, list[Rows]] = {table.name: [] for table in SPILLED}
+            parts: dict[str, list[Rows]] = {table.name: [] for table in tables}
             for (table, run), cut in zip(runs, cuts, strict=True):
                 parts[table.name].append(_slice(table, run, cut[batch], cut[batch + 1]))
-            yield {t.name: self._final(t, parts.pop(t.name), places) for t in SPILLED}
+            yield {t.name: self._final(t, parts.pop(t.name), places) for t in tables}
 
     def _places(self) -> NDArray[np.int64]:
         """Each ticker number's place in order of name. The last entry serves NO_TICKER."""

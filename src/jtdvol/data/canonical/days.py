@@ -163,21 +163,29 @@ class Days:
             self.option_problem[day] = "the day has conflicting dividend yields"
         unused = forwards.rows.compress(np.repeat(sources != "forwards", forwards.sizes))
         unused["reason"] = self._ledger.code(
-            "too short for the day's options, or no close or rates"
+            "too short for the day's options, before a special dividend, or no close or rates"
         )
         self._ledger.drop(FORWARDS, unused)
         self._ledger.kept[FORWARDS.name] += len(forwards.rows) - len(unused)
 
     def _term_yields(self, day: int, forwards: Rows, rates: Curve) -> None:
         expiries, spot = np.unique(self.options[day]["days"]), float(self.spot[day])
-        # A short forward says little about a year's dividends, so it is not extrapolated.
-        if len(forwards) and forwards["days"][-1] >= min(expiries[-1], YEAR):
+        ticker, history = int(self.tickers[day]), self._history
+        payments = history.dividends.of_ticker(ticker)
+        # A short forward says little about a year's dividends, so it is not extrapolated. Nor
+        # does a forward show whether it has lost a dividend that the strikes will lose too.
+        if (
+            len(forwards)
+            and forwards["days"][-1] >= min(expiries[-1], YEAR)
+            and not (
+                len(payments) and dividends.cuts_strikes(payments, self.dates[day], spot).any()
+            )
+        ):
             self.dividends[day] = dividends.from_forwards(forwards, spot, rates)
             self.dividend_source[day] = "forwards"
             return
-        ticker, history = int(self.tickers[day]), self._history
         curve = dividends.from_payments(
-            history.dividends.of_ticker(ticker),
+            payments,
             history.closes.of_ticker(ticker),
             int(self.dates[day]),
             expiries,

@@ -1,15 +1,21 @@
 """Term dividend yields q(T), such that the forward is S exp((r(T) - q(T)) T)."""
 
+import datetime as dt
+
 import numpy as np
 
-from jtdvol.data.canonical.rows import REGULAR, SPLIT, Rows
-from jtdvol.models.arrays import Array
+from jtdvol.data.canonical.rows import REGULAR, SPECIAL, SPLIT, Rows
+from jtdvol.data.cells.dates import number
+from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.curves import Curve
 
 YEAR = 365.0
 FREQUENCIES = np.array([1.0, 2.0, 4.0, 12.0])
 # A regular dividend is taken to have stopped after this many periods without another.
 LAPSE = 1.5
+# The Options Clearing Corporation cuts strikes by a special dividend of 12.5 cents a share or
+# more. Before February 2009 it did so for any dividend above a tenth of the price.
+NEW_RULE_FROM, LEAST_SPECIAL, LARGEST_SHARE = number(dt.date(2009, 2, 1)), 0.125, 0.1
 
 
 class UnknownForward(Exception):
@@ -22,6 +28,18 @@ def from_forwards(forwards: Rows, spot: float, rates: Curve) -> tuple[Array, Arr
     return times, (rates.integral(times) - np.log(forwards["forward"][first] / spot)) / times
 
 
+def cuts_strikes(payments: Rows, date: int, spot: float) -> Mask:
+    """Which payments are declared and still to come on `date`, and will be taken off the strikes.
+
+    The holder of an option loses nothing by them, so they must not lower its forward.
+    """
+    amount, kind = payments["amount"], payments["kind"]
+    pending = (payments["known"] <= date) & (payments["date"] > date) & (kind != SPLIT)
+    special = (kind == SPECIAL) & (amount >= LEAST_SPECIAL)
+    large = amount > LARGEST_SHARE * spot
+    return pending & (amount < spot) & np.where(payments["known"] >= NEW_RULE_FROM, special, large)
+
+
 def from_payments(
     payments: Rows, closes: Rows, date: int, days: Array, spot: float, rates: Curve, project: bool
 ) -> tuple[Array, Array] | None:
@@ -30,7 +48,7 @@ def from_payments(
     Declared dividends count as cash. After them the last regular one repeats as a constant
     fraction of the price, which is the assumption behind OptionMetrics' implied volatilities.
     """
-    known = payments.compress(payments["known"] <= date)
+    known = payments.compress((payments["known"] <= date) & ~cuts_strikes(payments, date, spot))
     cash = known.compress(known["kind"] != SPLIT)
     pending = cash.compress(cash["date"] > date)
     regular = cash.compress(cash["kind"] == REGULAR)
@@ -74,10 +92,13 @@ def _per_share(amount: float, ex_date: int, date: int, splits: Rows, closes: Row
     early, late = sorted((ex_date, date))
     factors = splits["factor"][(splits["date"] > early) & (splits["date"] <= late)]
     factor = float(np.prod(factors))
-    if np.isnan(factor) and ex_date < date:
+    # The closes' own factors serve where the payments give none, or tell of no split at all.
+    if (np.isnan(factor) or not len(factors)) and ex_date < date:
         then, now = closes["date"].searchsorted([ex_date, date], "right") - 1
         if then >= 0 and closes["date"][then] >= ex_date - 7:
-            factor = closes["factor"][now] / closes["factor"][then]
+            ratio = closes["factor"][now] / closes["factor"][then]
+            comparable = np.isfinite(ratio) and closes["rank"][now] == closes["rank"][then]
+            factor = ratio if comparable else factor
     if np.isnan(factor):
         raise UnknownForward("a split between the day and a dividend has no adjustment factor")
     return float(amount / factor if ex_date < date else amount * factor)

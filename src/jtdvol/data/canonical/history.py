@@ -10,6 +10,7 @@ from jtdvol.data.canonical.collector import Collector
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import CONFLICT, settle
 from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, keys_of, starts_of
+from jtdvol.data.canonical.strip import stripped
 from jtdvol.data.cells.dates import as_date
 from jtdvol.models.arrays import Array
 
@@ -20,10 +21,12 @@ INTRADAY_RANGE = 0.01
 
 
 class Series:
-    """Settled rows in order of ticker and date."""
+    """Settled rows in order of ticker and date. Par yields have become zero rates."""
 
     def __init__(self, table: Table, rows: Rows, ledger: Ledger) -> None:
         self.rows, dropped = settle(table, rows, ledger)
+        if table is canonical.RATES:
+            self.rows = stripped(self.rows, ledger)
         ledger.kept[table.name] += len(self.rows)
         self.keys = keys_of(self.rows)
         self.conflicts = keys_of(dropped)[dropped["reason"] == ledger.code(CONFLICT)]
@@ -49,13 +52,13 @@ class Series:
 
 class History:
     def __init__(self, collector: Collector, ledger: Ledger) -> None:
-        def series(table: Table) -> Series:
-            return Series(table, collector.whole(table), ledger)
-
-        closes = collector.whole(canonical.CLOSES)
+        closes, payments = collector.whole(canonical.CLOSES), collector.whole(canonical.DIVIDENDS)
         _steady(closes)
+        _undo_splits(closes, payments)
+        _number(payments)
         self.closes = Series(canonical.CLOSES, closes, ledger)
-        self.yields, self.dividends = series(canonical.YIELDS), series(canonical.DIVIDENDS)
+        self.yields = Series(canonical.YIELDS, collector.whole(canonical.YIELDS), ledger)
+        self.dividends = Series(canonical.DIVIDENDS, payments, ledger)
         rates = collector.whole(canonical.RATES)
         rates["ticker"] = 0
         self.rates = Series(canonical.RATES, rates, ledger)
@@ -81,6 +84,41 @@ class History:
                 f"{len(jumps)} daily returns are large enough to be splits, and have no "
                 f"adjustment factor. They are kept as they are: {', '.join(jumps[:5])}."
             )
+
+
+def _number(payments: Rows) -> None:
+    """Tell apart the payments of one ex-date and kind, so that they add up and do not conflict.
+
+    The vendor's serial numbers do so if all have one. Otherwise each different amount in one
+    sheet is a payment, and sheets are compared payment by payment.
+    """
+    payments["number"] = 0
+    valid = np.flatnonzero(payments["reason"] == 0)
+    columns = [payments["kind"][valid], payments["rank"][valid], keys_of(payments)[valid]]
+    order = np.lexsort(columns)
+    for same in np.split(valid[order], starts_of(*(column[order] for column in columns))[1:]):
+        if len(same) < 2:
+            continue
+        if payments["serial"][same].all():
+            payments["number"][same] = payments["serial"][same]
+            continue
+        for sheet in np.unique(payments["sheet"][same]):
+            own = same[payments["sheet"][same] == sheet]
+            pairs = np.nan_to_num([payments["amount"][own], payments["serial"][own]])
+            payments["number"][own] = np.unique(pairs, axis=1, return_inverse=True)[1].ravel()
+
+
+def _undo_splits(closes: Rows, payments: Rows) -> None:
+    """Yahoo divides closes and dividends by every later split. Strikes are as they were quoted."""
+    splits = payments[(payments["kind"] == canonical.SPLIT) & (payments["rank"] == canonical.YAHOO)]
+    for sheet, ticker, date, factor in sorted(
+        set(splits[["sheet", "ticker", "date", "factor"]].tolist())
+    ):
+        for rows, name in ((closes, "close"), (payments, "amount")):
+            before = (rows["sheet"] == sheet) & (rows["ticker"] == ticker) & (rows["date"] < date)
+            rows[name][before] *= factor
+            if rows is closes:
+                rows["factor"][before] /= factor
 
 
 def _steady(closes: Rows) -> None:

@@ -22,6 +22,7 @@ class Ledger:
         self._read: Counter[tuple[str, int]] = Counter()
         self._dropped: Counter[tuple[str, str, int]] = Counter()
         self._examples: dict[tuple[str, str, int], list[str]] = {}
+        self._cells: dict[tuple[str, int], tuple[int, int]] = {}
 
     def note(self, text: str) -> None:
         self.notes[text] = None
@@ -43,6 +44,26 @@ class Ledger:
         """Count rows that are dropped before they become canonical rows."""
         self.read(table, sheet, len(lines))
         self._count(table, reason, sheet, lines)
+
+    def blank(self, reason: str, sheet: int, lines: Ints) -> None:
+        """Count cells that are taken as missing, in rows that are kept."""
+        if len(lines):
+            count, first = self._cells.get((reason, sheet), (0, int(lines[0])))
+            self._cells[reason, sheet] = count + len(lines), first
+
+    def blanked(self) -> list[str]:
+        """A note for each reason given to `blank`."""
+        counts: Counter[str] = Counter()
+        examples: dict[str, str] = {}
+        for (reason, sheet), (count, line) in sorted(self._cells.items()):
+            if sheet not in self.failed:
+                counts[reason] += count
+                examples.setdefault(reason, f"{self.sheets[sheet]}, row {line}")
+        return [
+            f"Cells taken as missing, with the rest of their row kept: {count:,} for {reason} "
+            f"(for example {examples[reason]})."
+            for reason, count in counts.items()
+        ]
 
     def drop(self, table: Table, rows: Rows) -> None:
         """Count canonical rows, each under its own reason."""

@@ -3,10 +3,11 @@
 import numpy as np
 
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import Rows, Table, concatenate, keys_of, starts_of
+from jtdvol.data.canonical.rows import FAMILY_BITS, Rows, Table, concatenate, keys_of, starts_of
 
 DUPLICATE = "duplicate, merged"
 CONFLICT = "conflicts with another row"
+OTHER_INSTRUMENT = "another instrument of the maturity is preferred"
 
 
 def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
@@ -20,8 +21,15 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     order = [rows[name][valid] for name in (*reversed(table.keys), "rank")]
     rows = rows.take(valid[np.lexsort([*order, keys_of(rows)[valid]])])
     days = keys_of(rows)
-    starts = starts_of(days, rows["rank"], *(rows[name] for name in table.keys))
+    starts = _quote_starts(table, rows, days)
     ledger.mark(rows, _superseded(days, rows["rank"], starts, table.enough), table.superseded)
+    if len(starts) < len(rows) and "instrument" in table.extras:
+        best = np.minimum.reduceat(rows["instrument"], starts)
+        others = rows["instrument"] > np.repeat(best, np.diff(starts, append=len(rows)))
+        ledger.mark(rows, others, OTHER_INSTRUMENT)
+        invalid = concatenate(table, [invalid, rows.compress(others)])
+        rows = rows.compress(~others)
+        starts = _quote_starts(table, rows, days[~others])
     if len(starts) < len(rows):
         _merge(table, rows, starts, ledger)
     dropped = concatenate(table, [invalid, rows.compress(rows["reason"] != 0)])
@@ -33,12 +41,22 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     return kept, dropped.compress(dropped["reason"] != ledger.code(DUPLICATE))
 
 
+def _quote_starts(table: Table, rows: Rows, days: np.ndarray) -> np.ndarray:
+    return starts_of(days, rows["rank"], *(rows[name] for name in table.keys))
+
+
 def _superseded(days: np.ndarray, rank: np.ndarray, quotes: np.ndarray, enough: int) -> np.ndarray:
     """The rows not from their day's best source. `quotes` holds each distinct quote's first row."""
     if not len(days):
         return np.zeros(0, np.bool_)
     sources = starts_of(days, rank)
-    thin = np.diff(quotes.searchsorted(sources), append=len(quotes)) < enough
+    sizes = np.diff(quotes.searchsorted(sources), append=len(quotes))
+    thin = sizes < enough
+    if enough > 1:
+        families = starts_of(days[sources], rank[sources] >> FAMILY_BITS)
+        fullest = np.maximum.reduceat(sizes, families)
+        fullest = np.repeat(fullest, np.diff(families, append=len(sizes)))
+        thin |= (2 * sizes < fullest) & (fullest >= enough)
     order = np.lexsort([thin, days[sources]])  # stable, so rank decides among equals
     beaten = np.ones(len(sources), np.bool_)
     beaten[order[starts_of(days[sources])]] = False

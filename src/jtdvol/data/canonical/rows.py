@@ -29,15 +29,21 @@ class Table:
     superseded: str = "another source is preferred on the day"
     enough: int = 1
     """A source with fewer quotes than this on a day gives way to one that has them."""
+    extras: tuple[str, ...] = ()
+    """Fields that are not compared. Of the rows for one quote, the lowest `instrument` is used."""
+
+    @property
+    def floats(self) -> tuple[str, ...]:
+        return self.keys + self.values + self.extras
 
     @cached_property
     def dtype(self) -> np.dtype[np.void]:
-        return np.dtype(COMMON + [(name, np.float64) for name in self.keys + self.values])
+        return np.dtype(COMMON + [(name, np.float64) for name in self.floats])
 
     def blank(self, size: int) -> Rows:
         template = np.zeros(1, self.dtype)
-        for name in self.keys + self.values:
-            template[name] = np.nan
+        for name in self.floats:
+            template[name] = 0.0 if name in self.extras else np.nan
         return template.repeat(size)
 
 
@@ -54,18 +60,27 @@ CDS = Table(
     ("spread", "upfront", "coupon", "recovery"),
     "another curve is preferred on the day",
     enough=3,
+    extras=("instrument",),
 )
 FORWARDS = Table("forwards", ("days", "am"), ("forward",))
 CLOSES = Table("closes", (), ("close", "factor", "total_return"))
 YIELDS = Table("yields", (), ("dividend_yield",))
-RATES = Table("rates", ("days",), ("rate",))
-# Dated by ex-date. `known` is the first day on which the row could be known.
-DIVIDENDS = Table("dividends", ("kind",), ("amount", "known", "per_year", "factor"))
+# `par` is 1 for the yield of a semiannual bond or swap, and 0 for a continuous zero rate.
+RATES = Table("rates", ("days",), ("rate",), extras=("instrument", "par"))
+# Dated by ex-date. `known` is the first day on which the row could be known. `serial` is the
+# vendor's number for the payment, or 0, and `number` tells apart those of one day and kind.
+DIVIDENDS = Table(
+    "dividends", ("kind", "number"), ("amount", "known", "per_year", "factor"), extras=("serial",)
+)
 TABLES = (OPTIONS, CDS, CLOSES, RATES, FORWARDS, DIVIDENDS, YIELDS)
 
 REGULAR, SPECIAL, SPLIT = 1.0, 2.0, 3.0
-# The rank of a stock price that is repeated beside each option, and may move between rows.
-BESIDE_OPTIONS = 100
+# Ranks of closes and dividends. The plain layout and OptionMetrics have 0, and Bloomberg's start
+# at BLOOMBERG. A price beside each option may move between rows, but is never adjusted.
+CRSP, CRSP_DAILY, BLOOMBERG, YAHOO, BESIDE_OPTIONS, YAHOO_ADJUSTED = 1, 2, 3, 50, 100, 101
+# CDS curves whose ranks agree above this many bits are of one family, and may stand in for one
+# another when one has far more tenors.
+FAMILY_BITS = 32
 
 
 def day_keys(tickers: Ints, dates: Ints) -> NDArray[np.int64]:

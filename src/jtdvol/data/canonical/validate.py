@@ -1,4 +1,4 @@
-"""The rows that cannot be true. Research filters come later, and are not here."""
+"""The cells and rows that cannot be true. Research filters come later, and are not here."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,6 +9,9 @@ from jtdvol.data.canonical.rows import SPLIT, Rows, Table
 from jtdvol.models.arrays import Array, Mask
 
 Faults = Iterator[tuple[Mask, str]]
+BadCells = Iterator[tuple[str, Mask, str]]
+# Vendors write a volatility that they could not compute as 0, as -1 or, like Yahoo, as 0.00001.
+LEAST_VOL = 1e-4
 
 
 def _outside(values: Array, low: float, high: float) -> Mask:
@@ -20,21 +23,34 @@ def _not_positive(values: Array) -> Mask:
     return ~((values > 1e-15) & (values < 1e15))
 
 
+def _option_cells(rows: Rows) -> BadCells:
+    reason = "implied volatility outside 0 to 1,000%"
+    yield "implied_vol", _outside(rows["implied_vol"], LEAST_VOL, 10), reason
+    for name in ("bid", "ask", "price"):
+        yield name, _outside(rows[name], 0, 1e15), "negative or infinite price"
+    yield "price", rows["price"] == 0, "a last price of zero"
+    for name in ("volume", "open_interest"):
+        yield name, _outside(rows[name], 0, 1e15), "negative or infinite volume or open interest"
+
+
+def _cds_cells(rows: Rows) -> BadCells:
+    recovery = rows["recovery"]
+    yield "recovery", (recovery < 0) | (recovery >= 1), "recovery outside 0 to 100%"
+
+
+def _unquoted(rows: Rows) -> Mask:
+    one_sided = np.isnan(rows["bid"]) | np.isnan(rows["ask"])
+    return np.isnan(rows["implied_vol"]) & one_sided & np.isnan(rows["price"])
+
+
 def _options(rows: Rows) -> Faults:
     yield np.isnan(rows["days"]), "no expiry"
     yield rows["days"] <= 0, "expires on or before the quote date"
     yield rows["days"] > 30 * 365, "expires in over 30 years"
     yield _not_positive(rows["strike"]), "no positive strike"
     yield np.isnan(rows["call"]), "neither call nor put"
-    vol, bid, ask = rows["implied_vol"], rows["bid"], rows["ask"]
-    one_sided = np.isnan(bid) | np.isnan(ask)
-    yield np.isnan(vol) & one_sided & np.isnan(rows["price"]), "no volatility or price"
-    yield (vol <= 0) | (vol > 10), "implied volatility outside 0 to 1,000%"
-    for name in ("bid", "ask", "price"):
-        yield _outside(rows[name], 0, 1e15), "negative or infinite price"
-    yield bid > ask, "bid above ask"
-    for name in ("volume", "open_interest"):
-        yield _outside(rows[name], 0, 1e15), "negative or infinite volume or open interest"
+    yield _unquoted(rows), "no volatility or price"
+    yield rows["bid"] > rows["ask"], "bid above ask"
 
 
 def _cds(rows: Rows) -> Faults:
@@ -45,7 +61,6 @@ def _cds(rows: Rows) -> Faults:
     yield _outside(upfront, -1, 1), "upfront beyond the notional"
     yield np.isnan(spread) & np.isnan(rows["coupon"]), "upfront without a coupon"
     yield _outside(rows["coupon"], 0, 1), "coupon outside 0 to 100%"
-    yield (rows["recovery"] < 0) | (rows["recovery"] >= 1), "recovery outside 0 to 100%"
 
 
 def _forwards(rows: Rows) -> Faults:
@@ -81,9 +96,20 @@ RULES: dict[str, Callable[[Rows], Faults]] = {
     "rates": _rates,
     "dividends": _dividends,
 }
+CELL_RULES: dict[str, Callable[[Rows], BadCells]] = {"options": _option_cells, "cds": _cds_cells}
+QUOTES = ("implied_vol", "bid", "ask", "price")
 
 
 def validate(table: Table, rows: Rows, ledger: Ledger) -> None:
-    """Mark each invalid row with the first rule that it breaks."""
+    """Blank each impossible cell, and mark each row that is then invalid with its first fault."""
+    cells = CELL_RULES[table.name](rows) if table.name in CELL_RULES else ()
+    spoilt = [(name, mask, reason) for name, mask, reason in cells if mask.any()]
+    for name, mask, _ in spoilt:
+        rows[name][mask] = np.nan
+    for name, mask, reason in spoilt:
+        if name in QUOTES:
+            ledger.mark(rows, mask & _unquoted(rows), reason)
     for mask, reason in RULES[table.name](rows):
         ledger.mark(rows, mask, reason)
+    for _, mask, reason in spoilt:
+        ledger.blank(reason, int(rows["sheet"][0]), rows["line"][mask & (rows["reason"] == 0)])

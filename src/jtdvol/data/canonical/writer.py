@@ -28,13 +28,16 @@ class Writer:
         self._folder, self._shards, self._tickers, self._rates = folder, shards, tickers, rates
         self._files: list[pq.ParquetWriter] = []
 
-    def add(self, days: Days) -> None:
+    def add(self, days: Days, flags: list[str]) -> None:
+        """`flags` has each day's flags, separated by spaces."""
         tickers = [self._tickers[number] for number in days.tickers]
         dates = map(as_date, days.dates.tolist())
         shards = np.array(
             [store.shard_of(t, date, self._shards) for t, date in zip(tickers, dates, strict=True)]
         )
-        table = pa.table(self._columns(days, tickers), metadata=METADATA)
+        table = pa.table(
+            self._columns(days, tickers) | {"flags": from_strings(flags)}, metadata=METADATA
+        )
         for shard in range(self._shards):
             if shard == len(self._files):
                 self._files.append(self._open(store.shard_file(shard), table.schema))

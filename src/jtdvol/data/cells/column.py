@@ -11,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from jtdvol.data.arrow import from_numpy, to_numpy
+from jtdvol.data import vocabulary
+from jtdvol.data.arrow import from_numpy, from_strings, to_numpy
 from jtdvol.data.overrides import Unreadable, for_file
 
-MISSING = {"", ".", "-", "na", "n/a", "n.a.", "nan", "nat", "<na>", "null", "none", "\\n"}
+MISSING = re.compile(vocabulary.MISSING, re.IGNORECASE)
 INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\ufeff]")
 
 
@@ -34,8 +35,7 @@ def clean(text: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    """Spreadsheet and Bloomberg errors all start with #."""
-    return text.startswith("#") or text.lower() in MISSING
+    return MISSING.fullmatch(text) is not None
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,12 @@ class Column:
 
     def take(self, indices: NDArray[np.int64]) -> "Column":
         return replace(self, cells=self.cells.take(from_numpy(indices)), lines=self.lines[indices])
+
+    def without(self, mask: NDArray[np.bool_]) -> "Column":
+        """The column with the masked cells empty."""
+        texts, codes = self.distinct
+        cells = from_strings([*texts, ""]).take(from_numpy(np.where(mask, len(texts), codes)))
+        return replace(self, cells=cells)
 
     def fault(self, text: str, error: BadCell) -> Unreadable:
         texts, codes = self.distinct

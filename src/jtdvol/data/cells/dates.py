@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +13,19 @@ from jtdvol.data.overrides import Choice
 
 NO_DATE = -(2**30)
 EPOCH = dt.date(1970, 1, 1)
-EXCEL_EPOCH = dt.date(1899, 12, 30)
-# 1980 to 2099. Unformatted SAS and Stata dates, which count from 1960, fall below until 2040.
+# What each program counts days from, and the programs' names.
+EPOCHS = {"excel": dt.date(1899, 12, 30), "sas": dt.date(1960, 1, 1), "unix": EPOCH}
+PROGRAMS = {"sas": "SAS or Stata", "unix": "R or Unix"}
+# 1980 to 2099. Counts from 1960 or 1970 stay below these until 2040.
 EXCEL_SERIALS = range(29221, 73051)
+SERIAL = re.compile(r"(\d{4,5})([.,]\d*)?")
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-TIME = re.compile(r"[t :]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
+TIME = re.compile(r"[t :]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|e[sd]?t|[-+]\d\d:?\d\d)?$")
+WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 NUMERIC = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d?)")
 YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/. ]+(?P<m>\d\d?|[a-z]{3,9})[-/. ]+(?P<d>\d\d?)")
 COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(\.0*)?")
@@ -37,12 +42,13 @@ def as_date(days: int) -> dt.date:
 
 
 def _bare(text: str) -> str:
-    return TIME.sub("", text.lower()) if ":" in text else text.lower()
+    text = WEEKDAY.sub("", text.lower())
+    return TIME.sub("", text).rstrip(",") if ":" in text else text
 
 
 def _build(year: str, month: str, day: str) -> int | None:
     named = (i for i, name in enumerate(MONTHS, 1) if name.startswith(month))
-    full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
+    full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 60 else 1900)
     try:
         date = dt.date(full, int(month) if month.isdigit() else next(named, 0), int(day))
     except ValueError:
@@ -59,8 +65,8 @@ def parse(text: str, order: str | None) -> int | None:
     if (found := NUMERIC.fullmatch(text)) and order:
         part = dict(zip(order, found.groups(), strict=True))
         return _build(part["y"], part["m"], part["d"])
-    if re.fullmatch(r"\d{5}([.,]\d*)?", text) and int(text[:5]) in EXCEL_SERIALS:
-        return number(EXCEL_EPOCH) + int(text[:5])
+    if (found := SERIAL.fullmatch(text)) and int(found[1]) in EXCEL_SERIALS:
+        return number(EPOCHS["excel"]) + int(found[1])
     if re.fullmatch(r"\d\.\d+e\+?0?[47]", text):
         # 2.00701E+07 has lost its day, so all eight digits must be there.
         digits = text[0] + text[2 : text.index("e")]
@@ -72,11 +78,26 @@ def is_date(text: str) -> bool:
     return any(parse(text, order) is not None for order in ("dmy", "mdy"))
 
 
-class DateReader:
-    """Reads one column, chunk after chunk, in one order of day and month."""
+def is_written_date(text: str) -> bool:
+    """A date that could not be a price or a count of days."""
+    return not SERIAL.fullmatch(text) and is_date(text)
 
-    def __init__(self, order: str | None, whole_column: Callable[[], Iterable[Column]]) -> None:
-        self.order, self._whole_column = order, whole_column
+
+class DateReader:
+    """Reads one column, chunk after chunk, in one order of day and month and from one epoch.
+
+    `native` is the epoch of the program that wrote the file, if that is known.
+    """
+
+    def __init__(
+        self,
+        order: str | None,
+        epoch: str | None,
+        native: str | None,
+        whole_column: Callable[[], Iterable[Column]],
+    ) -> None:
+        self.order, self.epoch = order, epoch
+        self._native, self._whole_column = native, whole_column
         self._authority = "date_order says" if order else "this column has"
         self._known: dict[str, int] = {}
 
@@ -85,18 +106,38 @@ class DateReader:
         if numeric := _numeric(new):
             _refuse_swapped(column, numeric)
             self.order = self.order or self._settle(column, numeric)
+        if not self.epoch and (serials := _serials(new)):
+            self.epoch = self._settle_epoch(column, serials)
         return column.map(self._parse, np.int32)
 
     def _parse(self, text: str) -> int:
         if text not in self._known:
             days = NO_DATE if is_missing(text) else parse(text, self.order)
-            if days is None and self.order and is_date(text):
+            if self.epoch and (serial := SERIAL.fullmatch(text)):
+                days = number(EPOCHS[self.epoch]) + int(serial[1])
+                days = days if 1960 <= as_date(days).year < 2100 else None
+            if days is None and self.order and is_written_date(text):
                 cause = f"is not a date with the {ORDERS[self.order]}, as {self._authority}"
                 raise BadCell(cause)
             if days is None:
                 raise BadCell("is not a date")
             self._known[text] = days
         return self._known[text]
+
+    def _settle_epoch(self, column: Column, serials: dict[str, int]) -> str:
+        later = (_serials(part.distinct[0]) for part in self._whole_column())
+        for counts in chain([serials], later):
+            if any(count in EXCEL_SERIALS for count in counts.values()):
+                return "excel"
+        if self._native:
+            return self._native
+        text, count = next(iter(serials.items()))
+        choice = Choice(
+            (epoch, f"{EPOCHS[epoch] + dt.timedelta(count)} as in {programs}")
+            for epoch, programs in PROGRAMS.items()
+        )
+        cause = "may count days from 1960 or from 1970; say which"
+        raise column.fault(text, BadCell(cause, date_epoch=choice))
 
     def _settle(self, column: Column, texts: list[str]) -> str:
         orders = _possible(texts)
@@ -113,6 +154,12 @@ class DateReader:
         choice = Choice({order: f"the {ORDERS[order]}" for order in orders})
         cause = BadCell(f"may have the {choices}; say which", date_order=choice)
         raise column.fault((differing or seen)[0], cause)
+
+
+def _serials(texts: Iterable[str]) -> dict[str, int]:
+    """The counts of days among `texts`. Four digits could be a year, and do not show one."""
+    found = filter(None, map(SERIAL.fullmatch, texts))
+    return {one[0]: int(one[1]) for one in found if 10_000 <= int(one[1]) < EXCEL_SERIALS.stop}
 
 
 def _numeric(texts: Iterable[str]) -> list[str]:

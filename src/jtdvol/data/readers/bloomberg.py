@@ -12,38 +12,41 @@ from jtdvol.data.cells import dates
 from jtdvol.data.cells.units import Scale, exact
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import conventions as usual
+from jtdvol.data.readers import rates
 from jtdvol.data.readers.bloomberg_cells import QUOTES, USED, Cells, Pivot
 from jtdvol.data.readers.bloomberg_fields import YIELD_ROLES, grid_point
 from jtdvol.data.readers.bloomberg_shapes import Shape
 from jtdvol.data.readers.reading import Reading
-from jtdvol.data.readers.securities import SHORT_CDS, Cds, Option, Rate, Stock
+from jtdvol.data.readers.securities import NON_STANDARD, Cds, Option, Rate, Stock
 from jtdvol.models.arrays import Array, Mask
 
 SPREAD = Scale("spread", {"bp": (3.0, 1e6)})
 YIELD = Scale("dividend_yield", {"percent": (0.2, 100.0)})
 RATE = Scale("rate", {"percent": (0.07, 50.0)})
-ANY_VOL = Scale("implied_vol", {"decimal": (0.02, 5.0), "percent": (10.0, 1000.0)})
-# Rank 0 belongs to the plain layout and OptionMetrics, whose closes are never adjusted.
-RATE_RANKS = {"libor": 1, "swap": 1, "treasury": 2}
 STANDARD_COUPON_BP = 500.0
 OPAQUE_CDS = re.compile(r"C[A-Z]\d{6}( \S+)? (CURNCY|CORP)|.* CDS .*")
 
 
 def read(reading: Reading, shape: Shape) -> None:
     cells = Cells(reading, shape())
-    for name, security in zip(cells.names, cells.securities, strict=True):
-        if security is None and name in cells.unused and OPAQUE_CDS.fullmatch(name):
-            cause = f"{name} looks like a CDS, but does not show its name and tenor"
-            raise Unreadable(reading.sheet.name, cause, {"bloomberg_cds": {name: "TICKER 5Y"}})
     unused = ", ".join(list(cells.unused)[:8]) + (", ..." if len(cells.unused) > 8 else "")
-    if unused and not len(cells.all):
+    # With tickers selected, what cannot be named is not among them, and a note is enough.
+    everything = reading.job.collector.selection.tickers is None
+    if opaque := [name for name in cells.unused if OPAQUE_CDS.fullmatch(name)]:
+        cause = f"has CDS that do not show their name and tenor ({', '.join(opaque)[:200]})"
+        patch = {"bloomberg_cds": dict.fromkeys(opaque, "TICKER 5Y")}
+        if everything:
+            reading.faults.append(Unreadable(reading.sheet.name, cause, patch))
+        else:
+            reading.job.ledger.note(f"{reading.sheet.name} {cause}; bloomberg_cds can name them.")
+    elif unused and everything and not (len(cells.all) or reading.faults):
         cause = f"has only securities or fields that the study cannot use ({unused}); skip it"
         raise reading.fail(cause, ignore=True)
     if unused:
         reading.job.ledger.note(f"{reading.sheet.name}: not used: {unused}.")
     sheet = _Sheet(reading, cells)
     for part in (sheet.stocks, sheet.grids, sheet.options, sheet.cds, sheet.rates):
-        part()
+        reading.attempt(part, None)
     _note_repeats(reading, cells.all)
 
 
@@ -54,7 +57,8 @@ class _Sheet:
     def stocks(self) -> None:
         last = self._cells.of(Stock, "last")
         local = 1 - self._each(last, lambda stock: stock.composite)
-        self._add(CLOSES, last, close=self._bare(last["value"], last["divisor"]), rank=1 + local)
+        closes = self._bare(last["value"], last["divisor"])
+        self._add(CLOSES, last, close=closes, rank=canonical.BLOOMBERG + local)
         for place, role in enumerate(YIELD_ROLES):
             cells = self._cells.of(Stock, role)
             yields = self._reading.convert(
@@ -75,11 +79,9 @@ class _Sheet:
 
     def options(self) -> None:
         quotes = self._cells.pivot(Option, *USED[Option])
-        keys, vols = (
-            quotes.keys,
-            self._vols(usual.PERCENT_VOL, *quotes.first("mid_vol", "last_vol")),
-        )
-        renamed = self._reading.convert("iv", ANY_VOL, *quotes.first("any_vol"))
+        keys = quotes.keys
+        vols = self._vols(usual.PERCENT_VOL, *quotes.first("mid_vol", "last_vol"))
+        renamed = usual.convert_vols(self._reading, "iv", usual.ANY_VOL, *quotes.first("any_vol"))
         expiry = self._each(keys, lambda option: option.expiry)
         counts = ("bid", "ask", "volume", "open_interest")
         rows, kept = self._rows(
@@ -92,8 +94,8 @@ class _Sheet:
             price=self._bare(*quotes.first("mid", "last")),
             **{name: self._bare(*quotes.first(name)) for name in counts},
         )
-        adjusted = self._each(keys, lambda option: option.adjusted) == 1
-        self._job.ledger.mark(rows, adjusted[kept], "non-standard contract")
+        adjusted = self._each(keys, lambda option: bool(option.aside)) == 1
+        self._job.ledger.mark(rows, adjusted[kept], NON_STANDARD)
         usual.add_options(self._job, "listed", rows)
         prices = self._bare(*quotes.first("underlying"))
         given = ~np.isnan(prices) & ~adjusted
@@ -121,6 +123,7 @@ class _Sheet:
             ),
             upfront=np.where(points, exact(values / 100), np.nan),
             coupon=np.where(points, coupon, np.nan),
+            instrument=self._each(keys, lambda cds: cds.instrument),
             recovery=self._reading.convert("recovery", usual.RECOVERY, *quotes.first("recovery")),
         )
         owners = keys["security"][kept]
@@ -131,26 +134,19 @@ class _Sheet:
             tier = cds.tier or self._job.settings.cds_tiers[0]
             currency = cds.currency or self._job.settings.cds_currencies[0]
             usual.add_curve(self._job, rows.take(same), "bloomberg", tier, currency)
-            stem = SHORT_CDS.match(self._cells.names[owners[same[0]]])
-            if stem and stem[1] == cds.name and cds.name not in self._job.names.identifiers:
-                self._job.names.stems.add(cds.name)
 
     def rates(self) -> None:
         quotes = self._cells.pivot(Rate, *USED[Rate])
         quoted = self._reading.convert("rate", RATE, *quotes.first("mid", "last"))
-        days = self._each(quotes.keys, lambda rate: rate.days)
-        libor = self._each(quotes.keys, lambda rate: rate.quoted_as == "libor") == 1
-        # Simple interest on Actual/360, or a yield compounded twice a year.
-        with np.errstate(invalid="ignore", divide="ignore"):
-            rates = np.where(
-                libor, np.log1p(quoted * days / 360) * 365 / days, 2 * np.log1p(quoted / 2)
-            )
-        rank = self._each(quotes.keys, lambda rate: RATE_RANKS[rate.quoted_as])
-        self._add(RATES, quotes.keys, days=days, rate=exact(rates), rank=rank)
-        if not libor.all():
-            self._job.ledger.note(
-                "Swap rates and Treasury yields stand in for zero rates, unstripped."
-            )
+        rows, kept = self._rows(
+            RATES,
+            quotes.keys,
+            days=self._each(quotes.keys, lambda rate: rate.days),
+            instrument=self._each(quotes.keys, lambda rate: rate.source),
+        )
+        series = self._each(quotes.keys, lambda rate: rate.series)
+        rates.fill(self._job, rows, series[kept], quoted[kept])
+        self._job.collector.add(RATES, rows)
 
     def _in_points(self, quotes: Pivot, values: Array) -> Mask:
         """Which CDS quotes the config calls points upfront. Refuses others that look so."""
@@ -162,10 +158,7 @@ class _Sheet:
                     keys["date"] <= dates.number(last)
                 )
                 points |= during & (keys["security"] == self._cells.names.index(name))
-        tickers, chosen = self._tickers(keys), self._job.collector.selection.tickers
         unsettled = ~points & (values > 0) & (keys["date"] != dates.NO_DATE)
-        if chosen is not None:
-            unsettled &= np.isin(tickers, [self._job.collector.number(name) for name in chosen])
         if not override.units.spread:
             self._refuse_switch(keys.compress(unsettled), values[unsettled])
         return points
@@ -196,7 +189,7 @@ class _Sheet:
         )
 
     def _vols(self, scale: Scale, values: Array, divisors: Array) -> Array:
-        return self._reading.convert("volatility", scale, values, divisors)
+        return usual.convert_vols(self._reading, "volatility", scale, values, divisors)
 
     def _bare(self, values: Array, divisors: Array) -> Array:
         if divisors.any():

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jtdvol.data.canonical.collector import NOT_SELECTED
 from jtdvol.data.canonical.rows import Rows, starts_of
-from jtdvol.data.cells import numbers
 from jtdvol.data.cells.column import is_missing
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import securities
@@ -27,6 +27,9 @@ USED: dict[type, tuple[str, ...]] = {
     Cds: (*QUOTES, "recovery"),
     Rate: ("last", "mid"),
 }
+TABLES: dict[type, str] = {Stock: "closes", Option: "options", Cds: "cds"}
+# Fields in which a word in place of a number costs only its cell.
+OPTIONAL = ("grid", "mid_vol", "last_vol", "any_vol", "volume", "open_interest")
 
 
 class Cells:
@@ -86,16 +89,43 @@ class Cells:
         used = np.array(usable, np.bool_)[pair]
         if not used.all():
             self._count_unused(series, np.flatnonzero(~used), names, fields)
-        rows = np.flatnonzero(used)
+        rows = self._selected(series, np.flatnonzero(used), names)
         column = series.values.take(rows)
         cells = np.empty(len(rows), CELL)
-        cells["value"], cells["divisor"] = numbers.read(column, self._reading.decimal_mark)
+        optional = np.array([one in OPTIONAL for one in roles])[fields[rows]]
+        for lenient in np.unique(optional).tolist():
+            own = np.flatnonzero(optional == lenient)
+            read = self._reading.values(column.take(own), lenient)
+            cells["value"][own], cells["divisor"][own] = read
         cells["security"], cells["field"] = names[rows], fields[rows]
         cells["date"], cells["line"] = series.dates[rows], column.lines
         return cells.compress(~np.isnan(cells["value"]))
 
+    def _selected(self, series: Series, rows: np.ndarray, names: np.ndarray) -> np.ndarray:
+        """Those of `rows` that are of a selected name, or of none. The others are counted."""
+        job = self._reading.job
+        if job.collector.selection.tickers is None:
+            return rows
+        owners, owner = np.unique(names[rows], return_inverse=True)
+        tables = np.full(len(owners), "", object)
+        for place, security in enumerate(self.securities[index] for index in owners):
+            if isinstance(security, Stock | Option | Cds) and not job.wants(security.name):
+                tables[place] = TABLES[type(security)]
+                job.collector.number(job.names.identifiers.get(security.name, security.name))
+        for table in sorted(set(tables) - {""}):
+            cells = series.values.take(rows[(tables == table)[owner]])
+            lines = cells.lines[~cells.map(is_missing, np.bool_)]
+            job.ledger.skip(table, NOT_SELECTED, self._reading.number, lines)
+        return rows[(tables == "")[owner]]
+
     def _parse(self, name: str) -> Security | None:
-        return securities.parse(name, self._reading.job.settings.bloomberg_cds)
+        job = self._reading.job
+        security = securities.parse(name, job.settings.bloomberg_cds)
+        stem = securities.SHORT_CDS.match(name)
+        unnamed = stem and stem[1] not in job.names.identifiers
+        if stem and unnamed and isinstance(security, Cds) and stem[1] == security.name:
+            job.names.stems.add(security.name)
+        return security
 
     def _count_unused(
         self, series: Series, rows: np.ndarray, names: np.ndarray, fields: np.ndarray

@@ -2,27 +2,11 @@
 
 import re
 
-from jtdvol.data.readers.layout import key
+from jtdvol.data import vocabulary
+from jtdvol.data.cells.labels import key
 from jtdvol.data.readers.securities import days_in
 
-# Mnemonics, the descriptions that a worksheet shows above them, and names that users give them.
-NAMES = {
-    "last": "PX_LAST|LAST_PRICE|Last Px|Last|Close|Price",
-    "mid": "PX_MID|MID|Mid Price",
-    "bid": "PX_BID|BID|Bid Price",
-    "ask": "PX_ASK|ASK|Ask Price",
-    "volume": "PX_VOLUME|VOLUME",
-    "open_interest": "OPEN_INT|OPT_OPEN_INT|Open Interest",
-    "mid_vol": "IVOL_MID|OPT_IMPLIED_VOLATILITY_MID|IVM",
-    "last_vol": "IVOL|IVOL_LAST|OPT_IMPLIED_VOLATILITY_LAST",
-    "any_vol": "iv|implied_vol|implied_volatility",
-    "underlying": "OPT_UNDL_PX|underlying_price",
-    "indicated_yield": "EQY_DVD_YLD_IND|DIVIDEND_INDICATED_YIELD",
-    "trailing_yield": "EQY_DVD_YLD_12M|DIVIDEND_12_MONTH_YIELD",
-    "any_yield": "DIVIDEND_YIELD|DVD_YLD|EQY_DVD_YLD",
-    "recovery": "CDS_RECOVERY_RATE|CDS_RR",
-}
-ROLES = {key(name): role for role, names in NAMES.items() for name in names.split("|")}
+ROLES = {key(n): role for role, names in vocabulary.FIELDS.items() for n in names.split("|")}
 YIELD_ROLES = ("indicated_yield", "trailing_yield", "any_yield")
 GRID = re.compile(r"(\d+)(DAY|MTH)[_ ]IMPVOL[_ ](\d+(?:\.\d+)?)%MNY[_ ]DF")
 

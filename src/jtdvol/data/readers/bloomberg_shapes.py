@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jtdvol.data import vocabulary
 from jtdvol.data.canonical.rows import Ints
 from jtdvol.data.cells import numbers
 from jtdvol.data.cells.column import Column, is_missing
 from jtdvol.data.cells.dates import is_date
-from jtdvol.data.readers import securities, table
+from jtdvol.data.cells.labels import is_spelling, key
+from jtdvol.data.readers import identity, securities, table
 from jtdvol.data.readers.bloomberg_fields import role
-from jtdvol.data.readers.layout import key
-from jtdvol.data.readers.reading import Reading
+from jtdvol.data.readers.header import Found, Header
+from jtdvol.data.readers.reading import ANY_DATE, HEADER_ROWS, Chunk, Reading
 
-HEADER_ROWS = 60
-DATE_NAMES = ("date", "dates", "quotedate", "datetime")
 # One header cell with both names: F US Equity PX_LAST, or ('F US Equity', 'PX_LAST').
 BOTH = re.compile(rf"\(?'?(.+ {securities.SECTOR})[-',_|:.( ]+(\w[^')]*)'?\)?", re.IGNORECASE)
 
@@ -45,9 +45,7 @@ def find(reading: Reading, sure: bool) -> Shape | None:
 
     With `sure`, as when another layout fits too, a shape must name a security that can be used.
     """
-    if sure and not any(
-        " " in c and _is_used(reading, c) for row in reading.head[:HEADER_ROWS] for c in row
-    ):
+    if sure and not any(" " in c and _is_used(reading, c) for row in reading.renamed for c in row):
         return None
     stated = reading.override.layout
     shape = _as_table(reading) if stated in (None, "bloomberg-table") else None
@@ -75,77 +73,110 @@ def _is_value(text: str) -> bool:
     return text.startswith("#") or numbers.is_number(text)
 
 
-def _renamed(reading: Reading, cells: list[str]) -> list[str]:
-    names = {key(own): name for own, name in reading.override.columns.items()}
-    return [names.get(key(cell), cell) for cell in cells]
+def _names_dates(label: str) -> bool:
+    return is_spelling(label, f"date|{vocabulary.DATE['date']}")
 
 
 def _as_table(reading: Reading) -> Shape | None:
     """Securities run down a column: long frames, chains and snapshots."""
-    header = None
-    for row, cells in enumerate(reading.head[:HEADER_ROWS]):
-        named = [index for index, cell in enumerate(cells) if _is_named(reading, cell)]
-        if header is not None and named and any(_is_value(c) or is_date(c) for c in cells):
-            # A ticker, rather than a company whose name ends in Corp.
-            column = max(
-                named, key=lambda index: (_is_used(reading, cells[index]), len(cells[index]))
-            )
-            return _table(reading, header, column)
-        labels = _renamed(reading, cells)
-        long = {"field", "value"} <= set(map(key, labels))
-        if not named and (long or any(map(role, labels))) and not any(map(_is_value, cells)):
-            header = row
+    above = None
+    for row, cells in enumerate(reading.head):
+        named = any(_is_named(reading, cell) for cell in cells)
+        if above is not None and named and any(_is_value(c) or is_date(c) for c in cells):
+            header = Header(reading, above)
+            columns = _security_columns(reading, header)
+            return _table(reading, header, columns) if columns else None
+        if row < HEADER_ROWS and not (named or any(map(_is_value, cells))) and any(cells):
+            names = Header(reading, row).names
+            fields = {"field", "value"} <= set(map(key, names)) or any(map(role, names))
+            # A lone word, such as Price, may be a title between the header and the rows.
+            if fields and (above is None or sum(map(bool, cells)) > 1):
+                above = row
     return None
+
+
+def _security_columns(reading: Reading, header: Header) -> list[int]:
+    """The column that names the most securities, or every column that names options."""
+    contracts = reading.job.settings.bloomberg_cds
+    options, scores = [], {}
+    for index in range(len(header.labels)):
+        if named := [cell for cell in header.cells(index) if _is_named(reading, cell)]:
+            used = [one for cell in named if (one := securities.parse(cell, contracts))]
+            scores[index] = len(used), max(map(len, named))
+            options += [index] * any(isinstance(one, securities.Option) for one in used)
+    return options or ([max(scores, key=scores.__getitem__)] if scores else [])
 
 
 def _as_unnamed(reading: Reading) -> Shape | None:
     """Bloomberg's fields with bare tickers, or for one security that the file does not name."""
-    for row, cells in enumerate(reading.head[:HEADER_ROWS]):
-        labels = _renamed(reading, cells)
+    for row, labels in enumerate(reading.renamed[:HEADER_ROWS]):
         mnemonics = [c for c in labels if re.match(r"(?i)px_|eqy_|.*impvol", c) and role(c)]
-        if mnemonics and any(key(label) in DATE_NAMES for label in labels):
-            named = [i for i, c in enumerate(labels) if key(c) in ("ticker", "security")]
-            if not (named or reading.override.ticker):
-                cause = "has Bloomberg fields but no security; give its whole Bloomberg name"
-                raise reading.fail(cause, ticker="TICKER US Equity")
-            return _table(reading, row, named[0] if named else None, bare=True)
+        if mnemonics and any(map(_names_dates, labels)):
+            names = f"ticker|security|{vocabulary.TICKER['ticker']}"
+            named = [index for index, label in enumerate(labels) if is_spelling(label, names)]
+            return _table(reading, Header(reading, row), named[:1], bare=True)
     return None
 
 
-def _table(reading: Reading, header: int, security: int | None, bare: bool = False) -> Shape:
-    """With `bare`, a security of one word is a stock."""
-    labels = _renamed(reading, reading.head[header])
-    keys = list(map(key, labels))
-    reading.layout, reading.first, reading.width = "bloomberg-table", header + 1, len(labels)
-    long = {"field", "value"} <= set(keys)
-    fields = [] if long else [i for i, label in enumerate(labels) if role(label)]
-    positions = {str(index): index for index in fields}
-    positions |= {name: keys.index(name) for name in ("field", "value") if long}
-    if dated := [index for index, name in enumerate(keys) if name in DATE_NAMES]:
-        positions["date"] = dated[0]
-    if security is not None:
-        positions["security"] = security
+def _table(reading: Reading, header: Header, named: list[int], bare: bool = False) -> Shape:
+    """`named` are the columns of securities. With `bare`, one of a single word is a stock."""
+    reading.start("bloomberg-table", header.first, len(header.labels))
+    long = {"field", "value"} <= set(header.keys)
+    found: Found = {"security": named} if named else {}
+    for index, name in enumerate(header.names):
+        if long and key(name) in ("field", "value"):
+            found.setdefault(key(name), []).append(index)
+        elif not long and role(name):
+            own = "underlying" if role(name) == "underlying" else f"={name.upper()}"
+            found.setdefault(own, []).append(index)
+    dated = [i for i, name in enumerate(header.keys) if _names_dates(name)]
+    if dated:
+        first = min(dated, key=lambda index: header.keys[index] != "date")
+        found["date"] = [index for index in dated if header.keys[index] == header.keys[first]]
 
     def series() -> Iterator[Series]:
-        reading.require(ticker=security is not None, date=bool(dated))
-        for chunk in table.chunks(reading, positions, labels):
-            names = Labels([reading.override.ticker or ""])
-            if "security" in chunk:
-                names = Labels(*chunk.columns["security"].distinct)
-            if bare:
-                texts = [
-                    f"{t} Equity" if t and " " not in t and not _is_used(reading, t) else t
-                    for t in names.texts
-                ]
-                names = Labels(texts, names.codes)
-            dates = table.quote_dates(chunk)
+        parts = header.parts(found)
+        parts = table.with_constants(reading, header, parts, ticker=bool(named), date=bool(dated))
+        if "ticker" in reading.absent and "TICKER" in str(reading.absent["ticker"].patch):
+            cause = "has Bloomberg fields but no security; give its whole Bloomberg name"
+            reading.faults[-1] = reading.fail(cause, ticker="TICKER US Equity")
+        for chunk in table.chunks(reading, header, parts):
+            names = _securities(chunk, bare)
+            dates = _dates(chunk, names)
             if long:
                 field = Labels(*chunk.columns["field"].distinct)
                 yield Series(names, field, dates, chunk.columns["value"])
-            for index in fields:
-                yield Series(names, Labels([labels[index]]), dates, chunk.columns[str(index)])
+            for own, column in chunk.columns.items():
+                if own == "underlying" or own.startswith("="):
+                    yield Series(names, Labels([chunk.names[own]]), dates, column)
 
     return series
+
+
+def _securities(chunk: Chunk, bare: bool) -> Labels:
+    reading = chunk.reading
+    texts, codes = Labels([reading.ticker or ""])
+    if "security" in chunk:
+        texts, codes = chunk.columns["security"].distinct
+    if bare:
+        texts = [
+            f"{t} Equity" if t and " " not in t and not _is_used(reading, t) else t for t in texts
+        ]
+    return Labels(texts, codes)
+
+
+def _dates(chunk: Chunk, names: Labels) -> Ints:
+    """The rows' dates. Those of names that were not selected are not read."""
+    reading, job = chunk.reading, chunk.reading.job
+    found = [securities.parse(text, job.settings.bloomberg_cds) for text in names.texts]
+    wanted = np.array(
+        [isinstance(s, securities.Rate) or bool(s and job.wants(s.name)) for s in found]
+    )
+    rows = np.broadcast_to(wanted[names.codes] | ("ticker" in reading.absent), len(chunk))
+    dates = np.full(len(chunk), ANY_DATE)
+    if rows.any():
+        dates[rows] = reading.attempt(partial(identity.quote_dates, chunk.where(rows)), dates[rows])
+    return dates
 
 
 @dataclass(frozen=True)
@@ -159,7 +190,7 @@ class _Heading:
 
 def _as_history(reading: Reading) -> Shape | None:
     """Securities run along a row, above columns of dates and values."""
-    head = reading.head
+    head = reading.renamed
     named = [
         r for r, cells in enumerate(head[:HEADER_ROWS]) if any(_is_named(reading, c) for c in cells)
     ]
@@ -180,8 +211,8 @@ def _as_history(reading: Reading) -> Shape | None:
     dated = [index for index in range(width) if _holds_dates(head, first, index)]
     if not dated:
         return None
-    reading.layout, reading.first = "bloomberg-history", first
-    fields = _fields(reading, head[:first], top, dated)
+    reading.start("bloomberg-history", first)
+    fields = _fields(head[:first], top, dated)
     return partial(_history, reading, _headings(reading, head[top], fields, dated))
 
 
@@ -196,7 +227,7 @@ def _is_data(cells: list[str]) -> bool:
 
 def _holds_dates(head: list[list[str]], first: int, index: int) -> bool:
     above = [row[index] for row in head[:first]]
-    if any(key(cell) in DATE_NAMES for cell in above[-3:]):
+    if any(map(_names_dates, above[-3:])):
         return True
     cells = [row[index] for row in head[first : first + 30] if not is_missing(row[index])]
     dates = [cell for cell in cells if is_date(cell)]
@@ -211,10 +242,10 @@ def _holds_dates(head: list[list[str]], first: int, index: int) -> bool:
     return bool(opens or np.median(steps) == 1) and not any(map(role, above))
 
 
-def _fields(reading: Reading, header: list[list[str]], top: int, dated: list[int]) -> list[str]:
+def _fields(header: list[list[str]], top: int, dated: list[int]) -> list[str]:
     """The field above each column, or blanks if the sheet has no row of them."""
     rows = {
-        row: ["" if index in dated else cell for index, cell in enumerate(_renamed(reading, cells))]
+        row: ["" if index in dated else cell for index, cell in enumerate(cells)]
         for row, cells in enumerate(header)
         if row != top
     }
@@ -252,14 +283,15 @@ def _headings(
 
 def _history(reading: Reading, headings: dict[int, _Heading]) -> Iterator[Series]:
     name, dated = reading.sheet.name, sorted({heading.dates for heading in headings.values()})
-    reading.require(ticker=True, date=True)
+    identity.note_unused_constants(reading, ticker=True, date=True)
     empty: dict[str, bool] = {}
     for block in reading.sheet.blocks(reading.first, sorted({*headings, *dated})):
         columns = {
             index: Column(name, _letters(index), cells, block.lines)
             for index, cells in block.columns.items()
         }
-        dates = {index: reading.dates(index, columns[index]) for index in dated}
+        unread = np.full(len(block.lines), ANY_DATE, np.int32)
+        dates = {i: reading.attempt(partial(reading.dates, i, columns[i]), unread) for i in dated}
         reading.rows += int(
             np.any([columns[index].map(bool, np.bool_) for index in dated], 0).sum()
         )

@@ -1,25 +1,36 @@
 """Market conventions that hold in every layout: expiries, option types and the choice of curve."""
 
+import datetime as dt
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import BESIDE_OPTIONS, CDS, CLOSES, OPTIONS, Ints, Rows
+from jtdvol.config.ingest import CLAUSES
+from jtdvol.data import vocabulary
+from jtdvol.data.canonical.rows import BESIDE_OPTIONS, CDS, CLOSES, FAMILY_BITS, OPTIONS, Ints, Rows
+from jtdvol.data.canonical.validate import LEAST_VOL
 from jtdvol.data.cells.column import BadCell, is_missing
+from jtdvol.data.cells.dates import number
+from jtdvol.data.cells.labels import keywords, months_in
+from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.cells.units import Scale
-from jtdvol.data.readers.reading import Chunk, Job
-from jtdvol.data.readers.securities import months
-from jtdvol.models.arrays import Array
+from jtdvol.data.overrides import Choice
+from jtdvol.data.readers.reading import Chunk, Job, Reading
+from jtdvol.models.arrays import Array, Mask
 
 # OptionMetrics' mark for a volatility it could not compute. It survives conversion to any layout.
 NO_VOL = -99.99
-SIDES = {"c": 1.0, "call": 1.0, "calls": 1.0, "p": 0.0, "put": 0.0, "puts": 0.0}
-STYLES = {"a": 1.0, "american": 1.0, "e": 0.0, "european": 0.0, "?": np.nan}
-FLAGS = {"1": 1.0, "y": 1.0, "yes": 1.0, "true": 1.0, "0": 0.0, "n": 0.0, "no": 0.0, "false": 0.0}
+SIDES = keywords(vocabulary.SIDES, call=1.0, put=0.0)
+STYLES = keywords(vocabulary.STYLES, american=1.0, european=0.0, unknown=np.nan)
+FLAGS = keywords(vocabulary.YES_NO, yes=1.0, no=0.0)
+# American investment-grade names traded with modified restructuring until ISDA's "Big Bang".
+BIG_BANG = number(dt.date(2009, 4, 8))
+EARLY_CLAUSES = tuple(sorted(CLAUSES, key=lambda clause: not clause.startswith("MR")))
 
 DECIMAL_VOL = Scale("implied_vol", {"decimal": (0.02, 5.0)})
 PERCENT_VOL = Scale("implied_vol", {"percent": (5.0, 1000.0)})
+ANY_VOL = Scale("implied_vol", {"decimal": (0.02, 5.0), "percent": (10.0, 1000.0)})
 DOLLAR_STRIKE = Scale("strike", {"dollars": (0.0, 9_999.0)})
 RECOVERY = Scale("recovery", {"decimal": (0.0, 1.0), "percent": (1.5, 100.0)})
 # Without a stated unit, 2.5 could be 25,000 bp, 2.5% or 2.5 bp.
@@ -38,6 +49,29 @@ def days_to_expiry(expiry: Array, dates: Ints, am: Array | float = 0.0) -> Array
     of_month = (day - day.astype("datetime64[M]")).astype(np.int64) + 1
     saturday = (day.astype(np.int64) % 7 == 2) & (of_month >= 16) & (of_month <= 22)
     return expiry - dates - saturday - am
+
+
+def volatilities(chunk: Chunk, role: str, scale: Scale) -> Array:
+    values, divisors = chunk.marked(role, optional=True)
+    if role not in chunk:
+        return values
+    return convert_vols(chunk.reading, chunk.columns[role].label, scale, values, divisors)
+
+
+def convert_vols(
+    reading: Reading, label: str, scale: Scale, values: Array, divisors: Array
+) -> Array:
+    """Decimals. What stands in for a missing volatility is zero, and says nothing of the unit."""
+    values = np.where(values == NO_VOL, np.nan, np.where(values < LEAST_VOL, 0.0, values))
+    return reading.convert(label, scale, values, divisors)
+
+
+def odd_size(chunk: Chunk) -> Mask:
+    """Which contracts are known to be for other than 100 shares."""
+    standard = re.compile(vocabulary.STANDARD_SIZES, re.IGNORECASE)
+    return chunk.columns["contract_size"].map(
+        lambda text: not (is_missing(text) or standard.fullmatch(text)), np.bool_
+    )
 
 
 def add_options(job: Job, source: str, rows: Rows) -> None:
@@ -64,20 +98,27 @@ def without_repeats(rows: Rows, *fields: str) -> Rows:
     return rows.compress(keep)
 
 
-def tenor_months(text: str) -> float:
-    if is_missing(text):
-        return np.nan
-    if text.lower() == "spot":
-        return 0.0
-    found = re.fullmatch(
-        r"(\d+(?:\.\d+)?) ?(?:(M)(?:O|OS|TH|ONTHS?)?|Y(?:RS?|EARS?)?)\.?", text.upper()
-    )
-    if not found:
-        raise BadCell("is not a tenor such as 6M or 5Y")
-    count = months(found[1] + (found[2] or "Y"))
-    if abs(count - round(count)) > 0.05:
-        raise BadCell("is not a whole number of months")
-    return float(round(count))
+def tenors(chunk: Chunk) -> Array:
+    """In months. A bare number needs a column whose name says years or months."""
+    name, label = chunk.names["tenor"].lower(), chunk.columns["tenor"].label
+    unit = "y" if re.search("year|yrs", name) else "m" if "month" in name else ""
+
+    def months(text: str) -> float:
+        if is_missing(text):
+            return np.nan
+        if text.lower() == "spot":
+            return 0.0
+        count = months_in(text.replace(",", ".") + unit * is_number(text), "{tenor}")
+        if count is None and is_number(text) and not unit:
+            units = Choice({f"tenor ({word})": word for word in ("years", "months")})
+            raise BadCell("is not a tenor such as 6M or 5Y; say its unit", columns={label: units})
+        if count is None or text.startswith("-"):
+            raise BadCell("is not a tenor such as 6M or 5Y")
+        if abs(count - round(count)) > 0.05:
+            raise BadCell("is not a whole number of months")
+        return float(round(count))
+
+    return chunk.parsed("tenor", lambda column: column.map(months, np.float64))
 
 
 def add_curve(
@@ -92,7 +133,7 @@ def add_curve(
     par: bool = True,
 ) -> None:
     """Add CDS rows of one kind, ranked by the config's preferences. A blank comes last."""
-    settings, rank = job.settings, 0
+    settings, family = job.settings, 0
     choices: list[tuple[str, Sequence[str], str]] = [
         (source, settings.cds_sources, "cds_sources"),
         (tier, settings.cds_tiers, "cds_tiers"),
@@ -102,17 +143,27 @@ def add_curve(
     for value, order, setting in choices:
         unwanted = np.full(len(rows), bool(value) and value not in order)
         job.ledger.mark(rows, unwanted, f"{value} is not among {setting}")
-        rank = rank * (len(order) + 1) + (order.index(value) if value in order else len(order))
+    for value, order, _ in choices[:-1]:
+        family = _then(family, value, order)
     # Unlisted coupons follow the listed ones in order of size.
     listed, bp = settings.cds_coupons_bp, round(1e4 * min(abs(coupon), 1.0), 6)
     place = (
         0 if np.isnan(coupon) else 1 + (listed.index(bp) if bp in listed else len(listed) + int(bp))
     )
-    rank = ((rank * 2 + (not par)) * 2 + (not primary)) * (len(listed) + 10_002) + place
-    rows["rank"] = rank
-    if (rows["reason"] == 0).any():
-        quoted = "" if par else f"coupon {bp:g} bp"
-        job.collector.curves[rank] = " ".join(
-            filter(None, (source, tier, currency, clause, quoted))
-        )
+    by_convention = settings.cds_clauses == CLAUSES
+    early = (rows["date"] < BIG_BANG) & by_convention
+    for is_early, clauses in ((False, settings.cds_clauses), (True, EARLY_CLAUSES)):
+        rank = (_then(family, clause, clauses) * 2 + (not par)) * 2 + (not primary)
+        rank = (rank * (len(listed) + 10_002) + place) * 2 + is_early
+        rank += (family if by_convention else rank) << FAMILY_BITS
+        rows["rank"][early == is_early] = rank
+        if (rows["reason"][early == is_early] == 0).any():
+            quoted = "" if par else f"coupon {bp:g} bp"
+            words = (source, tier, currency, clause, quoted)
+            job.collector.curves[rank] = " ".join(filter(None, words))
     job.collector.add(CDS, rows)
+
+
+def _then(rank: int, value: str, order: Sequence[str]) -> int:
+    """`rank`, with its ties broken by the place of `value` in `order`."""
+    return rank * (len(order) + 1) + (order.index(value) if value in order else len(order))

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from jtdvol.config.section import merged
 from jtdvol.data.audit import Audit
-from jtdvol.data.overrides import Overrides, Patch, Unreadable, printable
+from jtdvol.data.overrides import Overrides, Patch, Unreadable, printable, together
 from jtdvol.data.readers.reading import Job, Reading
 from jtdvol.data.readers.recognise import recognise
 from jtdvol.data.sources.folder import Container
@@ -17,7 +17,7 @@ from jtdvol.errors import InputError
 
 
 class FolderReader:
-    """Fills the audit's files, ignored and errors. Unless `persist`, the first fault is raised."""
+    """Fills the audit's files, ignored and errors. Unless `persist`, a faulty file raises."""
 
     def __init__(
         self,
@@ -35,6 +35,7 @@ class FolderReader:
         self._postponed: dict[str, set[int]] = {}
         self._unopened: list[str] = []
         self._patch: Patch = {}
+        self._faults: list[Unreadable] = []
 
     def read(self, names: list[str]) -> None:
         for name in names:
@@ -42,19 +43,23 @@ class FolderReader:
         for name, positions in self._postponed.items():
             self._read_file(name, positions)
         unopened = self._unopened + [item["path"] for item in self._audit.ignored]
-        for key in self.overrides.unused(unopened):
-            self.fault(Unreadable("ingest.files", f"{key!r} matches no file in {self._raw}"))
+        self.report(
+            [
+                Unreadable("ingest.files", f"{key!r} matches no file in {self._raw}")
+                for key in self.overrides.unused(unopened)
+            ]
+        )
         for name, sheets in sorted(self._sheets.items()):
             self._audit.files.append(self._describe(name, sheets))
 
-    def fault(self, error: InputError) -> None:
-        message = self.overrides.explain(error)
-        if not self._persist:
-            raise InputError(message) from None
-        self._audit.errors.append(message)
-        if isinstance(error, Unreadable) and error.patch:
-            self._patch = merged(self._patch, error.patch)
-            self._audit.suggested_config = self.overrides.line(self._patch)
+    def report(self, faults: list[Unreadable]) -> None:
+        if faults and not self._persist:
+            raise InputError(self.overrides.explain(together(faults))) from None
+        for fault in faults:
+            self._audit.errors.append(self.overrides.explain(fault))
+            if fault.patch:
+                self._patch = merged(self._patch, fault.patch)
+                self._audit.suggested_config = self.overrides.line(self._patch)
 
     def _read_file(self, name: str, only: set[int] | None) -> None:
         container = Container(
@@ -67,6 +72,8 @@ class FolderReader:
                 position += 1
                 if only is None or position in only:
                     self._read_sheet(name, position, sheet, first_pass=only is None)
+        faults, self._faults = self._faults, []
+        self.report(faults)
 
     def _next(
         self, name: str, sheets: Generator[Content, None, None], report: bool
@@ -74,16 +81,16 @@ class FolderReader:
         try:
             with decoding(name):
                 return next(sheets, None)
-        except InputError as error:
+        except Unreadable as error:
             self._unopened.append(name)
             if report:
-                self.fault(error)
+                self._faults.append(error)
             return None
 
     def _read_sheet(self, file: str, position: int, sheet: Content, first_pass: bool) -> None:
         if isinstance(sheet, Unreadable):
             self._unopened.append(file)
-            return self.fault(sheet)
+            return self._faults.append(sheet)
         if isinstance(sheet, Ignored):
             return self._ignore(sheet.name, sheet.reason)
         override = self.overrides.of(sheet.name)
@@ -98,9 +105,11 @@ class FolderReader:
                 return self._postponed.setdefault(file, set()).add(position)
             plan.read()
             summary = state.finish()
-        except InputError as error:
+        except Unreadable as error:
+            state.faults.append(error)
+        if state.faults:
             self._job.ledger.failed.add(state.number)
-            return self.fault(error)
+            return self._faults.append(together(state.faults))
         self._sheets.setdefault(file, []).append(summary | {"name": printable(sheet.name)})
         self._log(printable(f"{sheet.name}: {state.rows:,} rows of {state.layout}"))
         if not state.rows:

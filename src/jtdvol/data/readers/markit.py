@@ -1,13 +1,16 @@
-"""Markit CDS composites: a column for each tenor, or a row for each as on WRDS."""
+"""CDS curves as Markit tables them: a column for each tenor, or a row for each as on WRDS."""
+
+import re
 
 import numpy as np
 
 from jtdvol.data.canonical.rows import CDS, Rows, starts_of
 from jtdvol.data.cells.column import is_missing
+from jtdvol.data.cells.labels import key
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.overrides import Choice
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.layout import Layout, key
+from jtdvol.data.readers.layout import Reader
 from jtdvol.data.readers.reading import Chunk
 from jtdvol.models.arrays import Array
 
@@ -19,14 +22,13 @@ FAMILIES = ("spread", "convspread", "upfront")
 
 
 def _long(chunk: Chunk) -> None:
-    tenors = chunk.columns["tenor"].map(usual.tenor_months, np.float64)
+    tenors = usual.tenors(chunk)
     quotes = {family: chunk.marked(family) for family in FAMILIES}
-    in_bp = "spread" in chunk and key(chunk.columns["spread"].label) == "spreadbp"
-    _add(chunk, np.arange(len(chunk)), tenors, quotes, usual.BP_SPREAD if in_bp else LONG_SPREAD)
+    _add(chunk, np.arange(len(chunk)), tenors, quotes, LONG_SPREAD)
 
 
 def _wide(chunk: Chunk) -> None:
-    tenors = sorted({int(role.split(" ")[1]) for role in chunk.columns if " " in role})
+    tenors = sorted({float(role.split(" ")[1]) for role in chunk.columns if " " in role})
     quotes = {f: np.stack([chunk.marked(f"{f} {t}") for t in tenors], axis=2) for f in FAMILIES}
     quoted = np.any([~np.isnan(values) for values, _ in quotes.values()], axis=0)
     # A row without any quote still counts as one, so that its day is seen.
@@ -45,14 +47,19 @@ def _add(
     fixed = ~par & ~(np.isnan(quotes["convspread"][0]) & np.isnan(quotes["upfront"][0]))
     spread = np.where(par, quotes["spread"], quotes["convspread"])
     upfront = np.where(fixed, quotes["upfront"][0], np.nan), quotes["upfront"][1]
-    _refuse_lost_percent_signs(chunk, spread=(spread[0], spread[1]), upfront=upfront)
+    if _shows_bp(chunk):
+        scale = usual.BP_SPREAD
+    else:
+        _check_percent_signs(chunk, "spread", spread[0], spread[1])
+    _check_percent_signs(chunk, "upfront", *upfront)
     coupons = chunk.scaled("coupon", usual.COUPON)[row]
     if reading.override.coupon_bp:
         stated = exact(np.array(reading.override.coupon_bp / 1e4))
         coupons = np.where(np.isnan(coupons), stated, coupons)
     elif fixed.any() and "coupon" not in chunk:
         coupon = Choice({"100": "a coupon of 1%", "500": "one of 5%"})
-        raise reading.fail("has fixed-coupon quotes but no running coupon", coupon_bp=coupon)
+        cause = "has fixed-coupon quotes but no running coupon"
+        reading.faults.append(reading.fail(cause, coupon_bp=coupon))
     # Conventional spreads and upfronts are tied together by the assumed recovery.
     real, assumed = (chunk.scaled(role, usual.RECOVERY)[row] for role in ("recovery", "assumed"))
     first, second = np.where(par, real, assumed), np.where(par, assumed, real)
@@ -67,22 +74,32 @@ def _add(
     _add_by_curve(chunk, row, rows, coupons, ~fixed)
 
 
-def _refuse_lost_percent_signs(chunk: Chunk, **quotes: Marked) -> None:
-    """A bare recovery of 40 means that 0.15 may be 0.15% and 45 may be 45%."""
+def _shows_bp(chunk: Chunk) -> bool:
+    """Whether the spreads' names end in bp, or they stand beside a coupon that is in bp."""
+    names = [name for role, name in chunk.names.items() if role.split(" ")[0] == "spread"]
+    if names and all(re.search(r"bps?(\d\w*)?$", key(name)) for name in names):
+        return True
+    coupons, divisors = chunk.marked("coupon")
+    recoveries = _recoveries_lack_signs(chunk)
+    return recoveries and bool(((coupons >= usual.COUPON.bands["bp"][0]) & (divisors == 0)).any())
+
+
+def _recoveries_lack_signs(chunk: Chunk) -> bool:
     recoveries = [chunk.marked(role) for role in ("recovery", "assumed")]
-    if not any(((values > 1.5) & (divisors == 0)).any() for values, divisors in recoveries):
+    return any(((values > 1.5) & (divisors == 0)).any() for values, divisors in recoveries)
+
+
+def _check_percent_signs(chunk: Chunk, quantity: str, values: Array, divisors: Array) -> None:
+    """A bare recovery of 40 means that 0.15 may be 0.15% and 45 may be 45%."""
+    reading, bare = chunk.reading, np.abs(values[(divisors == 0) & ~np.isnan(values)])
+    if not bare.size or getattr(reading.override.units, quantity):
         return
-    units = chunk.reading.override.units
-    for quantity, (values, divisors) in quotes.items():
-        bare = np.abs(values[(divisors == 0) & ~np.isnan(values)])
-        if bare.size and not getattr(units, quantity) and np.median(bare) < 100:
-            cause = (
-                f"its recoveries are percentages without a sign, so a median {quantity} of "
-                f"{np.median(bare):g} does not show the unit"
-            )
-            raise chunk.reading.fail(
-                cause, units={quantity: unit_choice(quantity, np.median(bare))}
-            )
+    if _recoveries_lack_signs(chunk) and (median := float(np.median(bare))) < 100:
+        cause = (
+            f"its recoveries are percentages without a sign, so a median {quantity} of "
+            f"{median:g} does not show the unit"
+        )
+        reading.faults.append(reading.fail(cause, units={quantity: unit_choice(quantity, median)}))
 
 
 def _add_by_curve(
@@ -106,7 +123,7 @@ def _add_by_curve(
         usual.add_curve(
             chunk.reading.job,
             rows.take(same),
-            "markit",
+            "plain" if chunk.reading.layout == "cds-wide" else "markit",
             tier,
             currency,
             clause,
@@ -116,26 +133,8 @@ def _add_by_curve(
         )
 
 
-CURVE = {
-    "date": "",
-    "ticker": "",
-    "redcode": "",
-    "tier": "seniority",
-    "currency": "ccy",
-    "docclause": "documentation clause",
-    "coupon": "running coupon",
-    "primarycoupon": "",
-    "recovery": "cds real recovery|real recovery",
-    "assumed": "cds assumed recovery|assumed recovery",
+READERS = {
+    "markit-long": Reader(CDS, _long),
+    "markit-wide": Reader(CDS, _wide),
+    "cds-wide": Reader(CDS, _wide),
 }
-LONG = {
-    "tenor": "",
-    "spread": "par spread|spread_bp",
-    "convspread": "convspreard|conventional spread",
-    "upfront": "",
-}
-WIDE = {"spread": "spread|parspread", "convspread": "convspread|convspreard", "upfront": "upfront"}
-LAYOUTS = (
-    Layout("markit-long", CDS, CURVE | LONG, ("tenor", "spread|convspread|upfront"), _long),
-    Layout("markit-wide", CDS, CURVE, ("spread|convspread|upfront",), _wide, by_tenor=WIDE),
-)

@@ -1,5 +1,6 @@
 """From vendors' identifiers to the study's tickers."""
 
+import re
 from bisect import bisect_right
 
 import numpy as np
@@ -12,26 +13,35 @@ from jtdvol.data.readers import securities
 SECIDS = {105175: "GM", 104939: "F"}
 IDENTIFIERS = {"CGM": "GM", "CFM": "F"}
 
+# CRSP's permnos are named as secids are, and are kept apart from them by adding this.
+PERMNO_BASE = 2 * 10**9
+
 History = dict[int, dict[int, str]]
 
 
 class Names:
     def __init__(self, settings: IngestSettings) -> None:
-        self._secids = SECIDS | settings.secids
         self.identifiers = IDENTIFIERS | settings.identifiers
+        permnos = {
+            PERMNO_BASE + int(name[6:]): ticker
+            for name, ticker in self.identifiers.items()
+            if re.fullmatch(r"PERMNO\d{1,6}", name)
+        }
+        self._secids = SECIDS | settings.secids | permnos
         # For each secid, its ticker from each date on: as quote files show it, and as secnmd does.
         self._quoted: History = {}
         self._listed: History = {}
         self.unnamed: set[int] = set()
+        self.permnos: set[str] = set()
         self.stems: set[str] = set()
         """Stems of Bloomberg CDS tickers that stand in for a ticker, for want of a better one."""
 
     def ticker(self, text: str, derivative: type | None = None) -> str:
-        """The ticker in a cell, or "" for a blank. NA and NAN are real tickers.
+        """The ticker in a cell, or "" for a blank. NA, NAN, ND and NM are real tickers.
 
         A Bloomberg name gives its ticker, if it names a stock or the table's `derivative`.
         """
-        if is_missing(text) and text not in ("NA", "NAN"):
+        if is_missing(text) and text not in ("NA", "NAN", "ND", "NM"):
             return ""
         name = text.upper().rstrip(".")
         if "\ufffd" in name:
@@ -79,6 +89,9 @@ class Names:
 
     def _on(self, secid: int, dates: list[int]) -> list[str]:
         history = self._quoted.get(secid) or self._listed.get(secid)
+        if not history and secid > PERMNO_BASE:
+            self.permnos.add(name := f"PERMNO{secid - PERMNO_BASE}")
+            return [name] * len(dates)
         if not history:
             self.unnamed.add(secid)
             return [f"SECID{secid}"] * len(dates)

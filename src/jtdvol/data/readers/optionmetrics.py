@@ -5,17 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from jtdvol.data import vocabulary
 from jtdvol.data.canonical import rows as canonical
-from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, FORWARDS, OPTIONS, RATES
+from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, FORWARDS, OPTIONS, RATES, YIELDS
 from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.dates import NO_DATE, is_date
 from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.cells.units import Scale
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers import plain
-from jtdvol.data.readers.layout import Layout
+from jtdvol.data.readers.identity import secids
+from jtdvol.data.readers.layout import Reader
 from jtdvol.data.readers.reading import Chunk
-from jtdvol.data.readers.table import secids
+from jtdvol.data.readers.securities import NON_STANDARD
 from jtdvol.models.arrays import Array
 
 STRIKE = Scale("strike", {"x1000": (500.0, 1e9)})
@@ -27,9 +29,9 @@ KINDS |= dict.fromkeys("06789", np.nan)
 FREQUENCIES = {"0": 0.0, "1": 1.0, "2": 2.0, "3": 4.0, "4": 12.0, "5": np.nan}
 
 
-def _given(chunk: Chunk, role: str) -> Array:
+def _given(chunk: Chunk, role: str, optional: bool = False) -> Array:
     """Numbers, without the vendor's marks for a missing one."""
-    values = chunk.numbers(role)
+    values = chunk.numbers(role, optional)
     return np.where((values == usual.NO_VOL) | (values == -99), np.nan, values)
 
 
@@ -52,15 +54,14 @@ def _opprcd(chunk: Chunk) -> None:
         strike=chunk.scaled("strike_price", STRIKE),
         call=chunk.words("cp_flag", usual.SIDES, "C or P"),
         american=chunk.words("exercise_style", usual.STYLES, "A, E or ?"),
-        implied_vol=chunk.scaled("impl_volatility", usual.DECIMAL_VOL, missing=usual.NO_VOL),
+        implied_vol=usual.volatilities(chunk, "impl_volatility", usual.DECIMAL_VOL),
         bid=_given(chunk, "best_bid"),
         ask=_given(chunk, "best_offer"),
-        volume=_given(chunk, "volume"),
-        open_interest=_given(chunk, "open_interest"),
+        volume=_given(chunk, "volume", optional=True),
+        open_interest=_given(chunk, "open_interest", optional=True),
         secid=_secid(chunk),
     )
-    size = _given(chunk, "contract_size")
-    special = (size > 0) & (size != 100)
+    special = usual.odd_size(chunk) if "contract_size" in chunk else np.zeros(len(chunk), np.bool_)
     if "ss_flag" in chunk:
         special |= chunk.columns["ss_flag"].map(
             lambda text: not (is_missing(text) or re.fullmatch(r"0([.,]0*)?", text)), np.bool_
@@ -68,7 +69,7 @@ def _opprcd(chunk: Chunk) -> None:
     else:
         note = "An opprcd extract has no ss_flag, so adjusted contracts pass for standard ones."
         chunk.reading.job.ledger.note(note)
-    chunk.mark(rows, special, "non-standard contract")
+    chunk.mark(rows, special, NON_STANDARD)
     usual.add_options(chunk.reading.job, "listed", rows)
     if "forward_price" in chunk:
         prices = _given(chunk, "forward_price")
@@ -79,7 +80,7 @@ def _opprcd(chunk: Chunk) -> None:
 
 
 def _vsurfd(chunk: Chunk) -> None:
-    vols = chunk.scaled("impl_volatility", usual.DECIMAL_VOL, missing=usual.NO_VOL)
+    vols = usual.volatilities(chunk, "impl_volatility", usual.DECIMAL_VOL)
     calls = chunk.words("cp_flag", usual.SIDES, "C or P")
     if "cp_flag" not in chunk:
         calls = np.heaviside(chunk.numbers("delta"), np.nan)
@@ -103,10 +104,10 @@ def _secprd(chunk: Chunk) -> None:
         # A negative close is the midpoint of bid and ask on a day without trades.
         close=np.abs(chunk.numbers("close")),
         factor=np.where((factor > 1e-15) & (factor < 1e15), factor, np.nan),
-        total_return=_given(chunk, "return"),
+        total_return=_given(chunk, "return", optional=True),
     )
     chunk.add(CLOSES, rows)
-    plain.read_yields(chunk)
+    chunk.add(YIELDS, plain.yields(chunk))
 
 
 def _fwdprd(chunk: Chunk) -> None:
@@ -132,6 +133,7 @@ def _distrd(chunk: Chunk) -> None:
         amount=np.where(omitted, 0.0, amount),
         known=np.fmin(declared, chunk.quote_dates),
         per_year=per_year,
+        serial=np.nan_to_num(chunk.numbers("seq_num")),
         factor=np.where((kind == canonical.SPLIT) & (factor > 0), factor, np.nan),
     )
     chunk.mark(rows, kind == 0, "the vendor's projection, which has no date of issue")
@@ -155,100 +157,19 @@ def _secnmd(chunk: Chunk) -> None:
             names.learn(secid, int(date), ticker, listed=True)
 
 
-NAMED = {"secid": "security id", "ticker": "ticker symbol"}
-KEYS = NAMED | {"date": "the date of this price|the date of this record"}
-SIDE = {"cp_flag": "c=call, p=put|call/put"}
-MORNING = {"am_settlement": "am settlement flag|am_set_flag"}
-OPPRCD = {
-    "exdate": "expiration date of the option|expiration",
-    "strike_price": "strike price of the option times 1000|strike",
-    "best_bid": "highest closing bid across all exchanges",
-    "best_offer": "lowest closing ask across all exchanges",
-    "impl_volatility": "implied volatility of the option|implied volatility",
-    "volume": "",
-    "open_interest": "open interest for the option",
-    "ss_flag": "special settlement|settlement flag|special settlement flag",
-    "contract_size": "",
-    "forward_price": "",
-    "exercise_style": "(a)merican, (e)uropean, or ?",
-    "close": "",
-}
-VSURFD = {
-    "days": "days to expiration",
-    "delta": "delta of the option",
-    "impl_volatility": "interpolated implied volatility of the option|implied volatility",
-    "impl_strike": "the strike price corresponding to this delta|implied strike",
-    "dispersion": "a measure of the accuracy of the implied volatility calculation",
-}
-SECPRD = {
-    "close": "close price|close (or bid-ask average if negative)",
-    "return": "total return|return since last good pricing date",
-    "cfadj": "cumulative adjustment factor|adjustment factor",
-    "dividend_yield": "",
-}
-DISTRD = {
-    "ex_date": "ex-distribution date|ex-dividend date",
-    "amount": "dollar amount of the distribution",
-    "adj_factor": "adjustment factor",
-    "declare_date": "declaration date",
-    "distr_type": "distribution type|type of distribution",
-    "frequency": "payment frequency",
-    "cancel_flag": "cancellation flag",
-    "currency": "",
-}
-FWDPRD = {"expiration": "expiration date|expiration date of the option", "forwardprice": ""}
-SECNMD = {"effect_date": "effective date", "issuer": "description of the issuing company"}
-LAYOUTS = (
-    Layout(
-        "opprcd",
-        OPTIONS,
-        KEYS | SIDE | MORNING | OPPRCD,
-        ("exdate", "cp_flag", "strike_price", "impl_volatility|best_bid+best_offer"),
-        _opprcd,
-    ),
-    Layout(
-        "vsurfd",
-        OPTIONS,
-        KEYS | SIDE | VSURFD,
-        ("days", "impl_volatility", "impl_strike", "cp_flag|delta"),
-        _vsurfd,
-    ),
-    Layout("secprd", CLOSES, KEYS | SECPRD, ("close",), _secprd),
-    Layout("fwdprd", FORWARDS, KEYS | MORNING | FWDPRD, ("expiration", "forwardprice"), _fwdprd),
-    Layout("distrd", DIVIDENDS, NAMED | DISTRD, ("ex_date", "amount", "distr_type"), _distrd),
-    Layout("secnmd", None, NAMED | SECNMD, ("secid", "ticker"), _secnmd),
-    Layout(
-        "zerocd",
-        RATES,
-        plain.RATE_ROLES,
-        ("days", "rate"),
-        partial(plain.read_rates, scale=plain.PERCENT_RATE),
-    ),
-)
-
-# The vendor's own files have no header. Each is known by the kinds of cell in its first row:
-# D is a date, C a call or put flag, N a number, B a blank and T other text.
-NATIVE = {
-    "opprcd": (
-        r"ND..NDC.{13,}",
-        "secid date - - strike_price exdate cp_flag best_bid best_offer - volume open_interest "
-        "ss_flag impl_volatility - - - - - - am_settlement contract_size",
-    ),
-    "vsurfd": (r"NDNNC[NB]{4}", "secid date days delta cp_flag impl_volatility impl_strike"),
-    "fwdprd": (r"NDDNN", "secid date expiration am_settlement forwardprice"),
-    "distrd": (
-        r"N[DB]ND[NB]{2}.{9}",
-        "secid - - ex_date amount adj_factor declare_date - - distr_type frequency currency - "
-        "cancel_flag",
-    ),
-    "secprd": (r"ND[NB]{2}N[NB]{6}", "secid date - - close - return cfadj"),
-    "secnmd": (r"ND.[TC][TCB]T..", "secid effect_date - ticker"),
-    "zerocd": (r"DNN", "date days rate"),
+READERS = {
+    "opprcd": Reader(OPTIONS, _opprcd),
+    "vsurfd": Reader(OPTIONS, _vsurfd),
+    "secprd": Reader(CLOSES, _secprd),
+    "fwdprd": Reader(FORWARDS, _fwdprd),
+    "distrd": Reader(DIVIDENDS, _distrd),
+    "secnmd": Reader(None, _secnmd),
+    "zerocd": Reader(RATES, partial(plain.read_rates, scale=plain.PERCENT_RATE)),
 }
 
 
-def native_header(row: list[str], layout: str | None) -> tuple[str, list[str]] | None:
-    """The layout and column names of a headerless IvyDB file that starts with `row`."""
+def native_layout(row: list[str], stated: str | None) -> str | None:
+    """The table that a row of a headerless IvyDB file could belong to."""
 
     def kind(index: int, cell: str) -> str:
         # Secids, strikes and volumes can look like Excel dates, but these files have none.
@@ -257,8 +178,8 @@ def native_header(row: list[str], layout: str | None) -> tuple[str, list[str]] |
         return "B" if not cell else "C" if cell in ("C", "P") else "N" if is_number(cell) else "T"
 
     kinds = "".join(kind(index, cell) for index, cell in enumerate(row))
-    for name, (pattern, header) in NATIVE.items():
-        stated = name == layout and kinds[:1] in ("N", "D") and "D" in kinds
-        if stated or (layout is None and re.fullmatch(f"{pattern}B?", kinds)):
-            return name, [*header.split(), *["-"] * len(row)][: len(row)]
-    return None
+    if stated:
+        fits = stated in vocabulary.NATIVE and kinds[:1] in ("N", "D") and "D" in kinds
+        return stated if fits else None
+    forms = vocabulary.NATIVE.items()
+    return next((name for name, (form, _) in forms if re.fullmatch(f"{form}B?", kinds)), None)

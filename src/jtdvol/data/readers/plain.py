@@ -1,14 +1,14 @@
-"""The project's own layout: options, cds, spot and rates."""
+"""The project's own tables of CDS spreads, closes and rates. `chains` reads its options."""
 
 import datetime as dt
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import CDS, CLOSES, OPTIONS, RATES, YIELDS, starts_of
+from jtdvol.data.canonical.rows import CDS, CLOSES, RATES, YIELDS, Rows, starts_of
 from jtdvol.data.cells.dates import as_date, number
 from jtdvol.data.cells.units import Scale, unit_choice
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.layout import Layout
+from jtdvol.data.readers.layout import Reader
 from jtdvol.data.readers.reading import Chunk
 from jtdvol.models.arrays import Array
 
@@ -21,27 +21,11 @@ LOWEST_PERCENT, HIGHEST_DECIMAL = 0.07, 0.25
 LOW_RATES_FROM = number(dt.date(2008, 9, 1))
 
 
-def _options(chunk: Chunk) -> None:
-    rows = chunk.rows(
-        OPTIONS,
-        days=usual.days_to_expiry(chunk.dates("expiry"), chunk.quote_dates),
-        strike=chunk.scaled("strike", usual.DOLLAR_STRIKE),
-        call=chunk.words("type", usual.SIDES, "call or put"),
-        american=chunk.words("exercise", usual.STYLES, "american or european"),
-        implied_vol=chunk.scaled("implied_vol", usual.DECIMAL_VOL, missing=usual.NO_VOL),
-        **{
-            name: chunk.numbers(name) for name in ("bid", "ask", "price", "volume", "open_interest")
-        },
-    )
-    usual.add_options(chunk.reading.job, "listed", rows)
-    usual.add_underlying(chunk, chunk.numbers("underlying_price"))
-
-
 def _cds(chunk: Chunk) -> None:
     in_bp = "spread_bp" in chunk
     rows = chunk.rows(
         CDS,
-        tenor_months=chunk.columns["tenor"].map(usual.tenor_months, np.float64),
+        tenor_months=usual.tenors(chunk),
         spread=chunk.scaled(
             *(("spread_bp", usual.BP_SPREAD) if in_bp else ("spread", usual.ANY_SPREAD))
         ),
@@ -55,12 +39,12 @@ def _cds(chunk: Chunk) -> None:
 
 def _spot(chunk: Chunk) -> None:
     chunk.add(CLOSES, chunk.rows(CLOSES, close=chunk.numbers("close")))
-    read_yields(chunk)
+    chunk.add(YIELDS, yields(chunk))
 
 
-def read_yields(chunk: Chunk) -> None:
-    yields = chunk.scaled("dividend_yield", DECIMAL_YIELD)
-    chunk.add(YIELDS, chunk.rows(YIELDS, dividend_yield=yields).compress(~np.isnan(yields)))
+def yields(chunk: Chunk) -> Rows:
+    values = chunk.scaled("dividend_yield", DECIMAL_YIELD)
+    return chunk.rows(YIELDS, dividend_yield=values).compress(~np.isnan(values))
 
 
 def read_rates(chunk: Chunk, scale: Scale) -> None:
@@ -107,40 +91,8 @@ def _in_percent(chunk: Chunk, rows: np.ndarray, sizes: Array) -> bool:
     raise chunk.reading.fail(cause, f"row {chunk.lines[rows[odd]]}", units={"rate": unit})
 
 
-KEYS = {"date": "quote date", "ticker": ""}
-RATE_ROLES = {
-    "date": "the date of this zero curve",
-    "days": "days to maturity|number of days to maturity",
-    "rate": "zero rate|continuously-compounded zero-coupon interest rate",
+READERS = {
+    "plain-cds": Reader(CDS, _cds),
+    "plain-spot": Reader(CLOSES, _spot),
+    "plain-rates": Reader(RATES, _rates),
 }
-OPTION_ROLES = {
-    "expiry": "expiration|expiry date|expiration date",
-    "strike": "",
-    "type": "option type",
-    "implied_vol": "implied volatility",
-    "bid": "",
-    "ask": "",
-    "price": "last price",
-    "volume": "",
-    "open_interest": "",
-    "exercise": "exercise style",
-    "underlying_price": "",
-}
-LAYOUTS = (
-    Layout(
-        "plain-options",
-        OPTIONS,
-        KEYS | OPTION_ROLES,
-        ("expiry", "strike", "type", "implied_vol|bid+ask|price"),
-        _options,
-    ),
-    Layout(
-        "plain-cds",
-        CDS,
-        KEYS | dict.fromkeys(("tenor", "spread_bp", "spread", "recovery"), ""),
-        ("tenor", "spread_bp|spread"),
-        _cds,
-    ),
-    Layout("plain-spot", CLOSES, KEYS | {"close": "", "dividend_yield": ""}, ("close",), _spot),
-    Layout("plain-rates", RATES, RATE_ROLES, ("days", "rate"), _rates),
-)

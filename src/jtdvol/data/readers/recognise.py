@@ -1,19 +1,43 @@
-"""Telling from its first rows what a sheet is."""
+"""Telling from its first rows what a sheet is.
+
+Every row near the top is tried as a header against every layout of the vocabulary, and the best
+match is taken. Only sheets whose cells name Bloomberg securities, and IvyDB's headerless files,
+are known in another way.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from statistics import median
 
-from jtdvol.data.cells.dates import is_date
-from jtdvol.data.cells.numbers import is_number
-from jtdvol.data.readers import bloomberg, bloomberg_shapes, markit, optionmetrics, plain, table
-from jtdvol.data.readers.layout import Match, key
-from jtdvol.data.readers.reading import Reading
+from jtdvol.data import vocabulary
+from jtdvol.data.cells import numbers
+from jtdvol.data.cells.dates import is_written_date
+from jtdvol.data.cells.labels import stated_divisor
+from jtdvol.data.overrides import Choice
+from jtdvol.data.readers import (
+    bloomberg,
+    bloomberg_shapes,
+    chains,
+    markit,
+    optionmetrics,
+    plain,
+    rates,
+    securities,
+    stocks,
+    table,
+)
+from jtdvol.data.readers.header import Header
+from jtdvol.data.readers.layout import Match, matches
+from jtdvol.data.readers.reading import HEADER_ROWS, Reading
 
-LAYOUTS = (*plain.LAYOUTS, *optionmetrics.LAYOUTS, *markit.LAYOUTS)
-HEADER_ROWS = 60
-UNUSED_NATIVE = re.compile(r"(^|/)IVY(?!OPPRC|VSURF|SECPR|ZEROC|DISTR\b|FWD|SECNM)[A-Z]+[._][^/]*$")
+READERS = {
+    name: reader
+    for module in (plain, chains, optionmetrics, markit, stocks, rates)
+    for name, reader in module.READERS.items()
+}
 MARKET = re.compile(
     r"^(px_\w+|strike|tenor|(par|cds)?[ _]?spread|bid|ask|impl(ied)?[ _]?vol\w*)$"
     r"|\S [A-Z]{2} equity$| curncy$| cds .* corp$",
@@ -21,14 +45,19 @@ MARKET = re.compile(
 )
 BINARY = re.compile(r"\.(xls[xmb]?|parquet|dta|sas7bdat|zip)$", re.IGNORECASE)
 # Columns that say nothing about whether a table holds prices.
-IDENTIFIERS = {"date", "ticker", "secid", "redcode", "type", "currency", "issuer", "tier"}
+IDENTIFIERS = {"date", "ticker", "secid", "permno", "redcode", "type", "currency", "issuer", "tier"}
+IDENTIFIERS |= {"exercise", "root", "effect_date"}
+# No dollar yield has passed this in percent, and few whole CDS curves lie below it in bp.
+HIGHEST_YIELD = 20
+# Volatilities and returns are tabled by term too, but not this far out.
+LONG_TENOR_MONTHS = 36
 
 
 @dataclass(frozen=True)
 class Plan:
     read: Callable[[], None]
     needs_names: bool = False
-    """The sheet has secids alone, so it is read after those that may give their tickers."""
+    """The sheet has secids or permnos alone, so it is read after those that may name them."""
 
 
 def recognise(reading: Reading) -> Plan | str:
@@ -36,107 +65,142 @@ def recognise(reading: Reading) -> Plan | str:
     stated = reading.override.layout
     if not any(map(any, reading.head)):
         return "empty"
-    if not stated and UNUSED_NATIVE.search(reading.sheet.name.upper()):
+    if not stated and re.search(vocabulary.UNUSED_NATIVE, reading.sheet.name.upper()):
         return "an IvyDB table that the study does not use"
-    if plan := _native(reading):
-        return plan
-    row, match = _best_header(reading)
+    if native := _native(reading):
+        return _plan(reading, native)
+    match = _best_match(reading)
     complete = match is not None and not match.lacking
-    # A Bloomberg chain can have all the plain columns, with its ticker inside each security.
-    named = match is not None and not match.found.keys().isdisjoint(("ticker", "secid"))
-    if not (complete and named) and (shape := bloomberg_shapes.find(reading, sure=complete)):
+    if not (match and complete and _names_its_rows(match)) and (
+        shape := bloomberg_shapes.find(reading, sure=complete)
+    ):
         return Plan(partial(bloomberg.read, reading, shape))
-    if match and complete:
-        return _plan(reading, match, row + 1, reading.head[row])
-    return _explain(reading, row, match)
+    if not (match and complete):
+        return _explain(reading, match)
+    if match.layout in vocabulary.UNUSED:
+        return f"OptionMetrics' {match.layout}, a table that the study does not use"
+    return _plan(reading, match if stated else _by_bare_tenors(reading, match))
 
 
-def _best_header(reading: Reading) -> tuple[int, Match | None]:
-    stated = reading.override.layout
-    renamed = {key(own): key(name) for own, name in reading.override.columns.items()}
-    layouts = [layout for layout in LAYOUTS if stated in (None, layout.name)]
-    known = {name for layout in layouts for names in layout.names.values() for name in names}
-    matches = []
+def _best_match(reading: Reading) -> Match | None:
+    found = []
     for row, cells in enumerate(reading.head[:HEADER_ROWS]):
-        keys = [renamed.get(name, name) for name in map(key, cells)]
-        if not known.isdisjoint(keys):
-            matches += [(row, match) for layout in layouts if (match := layout.match(keys)).found]
-    matches.sort(key=lambda pair: pair[1].score, reverse=True)
-    complete = next((match for _, match in matches if not match.lacking), None)
-    for row, match in matches:
-        if complete is None or match is complete or match.overrules(complete):
-            return row, match
-    return 0, None
+        filled = list(filter(None, cells))
+        values = sum(numbers.is_number(cell) or is_written_date(cell) for cell in filled)
+        # A header may have a stray number, such as a frame's unnamed column.
+        if filled and 4 * values <= len(filled) and not any(map(is_written_date, filled[:2])):
+            found += matches(Header(reading, row), reading.override.layout)
+    found = [m for m in found if not (m.lacking and m.layout in vocabulary.UNUSED)]
+    found.sort(key=lambda match: match.score, reverse=True)
+    complete = next((match for match in found if not match.lacking), None)
+    return next((m for m in found if not complete or m is complete or m.overrules(complete)), None)
 
 
-def _plan(reading: Reading, match: Match, first: int, labels: list[str]) -> Plan:
-    reading.layout, reading.first, reading.width = match.layout.name, first, len(labels)
-    for first_index, *others in match.found.values():
-        if others and any(
-            len({row[i] for i in (first_index, *others)}) > 1 for row in _full(reading)
-        ):
-            cause = f"has {len(others) + 1} different columns named {labels[first_index]}"
-            raise reading.fail(cause, f"row {first}")
-    positions = {role: indices[0] for role, indices in match.found.items()}
-    unnamed = "secid" in positions and "ticker" not in positions and not reading.override.ticker
-    unused = [label for i, label in enumerate(labels) if label and i not in positions.values()]
+def _names_its_rows(match: Match) -> bool:
+    """A Bloomberg chain can have all a layout's columns, with its ticker inside each security."""
+    header, column = match.header, match.found.get("ticker", [None])[0]
+    if column is not None and header.keys[column] != "ticker":
+        return not any(map(securities.is_bloomberg, header.cells(column)))
+    return not match.roles.isdisjoint(("ticker", "secid", "permno", "contract"))
+
+
+def _by_bare_tenors(reading: Reading, match: Match) -> Match:
+    """Columns named only 1Y, 5Y and so on may hold spreads or yields. Raises if nothing tells."""
+    header = match.header
+    bare = next(iter(matches(header, "par-yields")), None)
+    if match.layout != "cds-wide" or not bare or bare.lacking:
+        return match
+    columns = {float(role.split()[1]): at[0] for role, at in bare.found.items() if " " in role}
+    cells = [cell for index in columns.values() for cell in header.cells(index)]
+    mark = "comma" if numbers.marks_shown(cells) == {"comma"} else "point"
+    quotes = [numbers.parse(cell, mark) for cell in cells if numbers.is_number(cell)]
+    low = not quotes or median(value for value, _ in quotes) < HIGHEST_YIELD
+    units = {stated_divisor(header.names[index]) for index in columns.values()}
+    credit = reading.ticker or match.roles > {"date", "spread"} or 1e4 in units
+    long = max(columns) >= LONG_TENOR_MONTHS
+    if (credit or not low) and (long or match.roles - {"date", "ticker", "spread"}):
+        return match
+    names = (header.names[index] for index in columns.values())
+    official = all(re.fullmatch(vocabulary.TREASURY_TENOR, name.lower()) for name in names)
+    # The Treasury's table of real yields looks the same, and starts at five years.
+    if official and low and not credit and min(columns) < 60:
+        return bare
+    choice = Choice({"cds-wide": "CDS spreads"})
+    if not credit:
+        choice |= {"par-yields": "par yields or swap rates", "zero-yields": "continuous zero rates"}
+    cause = "has a column for each tenor, but does not say of what; say which, or skip the file"
+    raise reading.fail(cause, f"row {header.row + 1}", layout=Choice(choice))
+
+
+def _plan(reading: Reading, match: Match) -> Plan:
+    header, roles = match.header, match.roles
+    reading.start(match.layout, header.first, len(header.labels))
+    parts = header.parts(match.found)
+    if match.layout == "option-chain":
+        parts = chains.with_title(reading, header, parts)
+    elif match.layout == "yahoo":
+        stocks.prepare_yahoo(reading, match)
+    used = {index for part in parts for index in part.positions.values()}
+    unused = [label for index, label in enumerate(header.labels) if label and index not in used]
     # Vendors' files have many columns besides. In the plain layout one is more likely a typo.
-    if unused and reading.layout.startswith("plain") and "-" not in unused:
-        reading.job.ledger.note(
-            f"{reading.sheet.name}: columns not used: {', '.join(unused)[:200]}."
-        )
-    return Plan(partial(table.read, reading, match.layout, positions, labels), unnamed)
+    if unused and match.layout.startswith("plain") and "-" not in unused:
+        name = reading.sheet.name
+        reading.job.ledger.note(f"{name}: columns not used: {', '.join(unused)[:200]}.")
+    unnamed = not (roles.isdisjoint(("secid", "permno")) or "ticker" in roles or reading.ticker)
+    return Plan(partial(table.read, reading, READERS[match.layout], header, parts), unnamed)
 
 
-def _full(reading: Reading) -> list[list[str]]:
-    return [row for row in reading.head[reading.first :] if len(row) == reading.width]
-
-
-def _native(reading: Reading) -> Plan | None:
-    first = next(index for index, row in enumerate(reading.head) if any(row))
-    stated = reading.override.layout
+def _native(reading: Reading) -> Match | None:
+    """A headerless IvyDB file, known by the kinds of cell in most of its first rows."""
+    stated, name = reading.override.layout, reading.sheet.name.upper()
     # Three bare columns could be anything, so the file must also look like the vendor's.
-    if not (stated or reading.sheet.separator == "\t" or "IVY" in reading.sheet.name.upper()):
+    if not (stated or reading.sheet.separator == "\t" or "IVY" in name):
         return None
-    if not (found := optionmetrics.native_header(reading.head[first], stated)):
+    first, *others = (row for row, cells in enumerate(reading.head) if any(cells))
+    if not numbers.is_number(start := reading.head[first][0]) and not is_written_date(start):
         return None
-    name, labels = found
-    if name == "zerocd" and not stated and "ZEROC" not in reading.sheet.name.upper():
-        name = "plain-rates"
-    match = next(la for la in LAYOUTS if la.name == name).match(list(map(key, labels)))
-    return None if match.lacking else _plan(reading, match, first, labels)
+    rows = [reading.head[row] for row in (first, *others[:HEADER_ROWS])]
+    votes = Counter(filter(None, (optionmetrics.native_layout(row, stated) for row in rows)))
+    layout, count = votes.most_common(1)[0] if votes else ("", 0)
+    if 2 * count < len(rows):
+        return None
+    width = reading.sheet.usual_width(first) or len(rows[0])
+    labels = [*vocabulary.NATIVE[layout][1].split(), *["-"] * width][:width]
+    if layout == "zerocd" and not stated and "ZEROC" not in name:
+        layout = "plain-rates"
+    return next((m for m in matches(Header(reading, first, labels), layout) if not m.lacking), None)
 
 
-def _explain(reading: Reading, row: int, match: Match | None) -> str:
+def _explain(reading: Reading, match: Match | None) -> str:
     """Why a sheet is not market data. Raises, with what it lacks, if it looks as if it were."""
     head, stated = reading.head, reading.override.layout
-    telling = set(match.found) - IDENTIFIERS if match else set()
-    numeric = [cells for cells in head if any(map(is_number, cells))]
-    if match and (stated or (telling and len(match.found) > 1 and numeric) or len(match.found) > 2):
+    numeric = [cells for cells in head if any(map(numbers.is_number, cells))]
+    if match and (stated or _resembles(match, bool(numeric))):
         cause = (
-            f"looks like {match.layout.name} but lacks {'; '.join(match.lacking)}. Export it "
+            f"looks like {match.layout} but lacks {'; '.join(match.lacking)}. Export it "
             "again with that, name its column under `columns`, or skip the file"
         )
-        raise reading.fail(cause, f"row {row + 1}", ignore=True)
+        raise reading.fail(cause, f"row {match.header.row + 1}", ignore=True)
     if stated:
         raise reading.fail(f"has none of the columns of {stated}")
     dated = [
         cells
         for cells in numeric
-        if any(is_date(c) and not re.fullmatch(r"\d{5}(\.\d*)?", c) for c in cells)
-        and any(is_number(c) and not is_date(c) for c in cells)
+        if any(map(is_written_date, cells))
+        and any(numbers.is_number(c) and not is_written_date(c) for c in cells)
     ]
     if dated and (2 * len(dated) >= sum(map(any, head)) or len(dated) > 10):
-        names = ", ".join(filter(None, head[max(head.index(dated[0]) - 1, 0)]))[:120]
+        above = next(filter(any, reversed(head[: head.index(dated[0])])), dated[0])
         cause = (
-            f"has dates and numbers, but its columns ({names}) fit no layout. Name them under "
-            "`columns`, or skip the file"
+            f"has dates and numbers, but its columns ({', '.join(filter(None, above))[:120]}) fit "
+            "no layout. Under `columns`, give each a layout's name for it (`close`) or a "
+            "Bloomberg security (`F US Equity`, `F CDS USD SR 5Y Corp`), or skip the file"
         )
         raise reading.fail(cause, ignore=True)
     for cells in head[:HEADER_ROWS] if len(numeric) > 1 else ():
-        if not any(map(is_number, cells)) and (telling_names := list(filter(MARKET.search, cells))):
+        if not any(map(numbers.is_number, cells)) and (names := list(filter(MARKET.search, cells))):
             cause = (
-                f"looks like market data ({', '.join(telling_names)[:120]}), but has no column of "
+                f"looks like market data ({', '.join(names)[:120]}), but has no column of "
                 "dates or fits no layout. Export it again, or skip the file"
             )
             raise reading.fail(cause, ignore=True)
@@ -147,3 +211,9 @@ def _explain(reading: Reading, row: int, match: Match | None) -> str:
         )
         raise reading.fail(cause, ignore=True)
     return "not a table of market data"
+
+
+def _resembles(match: Match, has_numbers: bool) -> bool:
+    """Whether so much of a layout is there that the sheet was surely meant as one."""
+    telling = set(match.found) - IDENTIFIERS
+    return bool(telling) and len(match.found) > (1 if has_numbers else 2)

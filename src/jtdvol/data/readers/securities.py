@@ -1,19 +1,28 @@
-"""What a Bloomberg security name stands for."""
+"""What a Bloomberg security name, or an option's symbol, stands for."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
+from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates
+from jtdvol.data.cells.labels import months_in
 
 SECTOR = r"(?:EQUITY|CORP|CURNCY|INDEX|GOVT|COMDTY)"
 SECURITY = re.compile(rf"(\S.*) ({SECTOR})")
 # The composite, then the exchanges.
 US = r"(?:US|U[ABCDFMNPQRTUVWX])"
 OPTION = re.compile(r"(\S+)(?: ([A-Z]{2}))? (\d\d?/\d\d?/(?:\d{4}|\d\d)) ([CP]) ?(\d*\.?\d+)")
-CDS = re.compile(r"(\S+) CDS ([A-Z]{3}) (SR|SUB) (\d+[MY])( D14| D03)?(?: \S+)?")
+CDS = re.compile(r"(\S.*?) CDS ([A-Z]{3}) (SR|SUB) (\d+[MY])( D14| D03)?(?: (\S+))?")
+# The OCC's symbol has the root, the expiry, the side and the strike in thousandths.
+OCC = re.compile(r"(?:O:|[.-])?([A-Z][A-Z.]{0,5}\d?) ?(\d\d)(\d\d)(\d\d)([CP])(\d{8})")
+# Cboe's older one has a letter for the month and side, and ends in any single exchange.
+CBOE = re.compile(r"(?:.*\()?([A-Z]{1,6}\d?)(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(-\w)?\)")
+NON_STANDARD, ONE_EXCHANGE = "non-standard contract", "the quote of a single exchange"
 SHORT_CDS = re.compile(r"(C[A-Z0-9]+)([12])([UE])(\d\d?)")
 TIERS = {"SR": "SNRFOR", "SUB": "SUBLT2", "1": "SNRFOR", "2": "SUBLT2"}
 CURRENCIES = {"U": "USD", "E": "EUR"}
+SOURCES = len(vocabulary.PRICING_SOURCES) + 1
 
 
 @dataclass(frozen=True)
@@ -28,8 +37,8 @@ class Option:
     expiry: int
     call: bool
     strike: float
-    adjusted: bool
-    """A digit after the root marks a contract that a corporate action has changed."""
+    aside: str
+    """Why its quotes are not used, if they are not."""
 
 
 @dataclass(frozen=True)
@@ -38,20 +47,62 @@ class Cds:
     tenor_months: float
     tier: str = ""
     currency: str = ""
+    instrument: int = 0
+    """Of two contracts with one tenor, the lower is used."""
 
 
 @dataclass(frozen=True)
 class Rate:
     days: int
-    quoted_as: str
-    """libor, swap or treasury."""
+    series: int
+    """Its place among the vocabulary's series."""
+    source: int
 
 
 Security = Stock | Option | Cds | Rate
 
 
 def is_security(text: str) -> bool:
-    return bool(SECURITY.fullmatch(text.upper()))
+    """Whether `text` ends in one of Bloomberg's sectors, and is no company that ends in Corp."""
+    found = SECURITY.fullmatch(text.upper())
+    return bool(found and (found[2] != "CORP" or re.search(r" CDS |\w\d| \d", found[1])))
+
+
+def is_bloomberg(text: str) -> bool:
+    return is_security(text) or bool(OPTION.fullmatch(text.upper()))
+
+
+def is_adjusted_root(root: str) -> bool:
+    """A digit after the root marks a contract that a corporate action has changed."""
+    return bool(re.fullmatch(r"[A-Z.]+[1-9]", root.upper()))
+
+
+def _option(root: str, exchange: str | None, expiry: int, call: bool, strike: float) -> Option:
+    adjusted = is_adjusted_root(root)
+    name = _listed(root[:-1] if adjusted else root, exchange)
+    return Option(name, expiry, call, strike, NON_STANDARD if adjusted else "")
+
+
+@lru_cache(maxsize=1 << 16)
+def contract(symbol: str) -> Option | None:
+    """The option of an exchange's symbol, such as XYZ190621C00052500."""
+    if found := OCC.fullmatch(symbol.upper()):
+        root, year, month, day, side, thousandths = found.groups()
+        call, strike, exchange = side == "C", int(thousandths) / 1000, None
+    elif found := CBOE.fullmatch(symbol.upper()):
+        root, year, day, letter, dollars, exchange = found.groups()
+        put, index = divmod(ord(letter) - ord("A"), 12)
+        month, call, strike = str(index + 1), not put, float(dollars)
+    else:
+        return None
+    if (expiry := dates.parse(f"{year}-{month}-{day}", "ymd")) is None:
+        return None
+    option = _option(root, None, expiry, call, strike)
+    return replace(option, aside=ONE_EXCHANGE) if exchange else option
+
+
+def is_contract(text: str) -> bool:
+    return len(text) > 9 and contract(text) is not None
 
 
 def months(tenor: str) -> float:
@@ -60,7 +111,7 @@ def months(tenor: str) -> float:
 
 def days_in(count: float) -> int:
     """Days in `count` months, as OptionMetrics counts them: 91, 182, 365, 547, 730."""
-    return int(count * 365 // 12)
+    return int(count * 365 / 12 + 1e-9)
 
 
 def parse(text: str, contracts: dict[str, str]) -> Security | None:
@@ -68,22 +119,34 @@ def parse(text: str, contracts: dict[str, str]) -> Security | None:
     text = text.upper()
     found = SECURITY.fullmatch(text)
     body, sector = found.groups() if found else (text, "")
-    if contract := contracts.get(text) or contracts.get(body.split(" ")[0]):
-        name, tenor = contract.rsplit(" ", 1)
-        return Cds(name, months(tenor))
+    code, _, source = body.partition(" ")
+    if named := contracts.get(text) or contracts.get(code):
+        name, tenor = named.rsplit(" ", 1)
+        return Cds(name, months(tenor), instrument=_instrument("code", source))
     if sector in ("EQUITY", "") and (found := OPTION.fullmatch(body)):
         root, exchange, expiry, side, strike = found.groups()
         # Bloomberg writes the month first in a name, whatever the locale.
         if (last := dates.parse(expiry, "mdy")) is not None:
-            stem = re.sub(r"(?<=[A-Z])[1-9]$", "", root)
-            return Option(_listed(stem, exchange), last, side == "C", float(strike), stem != root)
+            return _option(root, exchange, last, side == "C", float(strike))
     if sector == "EQUITY" and (found := re.fullmatch(r"(\S+)(?: ([A-Z]{2}))?", body)):
         return Stock(_listed(found[1], found[2]), found[2] in (None, "US"))
     if found := CDS.fullmatch(body):
-        return Cds(found[1], months(found[4]), TIERS[found[3]], found[2])
-    if sector in ("CURNCY", "CORP") and (found := SHORT_CDS.fullmatch(body.split(" ")[0])):
-        return Cds(found[1], 12.0 * int(found[4]), TIERS[found[2]], CURRENCIES[found[3]])
-    return _rate(body.split(" ")[0]) if sector in ("INDEX", "CURNCY", "GOVT") else None
+        instrument = _instrument((found[5] or "").strip(), found[6] or "")
+        return Cds(found[1], months(found[4]), TIERS[found[3]], found[2], instrument)
+    if sector in ("CURNCY", "CORP", "INDEX") and (found := SHORT_CDS.fullmatch(code)):
+        tier, currency = TIERS[found[2]], CURRENCIES[found[3]]
+        return Cds(found[1], 12.0 * int(found[4]), tier, currency, _instrument("code", source))
+    return _rate(code, source) if sector in ("INDEX", "CURNCY", "GOVT") else None
+
+
+def _source(name: str) -> int:
+    known = vocabulary.PRICING_SOURCES
+    return known.index(name) if name in known else len(known)
+
+
+def _instrument(terms: str, source: str) -> int:
+    """The 2014 definitions come first, and then the better pricing source."""
+    return ("D14", "", "code", "D03").index(terms) * SOURCES + _source(source)
 
 
 def _listed(root: str, exchange: str | None) -> str:
@@ -91,13 +154,8 @@ def _listed(root: str, exchange: str | None) -> str:
     return root if exchange is None or re.fullmatch(US, exchange) else f"{root} {exchange}"
 
 
-def _rate(code: str) -> Rate | None:
-    if code == "US00O/N":
-        return Rate(1, "libor")
-    if found := re.fullmatch(r"US00(\d\d)([WM])", code):
-        return Rate(7 * int(found[1]) if found[2] == "W" else days_in(int(found[1])), "libor")
-    if found := re.fullmatch(r"USSW(?:AP)?(\d\d?)", code):
-        return Rate(365 * int(found[1]), "swap")
-    if found := re.fullmatch(r"(?:USGG|H15T)(\d\d?[MY])R?", code):
-        return Rate(days_in(months(found[1])), "treasury")
+def _rate(code: str, source: str) -> Rate | None:
+    for series, (_, pattern) in enumerate(vocabulary.RATE_SERIES.values()):
+        if (term := months_in(code, pattern)) is not None:
+            return Rate(days_in(term), series, _source(source))
     return None

@@ -1,35 +1,90 @@
 """Reading a table with named columns: tickers and dates first, so that most rows go unparsed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from jtdvol.data.arrow import from_numpy, from_strings
+from jtdvol.data.canonical.collector import NO_TICKER
 from jtdvol.data.canonical.rows import RATES, Ints, Table
-from jtdvol.data.cells import dates
-from jtdvol.data.cells.column import BadCell, Column
-from jtdvol.data.readers.layout import Layout, key, stated_divisor
-from jtdvol.data.readers.reading import Chunk, Reading
-from jtdvol.data.readers.securities import Cds, Option
+from jtdvol.data.cells.column import Column
+from jtdvol.data.cells.dates import NO_DATE
+from jtdvol.data.cells.labels import key
+from jtdvol.data.overrides import Unreadable
+from jtdvol.data.readers import identity
+from jtdvol.data.readers.header import Header, Part
+from jtdvol.data.readers.layout import Reader
+from jtdvol.data.readers.reading import ANY_DATE, Chunk, Reading
+
+NAMING = ("ticker", "contract")
+NUMBERING = ("secid", "permno", "redcode")
 
 
-def chunks(reading: Reading, positions: dict[str, int], labels: list[str]) -> Iterator[Chunk]:
-    """The sheet's rows, without empty ones and repeats of the header."""
-    name, used = reading.sheet.name, sorted(set(positions.values()))
-    units = {role: stated_divisor(labels[index]) for role, index in positions.items()}
-    for block in reading.sheet.blocks(reading.first, used, reading.width):
-        columns = {
-            role: Column(name, labels[index], block.columns[index], block.lines)
-            for role, index in positions.items()
-        }
-        chunk = Chunk(reading, columns, positions, block.lines, units)
-        if len(chunk := chunk.where(~_filler(chunk))):
-            reading.rows += len(chunk)
-            yield chunk
+def read(reading: Reading, reader: Reader, header: Header, parts: list[Part]) -> None:
+    if reader.table is not None:
+        roles = {*parts[0].positions, *parts[0].constants}
+        # A stated ticker can name a secid or a RED code.
+        naming = NAMING if reading.ticker else NAMING + NUMBERING
+        present = {} if reader.table is RATES else {"ticker": not roles.isdisjoint(naming)}
+        present["date"] = not roles.isdisjoint(("date", "ex_date"))
+        parts = with_constants(reading, header, parts, **present)
+    for chunk in chunks(reading, header, parts):
+        if reader.table is not None:
+            chunk = _selected(chunk, reader.table, reader.any_date)
+        if len(chunk):
+            reader.read(chunk)
+
+
+def with_constants(
+    reading: Reading, header: Header, parts: list[Part], **present: bool
+) -> list[Part]:
+    """`parts`, with the columns that could contradict a constant ticker or date."""
+    identity.note_unused_constants(reading, **present)
+    used = {index for part in parts for index in part.positions.values()}
+    suspects: dict[str, int] = {}
+    for role in [role for role, there in present.items() if not there]:
+        suspects |= identity.stand_in(reading, header, role, used)
+    if "ticker" in reading.absent:
+        reading.faults.append(reading.absent["ticker"])
+    return [replace(part, positions=part.positions | suspects) for part in parts]
+
+
+def chunks(reading: Reading, header: Header, parts: list[Part]) -> Iterator[Chunk]:
+    """Each table's rows, without empty ones and repeats of the header.
+
+    They stop after the first block with a fault, whose other columns are still looked at.
+    """
+    name = reading.sheet.name
+    used = sorted({index for part in parts for index in part.positions.values()})
+    if (width := reading.sheet.usual_width(header.first) or 0) and any(header.labels[width:]):
+        unreached = ", ".join(filter(None, header.labels[width:]))[:200]
+        reading.job.ledger.note(f"{name}: the rows end before the columns {unreached}.")
+    for block in reading.sheet.blocks(header.first, used, len(header.labels)):
+        filled = np.zeros(len(block.lines), np.bool_)
+        for part in parts:
+            columns = {
+                role: Column(name, header.labels[index], block.columns[index], block.lines)
+                for role, index in part.positions.items()
+            }
+            names = {role: header.names[index] for role, index in part.positions.items()}
+            chunk = Chunk(reading, columns, part.positions, block.lines, names)
+            filled |= (keep := ~_filler(chunk))
+            if len(chunk := chunk.where(keep)):
+                for role, text in part.constants.items():
+                    cells = from_strings([text]).take(from_numpy(np.zeros(len(chunk), np.int32)))
+                    chunk.columns[role] = Column(name, role, cells, chunk.lines)
+                identity.check_constants(chunk)
+                yield chunk
+        reading.rows += int(filled.sum())
+        if reading.faults:
+            return
 
 
 def _filler(chunk: Chunk) -> np.ndarray:
     """Rows that are empty, or that repeat the header, as concatenated downloads do."""
-    first, *others = chunk.columns.values()
+    first, *others = (chunk.columns[role] for role in sorted(chunk.columns, key="date".__ne__))
     suspects = np.flatnonzero(first.map(lambda t: key(t) in ("", key(first.label)), np.bool_))
     empty, header = np.ones(len(suspects), np.bool_), np.ones(len(suspects), np.bool_)
     for column in (first, *others) if len(suspects) else ():
@@ -41,63 +96,30 @@ def _filler(chunk: Chunk) -> np.ndarray:
     return filler
 
 
-def read(reading: Reading, layout: Layout, positions: dict[str, int], labels: list[str]) -> None:
-    if layout.table is not None:
-        named = not positions.keys().isdisjoint(("ticker", "secid", "redcode"))
-        # A stated ticker can name a secid or a RED code.
-        named = "ticker" in positions if reading.override.ticker else named
-        needed = {} if layout.table is RATES else {"ticker": named}
-        reading.require(**needed, date="date" in positions or "ex_date" in positions)
-    for chunk in chunks(reading, positions, labels):
-        if layout.table is None:
-            layout.read(chunk)
-            continue
-        days = quote_dates(chunk, "ex_date" if "ex_date" in chunk else "date")
-        tickers = (
-            np.zeros(len(chunk), np.int64)
-            if layout.table is RATES
-            else _tickers(chunk, days, layout.table)
-        )
-        keep = reading.job.collector.wanted(
-            layout.table, reading.number, chunk.lines, tickers, days
-        )
-        if keep.any():
-            chunk = chunk.where(keep)
-            chunk.tickers, chunk.quote_dates = tickers[keep], days[keep]
-            layout.read(chunk)
+def _selected(chunk: Chunk, table: Table, any_date: bool) -> Chunk:
+    """The rows that belong to the study, with their tickers and dates. The others are counted."""
+    reading, collector = chunk.reading, chunk.reading.job.collector
 
+    def tickers(days: Ints) -> Ints:
+        unknown = np.full(len(chunk), NO_TICKER)
+        if table is RATES:
+            return np.zeros_like(unknown)
+        return reading.attempt(partial(identity.tickers, chunk, days, table), unknown)
 
-def quote_dates(chunk: Chunk, role: str = "date") -> Ints:
-    stated = chunk.reading.override.date
-    if role not in chunk:
-        return np.full(len(chunk), dates.number(stated) if stated else dates.NO_DATE)
-    return chunk.reading.dates(chunk.positions[role], chunk.columns[role])
-
-
-def secids(chunk: Chunk) -> Ints:
-    """Zero marks a missing secid."""
-    values = np.nan_to_num(chunk.numbers("secid"), posinf=-1)
-    if (wrong := (values % 1 != 0) | (values < 0) | (values >= 2**31)).any():
-        texts, codes = (column := chunk.columns["secid"]).distinct
-        raise column.fault(texts[codes[np.argmax(wrong)]], BadCell("is not a secid"))
-    return values.astype(np.int64)
-
-
-def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
-    job, stated = chunk.reading.job, chunk.reading.override.ticker
-    codes: Ints = np.zeros(len(chunk), np.int64)
-    texts = [stated or ""]
-    if "ticker" in chunk:
-        column = chunk.columns["ticker"]
-        derivative = {"options": Option, "cds": Cds}.get(table.name)
-        texts, codes = column.each(lambda t: job.names.ticker(t, derivative)), column.distinct[1]
-    if "redcode" in chunk and ("ticker" in chunk or not stated):
-        reds, red = chunk.columns["redcode"].distinct
-        mapped = [job.names.identifiers.get(code.upper(), "") for code in reds]
-        if "ticker" not in chunk:
-            mapped = chunk.columns["redcode"].each(job.names.ticker)
-        codes = np.where(np.array([bool(name) for name in mapped])[red], len(texts) + red, codes)
-        texts = texts + mapped
-    if "secid" in chunk:
-        codes, texts = job.names.resolve(secids(chunk), days, codes, texts)
-    return np.array([job.collector.number(text) for text in texts])[codes]
+    try:
+        days = identity.quote_dates(chunk)
+    except Unreadable:
+        # Dates that cannot be read do not matter in the rows of names that were not selected.
+        names = tickers(np.full(len(chunk), NO_DATE))
+        chunk = chunk.where(collector.chosen(table, reading.number, chunk.lines, names))
+        if not len(chunk):
+            return chunk
+        days = reading.attempt(partial(identity.quote_dates, chunk), np.full(len(chunk), ANY_DATE))
+    names = tickers(days)
+    if reading.faults or any_date:
+        keep = collector.chosen(table, reading.number, chunk.lines, names)
+    else:
+        keep = collector.wanted(table, reading.number, chunk.lines, names, days)
+    chunk = chunk.where(keep)
+    chunk.tickers, chunk.quote_dates = names[keep], days[keep]
+    return chunk

@@ -12,7 +12,6 @@ import pyarrow.parquet as pq
 from jtdvol.data.arrow import from_numpy
 from jtdvol.data.sources.sheet import BLOCK_ROWS, HEAD_ROWS, Block, Sheet
 
-DATE_NAMES = r"(?i)(^|_|^ex)date$|^expir(ation|y)$"
 Batches = Callable[[int, Sequence[int] | None], Iterator[pa.RecordBatch]]
 
 
@@ -102,13 +101,10 @@ def statistical(name: str, path: Path, kind: str, encoding: str | None) -> Sheet
     def batches(size: int, columns: Sequence[int] | None) -> Iterator[pa.RecordBatch]:
         for frame in frames(size):
             wanted = frame if columns is None else frame.iloc[:, list(columns)]
-            for column in wanted.select_dtypes("number").filter(regex=DATE_NAMES):
-                # A date without a format that pandas knows is still a count of days from 1960.
-                if wanted[column].dropna().between(0, 40_000).all():
-                    dates = pd.to_datetime(wanted[column], unit="D", origin="1960-01-01")
-                    wanted = wanted.assign(**{column: dates})
             labelled = dict.fromkeys(wanted.select_dtypes("category").columns, "string")
             yield pa.RecordBatch.from_pandas(wanted.astype(labelled), preserve_index=False)
 
     first = next(frames(1), None)
-    return ColumnarSheet(name, [] if first is None else list(map(str, first.columns)), batches)
+    sheet = ColumnarSheet(name, [] if first is None else list(map(str, first.columns)), batches)
+    sheet.epoch = "sas"
+    return sheet

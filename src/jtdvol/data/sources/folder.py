@@ -125,8 +125,7 @@ class Container:
 
         if kind == "zip":
             with zipfile.ZipFile(path) as archive:
-                members = set(archive.namelist())
-                if not members & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
+                if not any(map(workbook.MAIN_PART.fullmatch, archive.namelist())):
                     yield from self._members(name, archive, depth)
                     return
         if kind in ("zip", "workbook"):

@@ -1,6 +1,7 @@
 """The one view of a table that every container gives."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -59,6 +60,14 @@ class Sheet(ABC):
     head: list[list[str]]
     """The first rows as text, with column names first where the container stores them."""
     separator: str = ""
+    epoch: str | None = None
+    """What the program that wrote the file counts days from, if its format tells."""
+
+    def usual_width(self, first: int) -> int | None:
+        """The number of cells that most rows from `head[first]` on have, if several agree."""
+        widths = Counter(len(row) for row in self.head[first:] if "".join(row).strip())
+        width, count = widths.most_common(1)[0] if widths else (0, 0)
+        return width if count > max(1, widths.total() / 2) else None
 
     def blocks(
         self, first: int, columns: Sequence[int], width: int | None = None

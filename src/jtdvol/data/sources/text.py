@@ -72,14 +72,18 @@ class TextSheet(Sheet):
     def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]:
         skip = self._starts[first]
         line = skip + 1
+        # Some vendors name columns that their rows never reach.
+        shortest = min(self.usual_width(first) or width, width) if width else None
         for text in self._pieces(BLOCK_CHARS):
             if skip:
                 *skipped, text = text.split("\n", skip)
                 skip -= len(skipped)
             count = text.count("\n")
             if count:
-                block = self._regular(text, count, line, columns, width) if width else None
-                yield block or self._irregular(text, line, columns, width)
+                block = None
+                if shortest and max(columns) < shortest:
+                    block = self._regular(text, count, line, columns, shortest)
+                yield block or self._irregular(text, line, columns, width, shortest)
             line += count
 
     def _pieces(self, size: int) -> Iterator[str]:
@@ -131,12 +135,14 @@ class TextSheet(Sheet):
         cells = {index: whole(table[str(index)]) for index in columns}
         return Block(cells, np.arange(line, line + count))
 
-    def _irregular(self, text: str, line: int, columns: Sequence[int], width: int | None) -> Block:
+    def _irregular(
+        self, text: str, line: int, columns: Sequence[int], width: int | None, shortest: int | None
+    ) -> Block:
         reader = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
         rows, lines, start = [], [], line
         try:
             for row in reader:
-                if self._is_data(row, start, width):
+                if self._is_data(row, start, width, shortest):
                     rows.append([row[i] if i < len(row) else "" for i in columns])
                     lines.append(start)
                 start = line + reader.line_num
@@ -145,14 +151,14 @@ class TextSheet(Sheet):
         block = Block.of_rows(rows, lines, range(len(columns)))
         return Block(dict(zip(columns, block.columns.values(), strict=True)), block.lines)
 
-    def _is_data(self, row: list[str], line: int, width: int | None) -> bool:
+    def _is_data(self, row: list[str], line: int, width: int | None, shortest: int | None) -> bool:
         joined = "".join(row)
         if not joined.strip(" \t\x1a`"):
             return False
         place = f"{self.name}, row {line}"
         if "\n" in joined and joined.count(self.separator) >= (width or 3) - 1:
             raise Unreadable(place, "a quote is not closed on its row, and swallows later ones")
-        if width is None or len(row) == width:
+        if width is None or len(row) in (width, shortest):
             return True
         if len(row) > width and not "".join(row[width:]).strip():
             return True

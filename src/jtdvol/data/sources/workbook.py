@@ -1,19 +1,22 @@
 """Excel and OpenDocument workbooks. Formulas are read as their saved values."""
 
 import datetime as dt
+import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Sheet
 
 # What a cell costs in memory, empty or not.
 CELL_BYTES = 32
-EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
+EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
+MAIN_PART = re.compile(r"xl/workbook\d*\.(xml|bin)|content\.xml")
+MERGED_RANGE = re.compile(rb"<(?:\w+:)?mergeCell [^>]*>")
 
 
 class Worksheet(Sheet):
@@ -34,9 +37,27 @@ def worksheets(name: str, path: Path, max_mb: float) -> Iterator[Sheet]:
         book = CalamineWorkbook.from_filelike(file)
     for sheet in book.sheets_metadata:
         if sheet.typ == SheetTypeEnum.WorkSheet:
-            cells = book.get_sheet_by_name(sheet.name)
+            try:
+                cells = book.get_sheet_by_name(sheet.name)
+            except CalamineError:
+                if not zipfile.is_zipfile(path):
+                    raise
+                book = CalamineWorkbook.from_filelike(_without_merged_ranges(path))
+                cells = book.get_sheet_by_name(sheet.name)
             rows = cells.to_python(skip_empty_area=False) if cells.height else []
             yield Worksheet(f"{name}/{sheet.name}", [list(map(_text, row)) for row in rows])
+
+
+def _without_merged_ranges(path: Path) -> io.BytesIO:
+    """A copy of the workbook. Bloomberg writes these ranges as $A$1, which calamine refuses."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(path) as original, zipfile.ZipFile(copy, "w") as archive:
+        for member in original.namelist():
+            content = original.read(member)
+            is_sheet = member.startswith("xl/worksheets/")
+            archive.writestr(member, MERGED_RANGE.sub(b"", content) if is_sheet else content)
+    copy.seek(0)
+    return copy
 
 
 def _unpacked_bytes(path: Path) -> int:
