@@ -159,7 +159,7 @@ def test_a_bare_permno_is_named_by_the_config(xyz):
 
 
 YAHOO = {
-    "p.csv": "Price,Close,Volume\nTicker,XYZ,XYZ\nDate,,\n2019-03-13,49.5,9\n2019-03-14,50,9",
+    "p.csv": "Price,Close,Volume\n\nTicker,XYZ,XYZ\n\nDate,,\n2019-03-13,49.5,9\n2019-03-14,50,9",
     "two.csv": """
         Price,Adj Close,Adj Close,Close,Close
         Ticker,ABC,XYZ,ABC,XYZ

@@ -7,7 +7,7 @@ or the row of tickers that pandas writes.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -23,7 +23,7 @@ from jtdvol.data.readers.reading import Reading
 
 Found = dict[str, list[int]]
 
-SAMPLE = 20
+SAMPLE, TITLE_ROWS = 20, 3
 SIDE = r"(?P<side>calls?|puts?|[cp])"
 SIDE_MARKS = [
     re.compile(form, re.IGNORECASE)
@@ -37,6 +37,7 @@ SIDE_MARKS = [
 # WRDS can write both a column's name and its label. pandas and R number a repeated name.
 NAME_AND_LABEL = re.compile(r"\((\w{2,})\) .+")
 NUMBERED = re.compile(r"(.*\D)\.+\d+")
+FRAME_INDEX = ("", "unnamed: 0", "index")
 # Columns that say what a row is about, and those that one table may lend to its neighbour.
 IDENTITIES = {"contract", "security", "type", "cp_flag", "ticker", "secid"}
 SHARED = {"date", "ticker", "secid", "expiry", "exdate", "strike", "strike_price", "tenor"}
@@ -98,7 +99,7 @@ class Header:
                 keys[index] = "iv"
             elif name == "symbol" and _mostly(_is_private_symbol, sample):
                 keys[index] = "optionsymbol"
-            elif index == 0 and name in ("", "unnamed0", "index") and "date" not in keys:
+            elif index == 0 and self.names[0].lower() in FRAME_INDEX and "date" not in keys:
                 keys[0] = "date" if _mostly(is_written_date, sample) else name
         return keys
 
@@ -154,15 +155,24 @@ class Header:
             ):
                 self.names[index] = numbered[1].rstrip(".")
 
-    def _row(self, index: int) -> list[str]:
+    def _filled(self, rows: Iterable[int]) -> Iterator[tuple[int, list[str]]]:
+        """Those of `rows` that are not empty, with their cells."""
         head = self._reading.head
-        return head[index][: len(self.labels)] if 0 <= index < len(head) else []
+        return ((row, head[row][: len(self.labels)]) for row in rows if any(head[row]))
+
+    def _below(self) -> tuple[int, list[str]]:
+        """The next row that is not yet taken as part of the header."""
+        return next(self._filled(range(self.first, len(self._reading.head))), (0, [""]))
+
+    def _above(self) -> list[tuple[int, list[str]]]:
+        return list(islice(self._filled(reversed(range(self.row))), TITLE_ROWS))
 
     def _take_units(self) -> None:
         """A row that holds only units belongs to the names above it."""
-        units = [cell.strip("()[]") for cell in self._row(self.first)]
+        row, cells = self._below()
+        units = [cell.strip("()[]") for cell in cells]
         if any(units) and all(re.fullmatch(rf"|\$|{UNITS}", u, re.IGNORECASE) for u in units):
-            self.first += 1
+            self.first = row + 1
             for index, unit in enumerate(units):
                 self.names[index] += f" ({unit})" if unit.strip("$") else ""
 
@@ -170,14 +180,12 @@ class Header:
         """pandas writes a row of fields, a row of tickers, and one with the name of the dates."""
         if key(self.labels[0]) not in vocabulary.FIELD_LEVEL.split("|"):
             return {}
-        for row in (self.row + 1, self.row - 1):
-            start, *tickers = self._row(row) or [""]
+        for row, (start, *tickers) in [self._below(), *self._above()[:1]]:
             named = key(start) in vocabulary.TICKER_LEVEL.split("|")
             if named and any(tickers) and not any(" " in t or is_number(t) for t in tickers):
                 self.first = max(row, self.row) + 1
-                self.first += not any(self._row(self.first)[1:]) and "date" in map(
-                    key, self._row(self.first)[:1]
-                )
+                if key((below := self._below())[1][0]) in ("date", "datetime"):
+                    self.first = below[0] + 1
                 self.names[0], self.has_ticker_row = "date", True
                 return {i: Tag("ticker", text) for i, text in enumerate(tickers, 1) if text}
         return {}
@@ -205,7 +213,7 @@ class Header:
         count = counts.most_common(1)[0][0]
         tables = list(zip(*(at for at in places.values() if len(at) == count), strict=True))
         ends = [max(table) + 1 for table in tables]
-        for row in map(self._row, range(self.row - 1, self.row - 4, -1)):
+        for _, row in self._above():
             spans = (row[start:end] for start, end in zip([0, *ends], ends, strict=False))
             titles = [set(span) - {""} for span in spans]
             if all(len(title) == 1 for title in titles) and len(set.union(*titles)) == count:
