@@ -18,7 +18,9 @@ from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.writer import Writer
 from jtdvol.data.origin import walk
 from jtdvol.data.overrides import Unreadable, printable
+from jtdvol.data.readers.file import Task
 from jtdvol.data.readers.folder import FolderReader
+from jtdvol.data.readers.harvest import HarvestCache
 from jtdvol.data.readers.names import Names
 from jtdvol.data.readers.reading import Job
 from jtdvol.errors import InputError
@@ -41,6 +43,8 @@ def ingest(
     start: dt.date | None = None,
     end: dt.date | None = None,
     log: Callable[[str], None] = _silent,
+    cache: Path | None = None,
+    cores: int = 1,
 ) -> Audit:
     """Read every file under `raw`, and write the ticker-days into the folder `out`.
 
@@ -48,20 +52,28 @@ def ingest(
     and the dates from `start` to `end`, both included, are kept; None keeps all. `log` is given a
     line for each table read. The audit is returned, and saved as `audit.json` and `audit.txt`.
 
+    With a `cache` folder, a file is parsed only if its content, its overrides, the settings, the
+    selection or the readers have changed, and entries that this call does not use are removed. Up
+    to `cores` files are parsed at a time. Neither changes a byte of what is written.
+
     Raises `InputError` with all the faults of the first file that has any, or if the folder has
     no usable quotes. An earlier store in `out` is then left as it was.
     """
-    if shards < 1:
-        raise InputError(f"shards must be at least 1, not {shards}")
-    if raw.resolve().is_relative_to(out.resolve()):
-        raise InputError(f"{out}: the output folder must not hold the raw folder {raw}")
-    selection, names = _selection(tickers, start, end), walk(raw, skip=out)
+    for name, count in (("shards", shards), ("cores", cores)):
+        if count < 1:
+            raise InputError(f"{name} must be at least 1, not {count}")
+    for name, folder in (("output", out), ("cache", cache)):
+        if folder and raw.resolve().is_relative_to(folder.resolve()):
+            raise InputError(f"{folder}: the {name} folder must not hold the raw folder {raw}")
+    selection, names = _selection(tickers, start, end), walk(raw, out, cache or out)
     out.mkdir(parents=True, exist_ok=True)
     # Beside the output, since a cluster's temporary folder is often small or in memory.
     with tempfile.TemporaryDirectory(prefix=".ingest-", dir=out) as scratch:
-        run = _Run(raw, settings, selection, Path(scratch), log, persist=False)
-        run.reader.read(names)
+        harvests = HarvestCache(cache, settings, selection) if cache else None
+        run = _Run(Task(raw, settings, selection, Path(scratch), harvests), log, persist=False)
+        run.reader.read(names, cores)
         run.assemble(out, shards)
+        run.reader.prune()
     write_text(out / "audit.json", json.dumps(run.audit.to_dict(), indent=1) + "\n")
     write_text(out / "audit.txt", run.audit.text())
     days = sum(entry["days"] for entry in run.audit.coverage)
@@ -85,8 +97,8 @@ def check(
     """
     selection, names = _selection(tickers, start, end), walk(raw)
     with tempfile.TemporaryDirectory(prefix="jtdvol-check-") as scratch:
-        run = _Run(raw, settings, selection, Path(scratch), _silent, persist=True)
-        run.reader.read(names)
+        run = _Run(Task(raw, settings, selection, Path(scratch), None), _silent, persist=True)
+        run.reader.read(names, cores=1)
         run.assemble()
     return run.audit
 
@@ -100,20 +112,12 @@ def _selection(
 
 
 class _Run:
-    def __init__(
-        self,
-        raw: Path,
-        settings: IngestSettings,
-        selection: Selection,
-        scratch: Path,
-        log: Callable[[str], None],
-        persist: bool,
-    ) -> None:
-        self._raw, self._scratch = raw, scratch
+    def __init__(self, task: Task, log: Callable[[str], None], persist: bool) -> None:
+        self._raw, self._scratch, settings = task.raw, task.scratch, task.settings
         ledger = Ledger()
-        collector = Collector(settings, selection, ledger, scratch)
+        collector = Collector(settings, task.selection, ledger, task.scratch / "runs")
         self._job, self.audit = Job(settings, Names(settings), ledger, collector), Audit()
-        self.reader = FolderReader(raw, self._job, self.audit, scratch, log, persist)
+        self.reader = FolderReader(task, self._job, self.audit, log, persist)
 
     def assemble(self, out: Path | None = None, shards: int = 0) -> None:
         """Turn the rows into days, write them if `out` is given, and complete the audit."""

@@ -21,14 +21,14 @@ class Source:
     """The folder describes itself in SOURCE.txt, as one with assumed inputs should."""
 
 
-def walk(raw: Path, skip: Path | None = None) -> list[str]:
+def walk(raw: Path, *skip: Path) -> list[str]:
     """Paths within `raw`, in order. Links are followed once, and hidden folders not entered."""
     require_folder(raw)
 
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename}: cannot be listed: {error.strerror}")
 
-    names, seen = [], {raw.resolve(), *([skip.resolve()] if skip else [])}
+    names, seen = [], {raw.resolve(), *(folder.resolve() for folder in skip)}
     for parent, folders, files in os.walk(raw, onerror=refuse, followlinks=True):
         listed, folders[:] = sorted(folders), []
         for folder in listed:

@@ -25,6 +25,9 @@ class Unreadable(InputError):
         super().__init__(printable(f"{place}: {cause}"))
         self.place, self.cause, self.patch = place, cause, patch
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Unreadable, (self.place, self.cause, self.patch)
+
 
 def together(faults: Sequence[Unreadable]) -> Unreadable:
     """One fault that tells of all, less those that an earlier one's override would settle."""
@@ -64,6 +67,8 @@ class Overrides:
     def __init__(self, settings: IngestSettings) -> None:
         self._settings = settings
         self._used: set[str] = set()
+        self.given: dict[str, str] = {}
+        """Each name that was asked about, with its overrides in JSON."""
 
     def of(self, name: str) -> FileOverride:
         """Every override of `name`, or of a folder, archive or workbook that holds it."""
@@ -75,7 +80,9 @@ class Overrides:
             if any(holder == path or fnmatchcase(holder, path) for holder in holders):
                 self._used.add(key)
                 fields = merged(fields, override.model_dump(exclude_defaults=True))
-        return FileOverride(**fields)
+        override = FileOverride(**fields)
+        self.given[name] = override.model_dump_json(exclude_defaults=True)
+        return override
 
     def unused(self, unopened: list[str]) -> list[str]:
         """Keys that matched nothing, other than those inside a file that was never opened."""

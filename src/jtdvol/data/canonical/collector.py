@@ -2,12 +2,15 @@
 
 Quotes are sorted in runs that spill to disk, and each batch of days takes its slice of every
 run. Closes, rates, yields and dividends are small, and stay in memory.
+
+Each file is read into a collector of its own, which the folder's collector then absorbs.
 """
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +19,13 @@ from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table
+from jtdvol.data.canonical.runs import Renumbering, Run, Stored, append, load
 from jtdvol.data.canonical.validate import validate
 from jtdvol.data.cells.dates import NO_DATE, number
 from jtdvol.models.arrays import Mask
 
 RUN_ROWS = 500_000
+SHORTEST_RUN = 100_000
 BATCH_DAYS = 20_000
 NO_TICKER = -1
 NOT_SELECTED = "ticker not selected"
@@ -34,23 +39,16 @@ class Selection:
     end: dt.date | None = None
 
 
-@dataclass(frozen=True)
-class _Run:
-    """Rows in order of ticker name and date, with each day's key and first row."""
-
-    rows: Rows | Path
-    keys: NDArray[np.int64]
-    offsets: NDArray[np.int64]
-
-
 class Collector:
+    """Rows that do not fit in memory go to the end of the file `spill`."""
+
     def __init__(
-        self, settings: IngestSettings, selection: Selection, ledger: Ledger, scratch: Path
+        self, settings: IngestSettings, selection: Selection, ledger: Ledger, spill: Path
     ) -> None:
-        self.selection, self._ledger, self._scratch = selection, ledger, scratch
+        self.selection, self._ledger, self._spill = selection, ledger, spill
         self._numbers: dict[str, int] = {}
         self._pending: dict[str, list[Rows]] = {table.name: [] for table in canonical.TABLES}
-        self._runs: dict[str, list[_Run]] = {table.name: [] for table in SPILLED}
+        self._runs: dict[str, list[Run]] = {table.name: [] for table in SPILLED}
         self._skipped = [number(date) for date in settings.skip_dates]
         self.curves: dict[int, str] = {}
         """A description of each rank of CDS curve."""
@@ -99,6 +97,46 @@ class Collector:
             return
         validate(table, rows, self._ledger)
         self._ledger.read(table.name, int(rows["sheet"][0]), len(rows))
+        # Only a sheet with a fault passes on rows without a ticker, and all its rows are void.
+        if rows["ticker"].min() != NO_TICKER:
+            self._hold(table, rows)
+
+    def export(self) -> dict[str, Any]:
+        """Move all the rows to the file, and say where they are, as JSON can hold it."""
+        # Few rows are left loose, to be sorted with those of other files into one run.
+        for table in SPILLED:
+            if sum(map(len, self._pending[table.name])) >= SHORTEST_RUN:
+                self._close_run(table, spill=True)
+        pending, self._pending = self._pending, {}
+        runs = [
+            (name, run.rows.start, append(self._spill, run.keys, run.offsets), len(run.keys))
+            for name, own in self._runs.items()
+            for run in own
+            if isinstance(run.rows, Stored)
+        ]
+        loose = [
+            (name, append(self._spill, *parts), sum(map(len, parts)))
+            for name, parts in pending.items()
+            if parts
+        ]
+        curves = list(self.curves.items())
+        return {"tickers": list(self._numbers), "curves": curves, "runs": runs, "loose": loose}
+
+    def absorb(self, path: Path, exported: dict[str, Any], first_sheet: int, reasons: Ints) -> None:
+        """Take the rows that another collector exported. Its sorted runs stay in its file."""
+        self.curves.update(exported["curves"])
+        # The last entry serves rates, which have the number 0 even in a file with no tickers.
+        tickers = np.array([*map(self.number, exported["tickers"]), 0])
+        renumbering = Renumbering(tickers, first_sheet, reasons)
+        for name, start, index, days in exported["runs"]:
+            keys, offsets = np.split(load(path, index, np.int64, 2 * days + 1), [days])
+            stored = Stored(path, start, renumbering)
+            self._runs[name].append(Run(stored, renumbering.keys(keys), offsets))
+        for name, start, count in exported["loose"]:
+            table = next(table for table in canonical.TABLES if table.name == name)
+            self._hold(table, renumbering.rows(load(path, start, table.dtype, count)))
+
+    def _hold(self, table: Table, rows: Rows) -> None:
         pending = self._pending[table.name]
         pending.append(rows)
         if table in SPILLED and sum(map(len, pending)) >= RUN_ROWS:
@@ -126,7 +164,7 @@ class Collector:
         for batch in range(len(edges) - 1):
             parts: dict[str, list[Rows]] = {table.name: [] for table in tables}
             for (table, run), cut in zip(runs, cuts, strict=True):
-                parts[table.name].append(_slice(table, run, cut[batch], cut[batch + 1]))
+                parts[table.name].append(run.slice(table, cut[batch], cut[batch + 1]))
             yield {t.name: self._final(t, parts.pop(t.name), places) for t in tables}
 
     def _places(self) -> NDArray[np.int64]:
@@ -155,16 +193,5 @@ class Collector:
         order = np.argsort(self._by_name(keys, self._places()), kind="stable")
         rows, keys = rows.take(order), keys[order]
         starts = canonical.starts_of(keys)
-        runs = self._runs[table.name]
-        path = self._scratch / f"{table.name}-{len(runs)}"
-        if spill:
-            path.write_bytes(rows.view(np.uint8).data)
-        runs.append(_Run(path if spill else rows, keys[starts], np.append(starts, len(rows))))
-
-
-def _slice(table: Table, run: _Run, start: int, stop: int) -> Rows:
-    if not isinstance(run.rows, Path):
-        return run.rows[start:stop]
-    if start == stop:
-        return table.blank(0)
-    return np.fromfile(run.rows, table.dtype, stop - start, offset=start * table.dtype.itemsize)
+        held = Stored(self._spill, append(self._spill, rows)) if spill else rows
+        self._runs[table.name].append(Run(held, keys[starts], np.append(starts, len(rows))))

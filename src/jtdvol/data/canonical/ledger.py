@@ -83,6 +83,33 @@ class Ledger:
             new = np.unique(lines[:100])[: EXAMPLES - len(examples)]
             examples += [f"{self.sheets[sheet]}, row {line}" for line in new]
 
+    def export(self) -> dict[str, Any]:
+        """The account of one file, as JSON can hold it."""
+        return {
+            "sheets": self.sheets,
+            "reasons": self.reasons,
+            "failed": sorted(self.failed),
+            "notes": list(self.notes),
+            "read": [(*key, count) for key, count in self._read.items()],
+            "dropped": [(*key, n, self._examples[key]) for key, n in self._dropped.items()],
+            "cells": [(*key, *value) for key, value in self._cells.items()],
+        }
+
+    def absorb(self, exported: dict[str, Any]) -> tuple[int, Ints]:
+        """Add a file's account. Returns its first sheet's number, and its reasons' new codes."""
+        first = len(self.sheets)
+        self.sheets += exported["sheets"]
+        self.failed.update(first + sheet for sheet in exported["failed"])
+        self.notes |= dict.fromkeys(exported["notes"])
+        for table, sheet, count in exported["read"]:
+            self._read[table, first + sheet] = count
+        for table, reason, sheet, count, examples in exported["dropped"]:
+            self._dropped[table, reason, first + sheet] = count
+            self._examples[table, reason, first + sheet] = examples
+        for reason, sheet, count, line in exported["cells"]:
+            self._cells[reason, first + sheet] = count, line
+        return first, np.array([self.code(reason) for reason in exported["reasons"]])
+
     def totals(self) -> dict[str, dict[str, int]]:
         read: Counter[str] = Counter()
         for (table, sheet), count in self._read.items():

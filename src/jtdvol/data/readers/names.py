@@ -2,6 +2,8 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +21,45 @@ PERMNO_BASE = 2 * 10**9
 History = dict[int, dict[int, str]]
 
 
+class Directory:
+    """For each secid, its ticker from each date on: as quote files show it, or as secnmd does."""
+
+    def __init__(self) -> None:
+        self._quoted: History = {}
+        self._listed: History = {}
+
+    def learn(self, secid: int, since: int, ticker: str, listed: bool = False) -> None:
+        history = (self._listed if listed else self._quoted).setdefault(secid, {})
+        history[since] = min(ticker, history.get(since, ticker))
+
+    def entries(self) -> list[tuple[int, int, str, bool]]:
+        """The arguments of `learn` that would make this directory again."""
+        return [
+            (secid, since, ticker, listed)
+            for listed, histories in ((False, self._quoted), (True, self._listed))
+            for secid, history in histories.items()
+            for since, ticker in history.items()
+        ]
+
+    def on(self, secid: int, dates: Iterable[int]) -> list[str]:
+        """The ticker on each date, or blanks for an unknown secid."""
+        history = self._history(secid) or {0: ""}
+        starts = sorted(history)
+        return [history[starts[max(bisect_right(starts, date) - 1, 0)]] for date in dates]
+
+    def confirms(self, secid: int, first: int, last: int, ticker: str) -> bool:
+        """Whether the secid has this ticker on every date from `first` to `last`."""
+        changes = [since for since in self._history(secid) if first < since <= last]
+        return set(self.on(secid, [first, *changes])) == {ticker}
+
+    def _history(self, secid: int) -> dict[int, str]:
+        return self._quoted.get(secid) or self._listed.get(secid, {})
+
+
 class Names:
-    def __init__(self, settings: IngestSettings) -> None:
+    """Secids are looked up in `directory`, or without one in what has been `learned` so far."""
+
+    def __init__(self, settings: IngestSettings, directory: Directory | None = None) -> None:
         self.identifiers = IDENTIFIERS | settings.identifiers
         permnos = {
             PERMNO_BASE + int(name[6:]): ticker
@@ -28,9 +67,10 @@ class Names:
             if re.fullmatch(r"PERMNO\d{1,6}", name)
         }
         self._secids = SECIDS | settings.secids | permnos
-        # For each secid, its ticker from each date on: as quote files show it, and as secnmd does.
-        self._quoted: History = {}
-        self._listed: History = {}
+        self.learned = Directory()
+        self._directory = directory or self.learned
+        # For each secid, the first and last date of each ticker that it was given.
+        self._answers: dict[int, list[tuple[int, int, str]]] = {}
         self.unnamed: set[int] = set()
         self.permnos: set[str] = set()
         self.stems: set[str] = set()
@@ -55,10 +95,6 @@ class Names:
             name = security.name
         return self.identifiers.get(name, name)
 
-    def learn(self, secid: int, since: int, ticker: str, listed: bool = False) -> None:
-        history = (self._listed if listed else self._quoted).setdefault(secid, {})
-        history[since] = min(ticker, history.get(since, ticker))
-
     def resolve(
         self, secids: Ints, dates: Ints, given: Ints, texts: list[str]
     ) -> tuple[Ints, list[str]]:
@@ -74,7 +110,7 @@ class Names:
         np.minimum.at(first, inverse, dates)
         for secid, text, since in zip(*split_keys(pairs), first.tolist(), strict=True):
             if secid > 0 and texts[text]:
-                self.learn(int(secid), since, texts[text])
+                self.learned.learn(int(secid), since, texts[text])
         order = np.argsort(secids, kind="stable")
         for rows in np.split(order, starts_of(secids[order])[1:]):
             secid = int(secids[rows[0]])
@@ -87,13 +123,32 @@ class Names:
                 names += self._on(secid, days.tolist())
         return result, names
 
+    def export(self) -> dict[str, Any]:
+        """What one file taught and took, as JSON can hold it."""
+        return {
+            "learned": self.learned.entries(),
+            "answers": [(secid, *one) for secid, own in self._answers.items() for one in own],
+            "unnamed": sorted(self.unnamed),
+            "permnos": sorted(self.permnos),
+            "stems": sorted(self.stems),
+        }
+
+    def absorb(self, exported: dict[str, Any]) -> None:
+        self.unnamed.update(exported["unnamed"])
+        self.permnos.update(exported["permnos"])
+        self.stems.update(exported["stems"])
+
     def _on(self, secid: int, dates: list[int]) -> list[str]:
-        history = self._quoted.get(secid) or self._listed.get(secid)
-        if not history and secid > PERMNO_BASE:
+        tickers, answers = self._directory.on(secid, dates), self._answers.setdefault(secid, [])
+        for date, ticker in zip(dates, tickers, strict=True):
+            first, last, _ = (
+                answers.pop() if answers and answers[-1][2] == ticker else (date, date, "")
+            )
+            answers.append((min(first, date), max(last, date), ticker))
+        if tickers[0]:
+            return tickers
+        if secid > PERMNO_BASE:
             self.permnos.add(name := f"PERMNO{secid - PERMNO_BASE}")
             return [name] * len(dates)
-        if not history:
-            self.unnamed.add(secid)
-            return [f"SECID{secid}"] * len(dates)
-        starts = sorted(history)
-        return [history[starts[max(bisect_right(starts, date) - 1, 0)]] for date in dates]
+        self.unnamed.add(secid)
+        return [f"SECID{secid}"] * len(dates)

@@ -154,7 +154,7 @@ def _secnmd(chunk: Chunk) -> None:
     for secid, date, ticker in zip(secids(chunk).tolist(), since.tolist(), tickers, strict=True):
         # The vendor writes ? and ZZZZ where a security has no ticker.
         if secid and ticker not in ("", "?", "ZZZZ"):
-            names.learn(secid, int(date), ticker, listed=True)
+            names.learned.learn(secid, int(date), ticker, listed=True)
 
 
 READERS = {

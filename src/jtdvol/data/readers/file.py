@@ -1,0 +1,138 @@
+"""Reading one file of the raw folder. It shares nothing with the others, so any process can."""
+
+from collections.abc import Generator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, cast
+
+from jtdvol.config.ingest import IngestSettings
+from jtdvol.data.canonical.collector import Collector, Selection
+from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.overrides import Overrides, Unreadable, printable, together
+from jtdvol.data.readers import harvest
+from jtdvol.data.readers.harvest import HarvestCache, Record
+from jtdvol.data.readers.names import Directory, Names
+from jtdvol.data.readers.reading import Job, Reading
+from jtdvol.data.readers.recognise import recognise
+from jtdvol.data.sources.folder import Container
+from jtdvol.data.sources.sheet import Content, Ignored, decoding
+
+
+@dataclass(frozen=True)
+class Outcome:
+    harvest: Path
+    faults: list[Unreadable] = field(default_factory=list)
+    reused: bool = False
+
+
+@dataclass(frozen=True)
+class Task:
+    """What the reading of every file has in common."""
+
+    raw: Path
+    settings: IngestSettings
+    selection: Selection
+    scratch: Path
+    cache: HarvestCache | None
+    directory: Directory | None = None
+    """The tickers that all the files give to secids. Until it is known, some sheets must wait."""
+
+    def read(self, number: int, name: str) -> Outcome:
+        """Read the folder's file `name`, unless the cache has it. `number` is its own."""
+        if self.cache and self.directory is None and (entry := self.cache.find(name)):
+            with suppress(OSError):
+                if self._still_holds(harvest.record_of(entry), name):
+                    return Outcome(entry, reused=True)
+        path = self.scratch / f"file-{number}"
+        path.write_bytes(b"")
+        before = _status(self.raw / name)
+        reader = _FileReader(self, name, path)
+        harvest.finish(path, record := reader.read())
+        whole = record["sheets"] and not (record["waiting"] or reader.faults)
+        if self.cache and whole and before == _status(self.raw / name):
+            path = self.cache.keep(name, path)
+        return Outcome(path, reader.faults)
+
+    def _still_holds(self, record: Record, name: str) -> bool:
+        overrides = Overrides(self.settings)
+        for inner in record["overrides"]:
+            overrides.of(inner)
+        return (
+            overrides.given == record["overrides"]
+            and (self.raw / name).is_file()
+            and harvest.fingerprint(self.raw / name) == record["content"]
+        )
+
+
+def _status(path: Path) -> tuple[int, int] | None:
+    """What shows that a file was written to while it was read."""
+    return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
+
+
+class _FileReader:
+    def __init__(self, task: Task, name: str, path: Path) -> None:
+        self._task, self._name, self._overrides = task, name, Overrides(task.settings)
+        ledger = Ledger()
+        collector = Collector(task.settings, task.selection, ledger, path)
+        self._job = Job(task.settings, Names(task.settings, task.directory), ledger, collector)
+        self._sheets: list[dict[str, Any]] = []
+        self._ignored: list[dict[str, str]] = []
+        self._waiting = self._unopened = False
+        self.faults: list[Unreadable] = []
+
+    def read(self) -> Record:
+        task, job, source = self._task, self._job, self._task.raw / self._name
+        container = Container(source, self._name, task.settings, self._overrides, task.scratch)
+        with closing(cast(Generator[Content, None, None], container.sheets())) as sheets:
+            while (sheet := self._next(sheets)) is not None:
+                self._read_sheet(sheet)
+        return {
+            "content": harvest.fingerprint(source) if self._sheets else None,
+            "overrides": self._overrides.given,
+            "sheets": self._sheets,
+            "ignored": self._ignored,
+            "waiting": self._waiting,
+            "unopened": self._unopened,
+            "names": job.names.export(),
+            "ledger": job.ledger.export(),
+            "rows": job.collector.export(),
+        }
+
+    def _next(self, sheets: Generator[Content, None, None]) -> Content | None:
+        try:
+            with decoding(self._name):
+                return next(sheets, None)
+        except Unreadable as error:
+            return error
+
+    def _read_sheet(self, sheet: Content) -> None:
+        if isinstance(sheet, Unreadable):
+            self._unopened = True
+            return self.faults.append(sheet)
+        if isinstance(sheet, Ignored):
+            return self._ignore(sheet.name, sheet.reason)
+        override = self._overrides.of(sheet.name)
+        if override.ignore:
+            return self._ignore(sheet.name, "the config says so")
+        state = Reading(self._job, sheet, override)
+        try:
+            plan = recognise(state)
+            if isinstance(plan, str):
+                return self._ignore(sheet.name, plan)
+            if plan.needs_names and self._task.directory is None:
+                self._waiting = True
+                return None
+            plan.read()
+            summary = state.finish()
+        except Unreadable as error:
+            state.faults.append(error)
+        if state.faults:
+            self._job.ledger.failed.add(state.number)
+            return self.faults.append(together(state.faults))
+        self._sheets.append(summary | {"name": printable(sheet.name)})
+        if not state.rows:
+            self._job.ledger.note(printable(f"{sheet.name} has a header and no rows."))
+
+    def _ignore(self, name: str, reason: str) -> None:
+        self._ignored.append({"path": printable(name), "reason": reason})
