@@ -120,6 +120,7 @@ def test_columns_can_be_given_bloomberg_securities(folder):
         "ticker,tenor,spread_bp\nABC,5Y,200",
         "Ticker,Bid,Ask\nABC 6/21/19 C45,6.2,6.4",
         "Date,ABC CDS USD SR 5Y Corp\n2019-03-14,0.02\n2019-03-15,junk",
+        "Date,ABC CDS USD SR 5Y Corp\n01/02/2019,200",
         "Date,CT123456 Curncy,ES1 Index\n2019-03-14,820,1250",
     ],
 )

@@ -18,7 +18,7 @@ class Words:
     needs: tuple[str, ...]
     """Columns that must be there, besides ticker and date. `a|b+c` means a, or both b and c."""
     by_tenor: dict[str, str] = field(default_factory=dict)
-    """Families with a column for each tenor, as patterns without spaces or underscores."""
+    """Families with a column for each tenor, as patterns in lower case, without punctuation."""
 
 
 def _bare(names: str) -> dict[str, str]:
@@ -128,7 +128,7 @@ RATE_SERIES = {
     "fred-libor": ("libor", "usd({weeks}wk|{months}mt?|ont)d156n"),
     "swap": ("swap", "ussw(ap)?{years}"),
     "fred-swap": ("swap", "(dswp{years}|icerates1100usd{tenor})"),
-    "h15": ("treasury", "(h15/h15/)?riflgfc(m{months}|y{years})n.b"),
+    "h15": ("treasury", "(h15/h15/)?riflgfc(m{months}|y{years})nb"),
     "fred": ("treasury", "dgs({months}mo|{years})"),
     "treasury": ("treasury", "bc{tenor}"),
     "bloomberg-h15": ("treasury", "h15t{tenor}"),

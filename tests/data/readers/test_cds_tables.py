@@ -14,6 +14,7 @@ XYZ = {("XYZ", "2019-03-14"): CURVE}
         "Date,Ticker,1Y,3Y,5Y\n2019-03-14,XYZ,100,150,200",
         "Date,Symbol,1 Yr,3 Yr,5 Yr\n2019-03-14,XYZ,1%,1.5%,2%",
         "date,ticker,CDS_1Y,CDS_3Y,CDS_5Y\n2019-03-14,XYZ,0.01,0.015,0.02",
+        "date,ticker,Spread.1y,Spread.3y,Spread.5y\n2019-03-14,XYZ,100,150,200",
         "date,ticker,12M (bp),3Y (bp),5Y (bp)\n2019-03-14,XYZ,100,150,200",
         "date,ticker,name,seniority,cds_recovery,cds_par_spread_1y,cds_par_spread_3y,"
         "cds_par_spread_5y\n2019-03-14,XYZ,Xyz Mining Corp,SNRFOR,40,100,150,200",

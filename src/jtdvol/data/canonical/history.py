@@ -111,11 +111,15 @@ def _number(payments: Rows) -> None:
 def _undo_splits(closes: Rows, payments: Rows) -> None:
     """Yahoo divides closes and dividends by every later split. Strikes are as they were quoted."""
     splits = payments[(payments["kind"] == canonical.SPLIT) & (payments["rank"] == canonical.YAHOO)]
-    for sheet, ticker, date, factor in sorted(
-        set(splits[["sheet", "ticker", "date", "factor"]].tolist())
-    ):
-        for rows, name in ((closes, "close"), (payments, "amount")):
-            before = (rows["sheet"] == sheet) & (rows["ticker"] == ticker) & (rows["date"] < date)
+    events = sorted(set(splits[["sheet", "ticker", "date", "factor"]].tolist()))
+    for rows, name in ((closes, "close"), (payments, "amount")) if events else ():
+        owners = canonical.day_keys(rows["sheet"], rows["ticker"])
+        order = np.argsort(owners, kind="stable")
+        owners = owners[order]
+        for sheet, ticker, date, factor in events:
+            owner = canonical.day_keys(np.array(sheet), np.array(ticker))
+            own = order[owners.searchsorted(owner) : owners.searchsorted(owner, "right")]
+            before = own[rows["date"][own] < date]
             rows[name][before] *= factor
             if rows is closes:
                 rows["factor"][before] /= factor

@@ -5,7 +5,9 @@ from functools import cache, lru_cache
 
 UNITS = "%|percent|bps?|basis points|years?|yrs|months?"
 UNIT = re.compile(rf" ?[(\[](?:in )?({UNITS})[)\]]$| ?(%)$", re.IGNORECASE)
-TENOR = r"(?P<count>\d+(?:\.\d+)?)(?P<unit>m(?:o|os|th|onths?)?|y(?:rs?|ears?)?)\.?"
+TENOR = r"(?P<count>\d+(?:\.\d+)?)(?P<unit>m(?:o|os|th|onths?)?|y(?:rs?|ears?)?)"
+# Punctuation counts only between digits: 1.5 Month is not 15 months.
+FILLER = re.compile(r"(?<!\d)[-_ .:()\[\]]+|[-_ .:()\[\]]+(?!\d)")
 MONTHS_IN = {"weeks": 7 * 12 / 365, "months": 1.0, "years": 12.0}
 
 
@@ -49,7 +51,7 @@ def _compiled(pattern: str) -> re.Pattern[str]:
 
 def months_in(name: str, pattern: str) -> float | None:
     """The term of a name that fits a pattern of the vocabulary. One that shows none is a day."""
-    found = _compiled(pattern).fullmatch(re.sub(r"[ _-]", "", UNIT.sub("", name).lower()))
+    found = _compiled(pattern).fullmatch(FILLER.sub("", UNIT.sub("", name).lower()))
     if not found:
         return None
     parts = found.groupdict()

@@ -14,6 +14,7 @@ from jtdvol.data.cells import numbers
 from jtdvol.data.cells.column import Column, is_missing
 from jtdvol.data.cells.dates import is_date
 from jtdvol.data.cells.labels import is_spelling, key
+from jtdvol.data.overrides import for_file
 from jtdvol.data.readers import identity, securities, table
 from jtdvol.data.readers.bloomberg_fields import role
 from jtdvol.data.readers.header import Found, Header
@@ -58,6 +59,12 @@ def find(reading: Reading, sure: bool) -> Shape | None:
 
 def _is_used(reading: Reading, text: str) -> bool:
     return securities.parse(_split(text)[0], reading.job.settings.bloomberg_cds) is not None
+
+
+def _is_wanted(reading: Reading, text: str) -> bool:
+    """Whether a security is a rate, or belongs to a selected name."""
+    found = securities.parse(text, reading.job.settings.bloomberg_cds)
+    return isinstance(found, securities.Rate) or bool(found and reading.job.wants(found.name))
 
 
 def _is_named(reading: Reading, text: str) -> bool:
@@ -137,7 +144,8 @@ def _table(reading: Reading, header: Header, named: list[int], bare: bool = Fals
     def series() -> Iterator[Series]:
         parts = header.parts(found)
         parts = table.with_constants(reading, header, parts, ticker=bool(named), date=bool(dated))
-        if "ticker" in reading.absent and "TICKER" in str(reading.absent["ticker"].patch):
+        any_ticker = for_file(reading.sheet.name, ticker=identity.PLACEHOLDERS["ticker"])
+        if reading.faults and reading.faults[-1].patch == any_ticker:
             cause = "has Bloomberg fields but no security; give its whole Bloomberg name"
             reading.faults[-1] = reading.fail(cause, ticker="TICKER US Equity")
         for chunk in table.chunks(reading, header, parts):
@@ -167,11 +175,8 @@ def _securities(chunk: Chunk, bare: bool) -> Labels:
 
 def _dates(chunk: Chunk, names: Labels) -> Ints:
     """The rows' dates. Those of names that were not selected are not read."""
-    reading, job = chunk.reading, chunk.reading.job
-    found = [securities.parse(text, job.settings.bloomberg_cds) for text in names.texts]
-    wanted = np.array(
-        [isinstance(s, securities.Rate) or bool(s and job.wants(s.name)) for s in found]
-    )
+    reading = chunk.reading
+    wanted = np.array([_is_wanted(reading, text) for text in names.texts])
     rows = np.broadcast_to(wanted[names.codes] | ("ticker" in reading.absent), len(chunk))
     dates = np.full(len(chunk), ANY_DATE)
     if rows.any():
@@ -284,6 +289,7 @@ def _headings(
 def _history(reading: Reading, headings: dict[int, _Heading]) -> Iterator[Series]:
     name, dated = reading.sheet.name, sorted({heading.dates for heading in headings.values()})
     identity.note_unused_constants(reading, ticker=True, date=True)
+    needed = {one.dates for one in headings.values() if _is_wanted(reading, one.security)}
     empty: dict[str, bool] = {}
     for block in reading.sheet.blocks(reading.first, sorted({*headings, *dated})):
         columns = {
@@ -291,7 +297,9 @@ def _history(reading: Reading, headings: dict[int, _Heading]) -> Iterator[Series
             for index, cells in block.columns.items()
         }
         unread = np.full(len(block.lines), ANY_DATE, np.int32)
-        dates = {i: reading.attempt(partial(reading.dates, i, columns[i]), unread) for i in dated}
+        dates = dict.fromkeys(dated, unread)
+        for index in sorted(needed):
+            dates[index] = reading.attempt(partial(reading.dates, index, columns[index]), unread)
         reading.rows += int(
             np.any([columns[index].map(bool, np.bool_) for index in dated], 0).sum()
         )

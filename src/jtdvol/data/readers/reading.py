@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,7 +49,8 @@ class Reading:
 
     def __init__(self, job: Job, sheet: Sheet, override: FileOverride) -> None:
         self.job, self.sheet, self.override = job, sheet, override
-        self.head = [[clean(cell) for cell in row] for row in sheet.head]
+        cleaned = {cell: clean(cell) for cell in set(chain.from_iterable(sheet.head))}
+        self.head = [[cleaned[cell] for cell in row] for row in sheet.head]
         self.ticker, self.date = override.ticker, override.date
         """What the config, or a title, gives a table that has no column for it."""
         self.expected: dict[str, str | dt.date] = {}

@@ -79,21 +79,27 @@ def recognise(reading: Reading) -> Plan | str:
         return _explain(reading, match)
     if match.layout in vocabulary.UNUSED:
         return f"OptionMetrics' {match.layout}, a table that the study does not use"
-    return _plan(reading, match if stated else _by_bare_tenors(reading, match))
+    if match.layout == "cds-wide" and not stated:
+        match = _by_bare_tenors(reading, match)
+    return _plan(reading, match)
 
 
 def _best_match(reading: Reading) -> Match | None:
     found = []
     for row, cells in enumerate(reading.head[:HEADER_ROWS]):
-        filled = list(filter(None, cells))
-        values = sum(numbers.is_number(cell) or is_written_date(cell) for cell in filled)
-        # A header may have a stray number, such as a frame's unnamed column.
-        if filled and 4 * values <= len(filled) and not any(map(is_written_date, filled[:2])):
+        if _could_be_header(list(filter(None, cells))):
             found += matches(Header(reading, row), reading.override.layout)
     found = [m for m in found if not (m.lacking and m.layout in vocabulary.UNUSED)]
     found.sort(key=lambda match: match.score, reverse=True)
     complete = next((match for match in found if not match.lacking), None)
     return next((m for m in found if not complete or m is complete or m.overrules(complete)), None)
+
+
+def _could_be_header(cells: list[str]) -> bool:
+    """A header may have a stray number, such as a frame's unnamed column, but no date in front."""
+    if not cells or any(map(is_written_date, cells[:2])):
+        return False
+    return 4 * sum(numbers.is_number(c) or is_written_date(c) for c in cells) <= len(cells)
 
 
 def _names_its_rows(match: Match) -> bool:
@@ -108,7 +114,7 @@ def _by_bare_tenors(reading: Reading, match: Match) -> Match:
     """Columns named only 1Y, 5Y and so on may hold spreads or yields. Raises if nothing tells."""
     header = match.header
     bare = next(iter(matches(header, "par-yields")), None)
-    if match.layout != "cds-wide" or not bare or bare.lacking:
+    if not bare or bare.lacking:
         return match
     columns = {float(role.split()[1]): at[0] for role, at in bare.found.items() if " " in role}
     cells = [cell for index in columns.values() for cell in header.cells(index)]
