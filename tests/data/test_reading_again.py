@@ -162,6 +162,15 @@ def test_a_fault_reads_the_same_from_another_process_and_finished_files_are_kept
     assert run(study, settings=mended)[1] == {"x.csv", "01.csv", "02.csv", "z.zip"}
 
 
+def test_each_files_dropped_rows_keep_their_reasons_and_places(folder):
+    folder.write("a.csv", f"{OPPRCD}7,20051108,20060617,P,20000,0.5,1\n")
+    folder.write("b.csv", f"{OPPRCD}\n7,20051108,20051001,P,20000,0.5,0\n").days()
+    assert {entry["reason"]: entry["examples"] for entry in folder.audit.dropped} == {
+        "non-standard contract": ["a.csv, row 2"],
+        "expires on or before the quote date": ["b.csv, row 3"],
+    }
+
+
 def test_a_blank_ticker_is_named_by_a_later_file(folder):
     folder.write("a.csv", f"ticker,{OPPRCD},7,20051108,20060617,P,20000,0.5,0\n")
     assert folder.write("b.csv", "secid,ticker\n7,Z\n").day().ticker == "Z"

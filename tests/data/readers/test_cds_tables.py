@@ -120,4 +120,5 @@ def test_a_jump_that_returns_is_flagged_across_batches(folder, monkeypatch, spre
 def test_a_change_of_source_is_flagged_and_a_change_of_name_is_not(folder):
     history(history(history(folder, [100, 0, 100], "A"), [300], "B"), [100], "C")
     folder.write("b.csv", "Date,C CDS USD SR 5Y Corp\n2012-06-04,101")
-    assert [day.flags for day in folder.days()] == [(), (), (), (), ("cds_curve_changed",)]
+    history(folder, [100], "D")
+    assert [day.flags for day in folder.days()] == [(), (), (), (), ("cds_curve_changed",), ()]
