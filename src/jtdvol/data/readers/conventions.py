@@ -16,6 +16,7 @@ from jtdvol.data.cells.labels import keywords, months_in
 from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.cells.units import Scale
 from jtdvol.data.overrides import Choice
+from jtdvol.data.readers.holidays import last_open_day
 from jtdvol.data.readers.reading import Chunk, Job, Reading
 from jtdvol.models.arrays import Array, Mask
 
@@ -42,13 +43,15 @@ COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp"
 def days_to_expiry(expiry: Array, dates: Ints, am: Array | float = 0.0) -> Array:
     """Calendar days to the last trading day.
 
-    A monthly option dated the Saturday after the third Friday ends on that Friday, and one that
-    settles in the morning loses another day.
+    A monthly option dated the Saturday after the third Friday ends on that Friday. One that would
+    end on a holiday ends on the trading day before, and one that settles in the morning loses
+    another day.
     """
     day = np.nan_to_num(expiry).astype(np.int64).astype("datetime64[D]")
     of_month = (day - day.astype("datetime64[M]")).astype(np.int64) + 1
     saturday = (day.astype(np.int64) % 7 == 2) & (of_month >= 16) & (of_month <= 22)
-    return expiry - dates - saturday - am
+    last = last_open_day(day.astype(np.int64) - saturday)
+    return np.where(np.isnan(expiry), np.nan, last - dates - am)
 
 
 def volatilities(chunk: Chunk, role: str, scale: Scale) -> Array:
