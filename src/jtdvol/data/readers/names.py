@@ -1,6 +1,9 @@
 """From vendors' identifiers to the study's tickers."""
 
+import re
 from bisect import bisect_right
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -12,26 +15,73 @@ from jtdvol.data.readers import securities
 SECIDS = {105175: "GM", 104939: "F"}
 IDENTIFIERS = {"CGM": "GM", "CFM": "F"}
 
+# CRSP's permnos are named as secids are, and are kept apart from them by adding this.
+PERMNO_BASE = 2 * 10**9
+
 History = dict[int, dict[int, str]]
 
 
-class Names:
-    def __init__(self, settings: IngestSettings) -> None:
-        self._secids = SECIDS | settings.secids
-        self.identifiers = IDENTIFIERS | settings.identifiers
-        # For each secid, its ticker from each date on: as quote files show it, and as secnmd does.
+class Directory:
+    """For each secid, its ticker from each date on: as quote files show it, or as secnmd does."""
+
+    def __init__(self) -> None:
         self._quoted: History = {}
         self._listed: History = {}
+
+    def learn(self, secid: int, since: int, ticker: str, listed: bool = False) -> None:
+        history = (self._listed if listed else self._quoted).setdefault(secid, {})
+        history[since] = min(ticker, history.get(since, ticker))
+
+    def entries(self) -> list[tuple[int, int, str, bool]]:
+        """The arguments of `learn` that would make this directory again."""
+        return [
+            (secid, since, ticker, listed)
+            for listed, histories in ((False, self._quoted), (True, self._listed))
+            for secid, history in histories.items()
+            for since, ticker in history.items()
+        ]
+
+    def on(self, secid: int, dates: Iterable[int]) -> list[str]:
+        """The ticker on each date, or blanks for an unknown secid."""
+        history = self._history(secid) or {0: ""}
+        starts = sorted(history)
+        return [history[starts[max(bisect_right(starts, date) - 1, 0)]] for date in dates]
+
+    def confirms(self, secid: int, first: int, last: int, ticker: str) -> bool:
+        """Whether the secid has this ticker on every date from `first` to `last`."""
+        changes = [since for since in self._history(secid) if first < since <= last]
+        return set(self.on(secid, [first, *changes])) == {ticker}
+
+    def _history(self, secid: int) -> dict[int, str]:
+        return self._quoted.get(secid) or self._listed.get(secid, {})
+
+
+class Names:
+    """Secids are looked up in `directory`, or without one in what has been `learned` so far."""
+
+    def __init__(self, settings: IngestSettings, directory: Directory | None = None) -> None:
+        self.identifiers = IDENTIFIERS | settings.identifiers
+        permnos = {
+            PERMNO_BASE + int(name[6:]): ticker
+            for name, ticker in self.identifiers.items()
+            if re.fullmatch(r"PERMNO\d{1,6}", name)
+        }
+        self._secids = SECIDS | settings.secids | permnos
+        self.learned = Directory()
+        self._directory = directory or self.learned
+        # For each secid, the first and last date of each ticker that it was given.
+        self._answers: dict[int, list[tuple[int, int, str]]] = {}
         self.unnamed: set[int] = set()
+        self.permnos: set[str] = set()
         self.stems: set[str] = set()
         """Stems of Bloomberg CDS tickers that stand in for a ticker, for want of a better one."""
 
     def ticker(self, text: str, derivative: type | None = None) -> str:
-        """The ticker in a cell, or "" for a blank. NA and NAN are real tickers.
+        """The ticker in a cell, or "" for a blank. NA, NAN, ND and NM are real tickers.
 
         A Bloomberg name gives its ticker, if it names a stock or the table's `derivative`.
         """
-        if is_missing(text) and text not in ("NA", "NAN"):
+        if is_missing(text) and text not in ("NA", "NAN", "ND", "NM"):
             return ""
         name = text.upper().rstrip(".")
         if "\ufffd" in name:
@@ -44,10 +94,6 @@ class Names:
                 raise BadCell("is not a stock; for Bloomberg data, name columns as its fields")
             name = security.name
         return self.identifiers.get(name, name)
-
-    def learn(self, secid: int, since: int, ticker: str, listed: bool = False) -> None:
-        history = (self._listed if listed else self._quoted).setdefault(secid, {})
-        history[since] = min(ticker, history.get(since, ticker))
 
     def resolve(
         self, secids: Ints, dates: Ints, given: Ints, texts: list[str]
@@ -64,7 +110,7 @@ class Names:
         np.minimum.at(first, inverse, dates)
         for secid, text, since in zip(*split_keys(pairs), first.tolist(), strict=True):
             if secid > 0 and texts[text]:
-                self.learn(int(secid), since, texts[text])
+                self.learned.learn(int(secid), since, texts[text])
         order = np.argsort(secids, kind="stable")
         for rows in np.split(order, starts_of(secids[order])[1:]):
             secid = int(secids[rows[0]])
@@ -77,10 +123,32 @@ class Names:
                 names += self._on(secid, days.tolist())
         return result, names
 
+    def export(self) -> dict[str, Any]:
+        """What one file taught and took, as JSON can hold it."""
+        return {
+            "learned": self.learned.entries(),
+            "answers": [(secid, *one) for secid, own in self._answers.items() for one in own],
+            "unnamed": sorted(self.unnamed),
+            "permnos": sorted(self.permnos),
+            "stems": sorted(self.stems),
+        }
+
+    def absorb(self, exported: dict[str, Any]) -> None:
+        self.unnamed.update(exported["unnamed"])
+        self.permnos.update(exported["permnos"])
+        self.stems.update(exported["stems"])
+
     def _on(self, secid: int, dates: list[int]) -> list[str]:
-        history = self._quoted.get(secid) or self._listed.get(secid)
-        if not history:
-            self.unnamed.add(secid)
-            return [f"SECID{secid}"] * len(dates)
-        starts = sorted(history)
-        return [history[starts[max(bisect_right(starts, date) - 1, 0)]] for date in dates]
+        tickers, answers = self._directory.on(secid, dates), self._answers.setdefault(secid, [])
+        for date, ticker in zip(dates, tickers, strict=True):
+            first, last, _ = (
+                answers.pop() if answers and answers[-1][2] == ticker else (date, date, "")
+            )
+            answers.append((min(first, date), max(last, date), ticker))
+        if tickers[0]:
+            return tickers
+        if secid > PERMNO_BASE:
+            self.permnos.add(name := f"PERMNO{secid - PERMNO_BASE}")
+            return [name] * len(dates)
+        self.unnamed.add(secid)
+        return [f"SECID{secid}"] * len(dates)
