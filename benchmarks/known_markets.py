@@ -1,4 +1,4 @@
-"""Markets whose σ and f belong to no fitted family, with American quotes and noise in the spread."""
+"""Markets whose σ and f belong to no fitted family, with noisy American quotes."""
 
 import datetime as dt
 from collections.abc import Callable

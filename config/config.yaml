@@ -171,22 +171,31 @@ robustness:
 compare:
   # The first usable day of each such period is fitted, for each ticker.
   every: "month"
-  # One strike in this many is left out of the second fit, at each expiry.
+  # One inner strike in this many is left out of a second fit, and one such expiry of a third.
   hold_out: 3
 
 # The built-in market.
 synthetic:
-  # GM, then F, then N03, N04 and so on, which take after the two in turn.
+  # home is made from Weibull and VGSSD, which the paper's method then fits. away has a σ and f
+  # from no fitted family, American options, cash dividends and an earnings bump.
+  market: "home"
+  # GM, then F, then N03, N04 and so on, which take after the two in turn. The away market calls
+  # them A01, A02 and so on.
   names: 2
   # vendor writes OptionMetrics and Bloomberg files. Both give the same results.
   layout: "vendor"
+  # The away market's trading days, from 1 October 2004. Each takes about half a second.
+  away_days: 60
+  # The away market's true p, which drives its spreads through time.
+  away_p: -1.5
 
 # How files are read.
 ingest:
   # OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F).
   secids: {}
-  # Other names with their tickers: a vendor's ticker, a RED code, or the stem of a Bloomberg CDS
-  # ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and CFM (F).
+  # Other names with their tickers: a vendor's ticker, a RED code, a CRSP number (`PERMNO12079`)
+  # or the stem of a Bloomberg CDS ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and CFM
+  # (F).
   identifiers: {}
   # Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`.
   bloomberg_cds: {}
@@ -197,13 +206,18 @@ ingest:
   option_sources: ["listed", "vsurfd", "moneyness"]
   # The style of a listed option that states none.
   default_exercise: "american"
+  # us ends an option dated on a holiday of the American exchanges on the trading day before. none
+  # is for other exchanges, and is always used for the synthetic market.
+  holidays: "us"
   # Sources of CDS curves to use, best first. A day takes one curve only.
   cds_sources: ["plain", "markit", "bloomberg"]
   # Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2.
   cds_tiers: ["SNRFOR"]
   # Currencies to use, best first.
   cds_currencies: ["USD"]
-  # Restructuring clauses to use, best first.
+  # Restructuring clauses to use, best first. With this default list the market's convention
+  # applies: MR comes first before 8 April 2009, and a curve gives way to one with over twice its
+  # tenors. Any other list is followed as it stands.
   cds_clauses: ["XR14", "XR", "MR14", "MR", "MM14", "MM", "CR14", "CR"]
   # Running coupons, best first, after the one Markit marks as primary. Others come last.
   cds_coupons_bp: [100.0, 500.0]

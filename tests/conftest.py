@@ -13,9 +13,24 @@ import pytest
 from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rates
 from jtdvol.files import project_root
 
-SHARDED = ("fit_weibull", "fit_vgssd", "recover", "reprice", "vary_choices", "compare_models")
+SHARDED = (
+    "fit_weibull",
+    "fit_vgssd",
+    "recover",
+    "reprice",
+    "vary_choices",
+    "compare_models",
+    "fit_direct",
+)
 STUDY = ("ingest", *SHARDED[:4], "regress", "collect_days", "collect_surfaces")
-EXHIBITS = ("write_tables", "draw_surfaces", "draw_diagnostics", "measure_bias", "write_report")
+EXHIBITS = (
+    "write_tables",
+    "draw_surfaces",
+    "draw_diagnostics",
+    "measure_bias",
+    "measure_power",
+    "write_report",
+)
 
 
 @pytest.fixture(scope="session")
@@ -78,7 +93,9 @@ def run_scripts(tmp_path, write_tables):
                     config=config,
                     log=[str(results / "logs" / f"{script}-{shard}.log")],
                     wildcards=SimpleNamespace(shard=shard),
-                    params=SimpleNamespace(sections=[]),
+                    threads=1,
+                    output=[str(results / "work" / "kernels.compiled")],
+                    params=SimpleNamespace(sections=["direct"] * ("write_direct" in then)),
                 )
                 path = project_root() / "workflow" / "scripts" / f"{script}.py"
                 runpy.run_path(str(path), {"snakemake": job})

@@ -56,17 +56,20 @@ def test_verify_does_not_pass_against_an_empty_reference(tmp_path, capsys):
 
 def test_prune_keeps_exactly_what_the_run_uses(finished, run_scripts, computed_days):
     def entries():
-        return set(finished.glob("cache/*/*/*"))
+        packs = finished.glob("cache/*")
+        return {line for pack in packs for line in pack.read_bytes().split(b"\n") if line}
 
     used = entries()
-    run_scripts(shards=2, p=-1)
+    run_scripts(shards=3, p=-1)
     run_scripts(shards=2)
     assert entries() > used
     assert main(["prune", str(finished)]) == 0
     assert entries() == used
+    assert len(list(finished.glob("cache/*"))) <= 2
     assert not any(computed_days(run_scripts(shards=2)).values())
     assert main(["prune", "--all", str(finished)]) == 0
     assert not entries()
+    assert not (finished / "parsed").exists()
 
 
 def test_a_manifest_from_a_later_release_is_refused(tmp_path, capsys):

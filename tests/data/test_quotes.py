@@ -31,9 +31,9 @@ PREMIUM = exercise_premium(MARKET, STRIKE, T, np.full(5, 0.3), CALL, steps=1000)
 )
 def test_every_way_of_quoting_gives_the_european_volatility(quoted):
     rows = replace(ROWS, **{"implied_vol": NONE, **quoted})
-    quotes, dropped = select_quotes(rows, MARKET, QuoteSettings())
-    assert_allclose(quotes.vol, np.full(5, 0.3), atol=5e-4)
-    assert not any(dropped.values())
+    chosen = select_quotes(rows, MARKET, QuoteSettings())
+    assert_allclose(chosen.quotes.vol, np.full(5, 0.3), atol=5e-4)
+    assert chosen.used.all()
 
 
 @pytest.mark.parametrize(
@@ -57,6 +57,9 @@ def test_every_way_of_quoting_gives_the_european_volatility(quoted):
 )
 def test_each_filter_counts_the_quote_that_it_drops(reason, first_row, settings):
     changed = {name: np.append(value, getattr(ROWS, name)[1:]) for name, value in first_row.items()}
-    quotes, dropped = select_quotes(replace(ROWS, **changed), MARKET, QuoteSettings(**settings))
-    assert {name: n for name, n in dropped.items() if n} == {reason: 1}
-    assert_allclose(quotes.strike, STRIKE[1:])
+    chosen = select_quotes(replace(ROWS, **changed), MARKET, QuoteSettings(**settings))
+    assert {name: n for name, n in chosen.counts.items() if n} == {
+        f"dropped_{reason}": 1,
+        "quotes_used": 4,
+    }
+    assert_allclose(chosen.quotes.strike, STRIKE[1:])

@@ -182,3 +182,12 @@ def test_a_cache_inside_the_raw_folder_is_not_read_as_data(one_day):
             one_day.raw, one_day.out, IngestSettings(), shards=1, cache=one_day.raw / "c"
         )
     assert (len(audit.files), audit.ignored) == (4, [])
+
+
+def test_an_untouched_file_is_not_even_opened_and_a_touched_one_is_not_parsed(study, monkeypatch):
+    monkeypatch.setattr(file, "CLOCK_TICK_NS", 0)
+    expected, hashed, real = run(study)[0], [], file.harvest.fingerprint
+    monkeypatch.setattr(file.harvest, "fingerprint", lambda path: hashed.append(path) or real(path))
+    os.utime(touched := next(study.raw.glob("*.csv")), (1, 1))
+    assert run(study) == (expected, set())
+    assert hashed == [touched]

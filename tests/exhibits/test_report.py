@@ -6,13 +6,19 @@ import re
 
 import pandas as pd
 
+from jtdvol.analysis.study import Study
+from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
+from jtdvol.engine.layout import Results
+from jtdvol.exhibits.explorer import explorer
+
+DIRECT = ["fit_direct", "collect_direct", "score_direct", "write_direct"]
 
 
 def prose(results):
     page = (results / "report.html").read_text("utf-8")
     assert not re.findall(r'(?:src|href)="(?!data:|#)', page), "the page must work offline"
-    text = re.sub(r"<[^>]*>", " ", page)
+    text = re.sub(r"<[^>]*>", " ", re.sub(r"<script.*?</script>", "", page, flags=re.S))
     assert not re.search(r"\b(nan|None|inf)\b", text)
     return " ".join(text.split())
 
@@ -41,11 +47,14 @@ def test_cds_alone_goes_through_to_table_1_under_any_name(run_scripts, market_ta
     cds = market_tables(tickers=["GM"])["cds"].assign(ticker="AT&T_<B>")
     results = run_scripts(
         {"cds": cds},
-        ["vary_choices", "summarise_robustness", "compare_models", "summarise_comparison"],
+        [
+            *("vary_choices", "summarise_robustness", "compare_models", "summarise_comparison"),
+            *DIRECT,
+        ],
         exhibits=True,
     )
     assert "only Table 1 has numbers" in prose(results)
-    assert not re.search("<script|<B>", (results / "report.html").read_text("utf-8"))
+    assert not re.search("<script>alert|<B>", (results / "report.html").read_text("utf-8"))
     table = read_csv(results / "tables" / "table1.csv")
     assert (table.ticker[0], table.days[0]) == ("AT&T_<B>", 3)
     assert pd.read_parquet(results / "surfaces.parquet").empty
@@ -63,3 +72,33 @@ def test_many_names_with_a_piecewise_hazard(run_scripts, market_tables):
         "count"
     ]
     assert counts.iloc[0] == counts.iloc[1:].sum()
+
+
+def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts, market_tables):
+    tickers = ["GM", "F", *(f"N{n:02}" for n in range(3, 8))]
+    tables = market_tables([100, 500], tickers)
+    results = run_scripts(tables, DIRECT, exhibits=True, direct={"short_end": [0.5]})
+    text, page = prose(results), (results / "report.html").read_text("utf-8")
+    assert "For all names, by the paper's method" in text.replace("&#39;", "'")
+    assert "For GM" not in text
+    assert "N05" not in (results / "tables" / "table4.md").read_text("utf-8")
+    assert set(read_csv(results / "tables" / "table4.csv").ticker) == set(tickers)
+    assert set(read_csv(results / "tables" / "names.csv").ticker) == set(tickers)
+    assert set(read_csv(results / "direct" / "findings.csv").ticker) == {"all names", *tickers}
+    assert page.index("Survives the direct fit") < page.index("The sample has")
+
+
+def test_the_days_to_browse_keep_to_their_budget_and_begin_with_the_worst(
+    run_scripts, market_tables
+):
+    results = Results(run_scripts(market_tables(range(0, 750, 20))), 1)
+    study = Study.load(results, Config())
+    worst = study.days.loc[study.days.vol_rmse.idxmax()]
+    whole, cut = (explorer(results, study, False, budget) for budget in (10**7, 30_000))
+    assert 48 <= len(whole.days) < len(study.days)
+    assert len(json.dumps(cut.days, separators=(",", ":"))) < 30_100
+    assert (worst.ticker, worst.date, True) in [
+        (d["ticker"], d["date"], d["worst"]) for d in cut.days
+    ]
+    assert "size limit" in cut.statement
+    assert "size limit" not in whole.statement

@@ -9,6 +9,9 @@ NO_VARIANTS = {
     "weights": [],
     "curve": [],
     "negative_puts": [],
+    "prefer": [],
+    "forwards": [],
+    "exercise_premium": [],
 }
 ROBUSTNESS = ["vary_choices", "summarise_robustness"]
 
@@ -19,6 +22,10 @@ ROBUSTNESS = ["vary_choices", "summarise_robustness"]
         ({"p": [-0.5]}, {"p": -0.5}),
         ({"recovery": [0.6]}, {"cds": {"recovery": 0.6}}),
         ({"weights": ["price"]}, {"vgssd": {"weights": "price"}}),
+        ({"prefer": ["price"]}, {"quotes": {"prefer": "price"}}),
+        ({"forwards": ["parity"]}, {"quotes": {"forwards": "parity"}}),
+        ({"exercise_premium": ["model"]}, {"quotes": {"exercise_premium": "model"}}),
+        ({"curve": ["smooth"]}, {"cds": {"curve": "smooth"}}),
         ({"curve": ["piecewise"]}, {"cds": {"curve": "piecewise"}}),
     ],
 )
@@ -26,6 +33,7 @@ def test_a_variant_equals_a_whole_run_with_that_choice(
     run_scripts, market_tables, variant, settings
 ):
     tables = market_tables(tickers=["GM"])
+    tables["options"]["exercise"] = "american"
     varied = run_scripts(tables, ROBUSTNESS, robustness=NO_VARIANTS | variant, r2_threshold=0)
     means = read_csv(varied / "robustness" / "elasticities.csv").query(
         "specification == 'log_share'"
@@ -39,5 +47,6 @@ def test_a_variant_equals_a_whole_run_with_that_choice(
 def test_variants_reuse_the_steps_that_they_do_not_touch(run_scripts, market_tables):
     variants = NO_VARIANTS | {"p": [-1, -1.5], "r2_threshold": [0.5], "weights": ["price"]}
     results = run_scripts(market_tables([300], ["GM"]), ["vary_choices"], robustness=variants)
-    entries = {step.name: len(list(step.glob("*/*"))) for step in (results / "cache").iterdir()}
-    assert entries == {"fit_weibull": 1, "fit_vgssd": 2, "recover": 3, "regress": 3, "reprice": 1}
+    added = (results / "cache" / "0-of-1.robustness.pack").read_text()
+    entries = {kind: added.count(kind) for kind in ("CreditFit", "FreeFit", "GridSurface")}
+    assert entries == {"CreditFit": 0, "FreeFit": 1, "GridSurface": 2}

@@ -13,11 +13,16 @@ pytestmark = pytest.mark.workflow
 NOTHING = "Nothing to be done"
 
 
+def smiles_cached(project):
+    return sum(pack.read_bytes().count(b"FreeFit") for pack in project.results.glob("cache/*.pack"))
+
+
 def test_the_default_run_on_a_week_of_the_synthetic_market(project):
     settings = {"raw": None, "start": "2005-11-07", "end": "2005-11-11"}
     project.run(**settings)
     assert len(pd.read_csv(project.results / "days.csv")) == 10
     tables = [path for path in project.results.glob("tables/*") if path.stem != "reconciliation"]
+    tables.remove(project.results / "tables" / "power.csv")  # A week gives it no rows to label.
     assert {f"table{n}.{form}" for n in range(1, 6) for form in ("csv", "tex", "md")} < {
         p.name for p in tables
     }
@@ -56,7 +61,6 @@ def test_an_edit_to_the_source_recomputes_what_depends_on_it(
         "fit_vgssd",
         "recover",
         "reprice",
-        "regress",
     }
     assert project.tables() == cold
 
@@ -80,18 +84,20 @@ def test_a_killed_run_resumes_to_the_same_bytes_on_other_cores_and_shards(
 ):
     write_tables(project.raw, market_tables(range(0, 750, 15)))
     process = project.start(shards=3)
-    while process.poll() is None and len(list(project.results.glob("cache/fit_vgssd/*/[!.]*"))) < 5:
+    while process.poll() is None and smiles_cached(project) < 5:
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
-    finished = len(list(project.results.glob("cache/fit_vgssd/*/[!.]*")))
+    finished = smiles_cached(project)
     assert 5 <= finished < 100
     assert not (project.results / "report.html").exists()
     project.run("--unlock", shards=3)
     project.run(shards=3)
-    assert computed_days(project.results)["fit_vgssd"] <= 100 - finished
+    assert computed_days(project.results)["fit_vgssd"] <= 101 - finished
     other = project.folder / "other"
-    project.run("write_tables", "measure_bias", "collect_surfaces", cores=1, results=other)
+    project.run(
+        "write_tables", "measure_bias", "measure_power", "collect_surfaces", cores=1, results=other
+    )
     assert project.tables() == project.tables(other)
 
 
@@ -150,3 +156,46 @@ def test_the_report_shows_an_optional_target_only_while_it_is_current(
     assert "p = −1." in (project.results / "tables" / "table5.md").read_text("utf-8")
     assert not shown()
     assert not list(project.results.glob("logs/vary_choices*"))
+
+
+def test_one_day_starts_one_job_a_step_and_ends_with_a_few_lines(
+    project, market_tables, write_tables
+):
+    write_tables(project.raw, market_tables([300], ["GM"]))
+    lines = project.run(shards=8).splitlines()
+    assert len(list(project.results.glob("logs/fit_vgssd-*.log"))) == 1
+    assert len(lines) < 25
+    assert lines[-2] == "Paper's method: 1 ticker-day, 1 ok, 0 skipped, 0 failed."
+    assert lines[-1] == f"Report: {project.results / 'report.html'}"
+    assert "steps (100%) done" in max(project.folder.glob(".snakemake/log/*")).read_text()
+    write_tables(project.raw, market_tables(range(300, 310), ["GM"]))
+    assert "steps (100%) done" in project.run("--verbose", shards=3)
+    assert len(pd.read_csv(project.results / "days.csv")) == 10
+
+
+def test_jobs_started_cold_give_the_same_bytes_and_the_default_ones_load_no_numba(
+    project, market_tables, write_tables, monkeypatch
+):
+    write_tables(project.raw, market_tables([300, 320]))
+    (project.folder / "src" / "numba.py").write_text("raise ImportError('not in the default run')")
+    project.run()
+    monkeypatch.setenv("JTDVOL_COLD_JOBS", "1")
+    project.run(results=project.folder / "cold")
+    assert project.tables() == project.tables(project.folder / "cold")
+
+
+def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
+    settings = {"raw": None, "synthetic": "{market: away, away_days: 2}"}
+    assert "Direct fit: 4 ticker-days, 4 ok" in project.run("direct", **settings)
+    days = pd.read_csv(project.results / "direct" / "days.csv")
+    assert (days.quotes >= 500).all()
+    assert (days.dividend_source == "dividends").all()
+    assert (days.inside_spread > 0.9).all()
+    scores = pd.read_csv(project.results / "direct" / "truth.csv").set_index("model")
+    direct, paper = scores.loc["direct fit"], scores.loc["paper's method"]
+    assert direct.local_vol_median.max() < 0.03
+    assert direct.hazard_max.max() < 0.06 < paper.hazard_max.min()
+    assert "Errors against the known σ and f" in (project.results / "report.html").read_text(
+        "utf-8"
+    )
+    assert NOTHING in project.run("direct", **settings)

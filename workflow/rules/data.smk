@@ -1,3 +1,7 @@
+# Each process that parses a file takes up to 600 MB.
+INGEST_THREADS, LARGE_FOLDER = 16, 20e6
+
+
 rule stamp:
     """Replace a rule's stamp. A report, manifest and day drawings that are out of date go at once."""
     output:
@@ -48,5 +52,7 @@ checkpoint ingest:
     priority: 8
     conda:
         CONDA
+    # A small folder is read sooner than another process starts, and other jobs can use the cores.
+    threads: INGEST_THREADS if sum(size for _, size, _ in RAW_FILES) > LARGE_FOLDER else 1
     script:
         "../scripts/ingest.py"

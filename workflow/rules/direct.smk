@@ -38,7 +38,10 @@ rule collect_direct:
         all_records("fit_direct"),
         stamp("collect_direct"),
     output:
-        [RESULTS / "direct" / f"{name}.csv" for name in ("days", "regressions", "forwards", "short_end")],
+        [
+            RESULTS / "direct" / f"{name}.csv"
+            for name in ("days", "regressions", "forwards", "short_end")
+        ],
         [RESULTS / "direct" / f"{name}.parquet" for name in ("surfaces", "quotes")],
     log:
         LOGS / "collect_direct.log",

@@ -22,11 +22,14 @@ with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]
         start=config.start,
         end=config.end,
         log=this.log,
+        # The generated market is made again whole, so nothing would be reused.
+        cache=None if config.generates_market else this.results.parsed,
+        cores=snakemake.threads,
     )
     write_text(store / "source.json", json.dumps(asdict(source)))
     busy = [shard for shard in range(config.shards) if count_days(store, shard)]
     write_text(store / BUSY, json.dumps(busy))
     for name in ("audit.json", "audit.txt"):
         (store / name).replace(this.results.folder / name)
-    for line in audit.missing[:3]:
-        this.say(f"missing: {line}")
+    for line in audit.missing[:10]:
+        this.log(f"missing: {line}")

@@ -42,4 +42,4 @@ class CompareSettings(Section):
     every: Literal["day", "week", "month", "year"] = "month"
     """The first usable day of each such period is fitted, for each ticker."""
     hold_out: int = Field(default=3, ge=2)
-    """One inner strike in this many is left out of a second fit, and one inner expiry of a third."""
+    """One inner strike in this many is left out of a second fit, and one such expiry of a third."""

@@ -136,6 +136,9 @@ class IngestSettings(Section):
     """Kinds of option quote to use, best first. A day takes one kind only."""
     default_exercise: Literal["american", "european"] = "american"
     """The style of a listed option that states none."""
+    holidays: Literal["us", "none"] = "us"
+    """us ends an option dated on a holiday of the American exchanges on the trading day before.
+    none is for other exchanges, and is always used for the synthetic market."""
     cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg")
     """Sources of CDS curves to use, best first. A day takes one curve only."""
     cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)

@@ -16,7 +16,7 @@ from jtdvol.data.canonical.flags import CurveFlags
 from jtdvol.data.canonical.history import History
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.writer import Writer
-from jtdvol.data.origin import walk
+from jtdvol.data.origin import SYNTHETIC_MARK, walk
 from jtdvol.data.overrides import Unreadable, printable
 from jtdvol.data.readers.file import Task
 from jtdvol.data.readers.folder import FolderReader
@@ -66,6 +66,7 @@ def ingest(
         if folder and raw.resolve().is_relative_to(folder.resolve()):
             raise InputError(f"{folder}: the {name} folder must not hold the raw folder {raw}")
     selection, names = _selection(tickers, start, end), walk(raw, out, cache or out)
+    settings = _for_files(settings, names)
     out.mkdir(parents=True, exist_ok=True)
     # Beside the output, since a cluster's temporary folder is often small or in memory.
     with tempfile.TemporaryDirectory(prefix=".ingest-", dir=out) as scratch:
@@ -96,6 +97,7 @@ def check(
     Raises `InputError` only if the folder cannot be listed or the period is empty.
     """
     selection, names = _selection(tickers, start, end), walk(raw)
+    settings = _for_files(settings, names)
     with tempfile.TemporaryDirectory(prefix="jtdvol-check-") as scratch:
         run = _Run(Task(raw, settings, selection, Path(scratch), None), _silent, persist=True)
         run.reader.read(names, cores=1)
@@ -109,6 +111,12 @@ def _selection(
     if start and end and start > end:
         raise InputError(f"the period starts on {start}, after it ends on {end}")
     return Selection(None if tickers is None else [t.strip().upper() for t in tickers], start, end)
+
+
+def _for_files(settings: IngestSettings, names: Sequence[str]) -> IngestSettings:
+    """The synthetic market lists an expiry on Good Friday 2008, and prices it to that day."""
+    synthetic = any(Path(name).name == SYNTHETIC_MARK for name in names)
+    return settings.model_copy(update={"holidays": "none"}) if synthetic else settings
 
 
 class _Run:

@@ -9,7 +9,7 @@ import datetime as dt
 import json
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,11 @@ CDS_FIELDS = tuple(field.name for field in fields(CdsRows))
 
 def shard_of(ticker: str, date: dt.date, shards: int) -> int:
     """The shard of a day: the same on every machine, and whatever other days there are."""
-    return zlib.crc32(f"{ticker} {date.isoformat()}".encode()) % shards
+    return day_hash(ticker, date) % shards
+
+
+def day_hash(ticker: str, date: dt.date) -> int:
+    return zlib.crc32(f"{ticker} {date.isoformat()}".encode())
 
 
 def shard_file(shard: int) -> str:
@@ -61,13 +65,21 @@ def count_days(out: Path, shard: int) -> int:
 
 def load_day(out: Path, ticker: str, date: dt.date) -> MarketDay:
     """One day of a ticker, which is in capitals. Raises `InputError` if it has no quotes then."""
-    with _open_shard(out, shard_of(ticker, date, _shards(out))) as file:
-        for index in range(file.num_row_groups):
-            keys = _keys(file, index)
-            if (ticker, date) in keys:
-                group = _Group(file.read_row_group(index, use_threads=False))
-                return group.day(keys.index((ticker, date)))
+    for day in load_chosen(out, [(ticker, date)]):
+        return day
     raise InputError(f"{out}: there are no quotes for {ticker} on {date}")
+
+
+def load_chosen(out: Path, chosen: Collection[tuple[str, dt.date]]) -> Iterator[MarketDay]:
+    """Those of the `chosen` tickers and dates that are in the store, in no set order."""
+    shards, wanted = _shards(out), set(chosen)
+    for shard in sorted({shard_of(*key, shards) for key in wanted}):
+        with _open_shard(out, shard) as file:
+            for index in range(file.num_row_groups):
+                if places := [i for i, key in enumerate(_keys(file, index)) if key in wanted]:
+                    yield from map(
+                        _Group(file.read_row_group(index, use_threads=False)).day, places
+                    )
 
 
 def list_days(out: Path) -> list[tuple[str, dt.date]]:

@@ -43,6 +43,11 @@ class Results:
         return self.folder / "cache"
 
     @property
+    def parsed(self) -> Path:
+        """The rows of each raw file, kept so that only a changed file is read again."""
+        return self.folder / "parsed"
+
+    @property
     def work(self) -> Path:
         """Files that pass between rules. Their form may change in any release."""
         return self.folder / "work"

@@ -27,9 +27,9 @@ def remove_retired_records(results: Results) -> None:
 
 def prune(results: Results, everything: bool = False) -> Pruned:
     """Leave one pack for each shard, with what the run's records cite. Results are untouched."""
-    before, kept, packs = _size(results.cache), 0, set()
-    if everything:
-        shutil.rmtree(results.cache, ignore_errors=True)
+    before, kept, packs = _size(results.cache) + _size(results.parsed), 0, set()
+    for folder in (results.cache, results.parsed) if everything else ():
+        shutil.rmtree(folder, ignore_errors=True)
     for shard in results.busy_shards if any(results.cache.glob("*.pack")) else []:
         packs.add(path := pack_path(results.cache, shard, results.shards, "study"))
         kept += _repack(results, shard, path)
@@ -40,7 +40,7 @@ def prune(results: Results, everything: bool = False) -> Pruned:
     for path in results.folder.rglob(".*.partial"):
         if path.is_file():
             path.unlink()
-    return Pruned(before - _size(results.cache), kept)
+    return Pruned(before - _size(results.cache) - _size(results.parsed), kept)
 
 
 def _repack(results: Results, shard: int, path: Path) -> int:

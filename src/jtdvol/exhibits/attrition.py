@@ -7,7 +7,7 @@ import pandas as pd
 from jtdvol.analysis.study import Study
 from jtdvol.data.day import READING_FLAGS
 from jtdvol.data.quotes import FILTERS
-from jtdvol.exhibits.labels import symbol
+from jtdvol.exhibits.labels import count, symbol
 from jtdvol.exhibits.table import Panel, Table, number
 
 FLAGS = {
@@ -65,7 +65,9 @@ def attrition_table(study: Study, audit: dict[str, Any] | None = None) -> Table:
             ("with a surface", (days.status == "ok").sum()),
         ],
         "Flagged ticker-days, which are kept": [
-            (describe_flag(flag), n) for flag, n in study.flag_counts.items()
+            (describe_flag(flag), n)
+            for flag, n in study.flag_counts.items()
+            if flag not in READING_FLAGS
         ],
     }
     data = pd.DataFrame(
@@ -77,8 +79,13 @@ def attrition_table(study: Study, audit: dict[str, Any] | None = None) -> Table:
         for stage, lines in stages.items()
         if lines
     ]
-    note = "A quote counts under the first filter that it fails."
-    return Table("The sample's attrition", data, ["", "count"], panels, [note])
+    notes = ["A quote counts under the first filter that it fails."]
+    notes += [
+        f"Flagged on reading, and kept: {READING_FLAGS[flag]} ({count(n, 'day')})."
+        for flag, n in study.flag_counts.items()
+        if flag in READING_FLAGS
+    ]
+    return Table("The sample's attrition", data, ["", "count"], panels, notes)
 
 
 def describe_flag(flag: str) -> str:

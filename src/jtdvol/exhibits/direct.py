@@ -1,5 +1,7 @@
 """The two methods' fits side by side."""
 
+from typing import Any
+
 import pandas as pd
 
 from jtdvol.exhibits.table import Panel, Table, number
@@ -10,7 +12,7 @@ ERRORS = ("vol_rmse", "inside_spread", "cds_rmse_bp", "quotes_used")
 def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
     """From each method's days.csv, which list the same days in the same order."""
     both = (paper.status == "ok") & (direct.status == "ok")
-    records = [
+    records: list[dict[str, Any]] = [
         {"model": name, **days.loc[both, list(ERRORS)].astype(float).median()}
         | {f"days_{status}": int((days.status == status).sum()) for status in ("ok", "failed")}
         | {"days_both": int(both.sum())}

@@ -37,7 +37,7 @@ def explorer(results: Results, study: Study, direct: bool, budget: int) -> Explo
     records = {step: results.find(step, keys) for step in steps}
     shown = {}
     for day in load_chosen(results.store, keys):
-        found = [records[step][day.ticker, day.date].result for step in steps]
+        found: list[Any] = [records[step][day.ticker, day.date].result for step in steps]
         view = day_view(day, study.config, PaperFit(*found[:3]), found[3] if direct else None)
         shown[day.ticker, day.date] = _plain(view) | {"worst": (day.ticker, day.date) in worst}
     sizes = np.cumsum([len(json.dumps(shown[key], separators=(",", ":"))) for key in keys])

@@ -70,7 +70,7 @@ class CdsLegs:
         rates: Curve,
         convention: Convention = "quarterly",
     ) -> Self:
-        """The contracts traded on `date`, with tenors such as [12, 60] months, discounted at `rates`.
+        """Contracts traded on `date`, with tenors such as [12, 60] months, discounted at `rates`.
 
         With the `convention` quarterly they have market maturities, premiums on the quarterly
         20ths, Actual/360, and accrual paid at default. With continuous they have exact tenors and

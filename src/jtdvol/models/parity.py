@@ -122,13 +122,15 @@ def _robust_mean(values: Array, band: Array) -> ExpiryForward:
     centre = float(np.median(values))
     scatter = 1.5 * float(np.median(np.abs(values - centre)))
     # Last prices have no band, and are as uncertain as they are scattered.
+    least_error = scatter * float(np.sqrt(np.isnan(band).sum())) / len(values)
     band = np.maximum(np.where(np.isnan(band), 2 * scatter, band), 1e-6 * abs(centre))
     for _ in range(8):
         weight = 1 / (band**2 + (values - centre) ** 2)
         centre = float(np.average(values, weights=weight))
     agree = np.abs(values - centre) <= 1.5 * band
     spread = np.average((values - centre) ** 2, weights=weight)
-    return ExpiryForward(centre, float(np.sqrt(spread / max(agree.sum() - 1, 1))), agree.sum())
+    error = float(np.sqrt(spread / max(agree.sum() - 1, 1)))
+    return ExpiryForward(centre, max(error, least_error), agree.sum())
 
 
 def _with_forwards(market: Market, times: Array, forwards: Array) -> Market:

@@ -126,8 +126,9 @@ class Recovery:
         def local_vol(spot: Array, t: Array) -> Array:
             # Far out in the tails σ is costly to compute and moves no premium, so it is held flat.
             forward = self.free_forward(t)
-            reach = np.exp(10 * np.sqrt(2 * np.pi) * self.law.call(np.ones_like(t), t))
-            return self.surface(np.clip(spot, forward / reach, forward * reach), t).local_vol
+            deviations = 8 * np.sqrt(2 * np.pi) * self.law.call(np.ones_like(t), t)
+            held = np.clip(spot / forward, np.exp(-deviations), 1 + deviations)
+            return self.surface(forward * held, t).local_vol
 
         return american_price(self, local_vol, strike, maturity, call)
 

@@ -106,8 +106,9 @@ def history(folder, spreads, ticker="GM"):
         ([100, 180, 100], []),
         ([100, 900, 300], []),
         ([100, *[300] * 6, 100], []),
+        ([100, 300, 100, 102, 101, 300, 100], [1, 5]),
     ],
-    ids=["up", "down", "stays", "small", "half back", "a long spell"],
+    ids=["up", "down", "stays", "small", "half back", "a long spell", "two in a week"],
 )
 def test_a_jump_that_returns_is_flagged_across_batches(folder, monkeypatch, spreads, flagged):
     monkeypatch.setattr(collector, "BATCH_DAYS", 1)

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from jtdvol.config.ingest import IngestSettings
+from jtdvol.data import store
 from jtdvol.data.cells.dates import as_date, number
+from jtdvol.data.ingest import ingest
 from jtdvol.data.readers.holidays import last_open_day
 
 
@@ -36,3 +39,18 @@ def test_the_holidays_are_quantlibs_but_for_unforeseen_closures():
     # The attacks of 2001, a hurricane, and four presidents' funerals.
     unforeseen = {"2001-09", "2012-10", "2004-06", "2007-01", "2018-12", "2025-01"}
     assert {f"{day:%Y-%m}" for day in theirs - ours} == unforeseen
+
+
+def test_another_exchange_and_the_synthetic_market_keep_no_american_holidays(tmp_path):
+    (raw := tmp_path / "raw").mkdir()
+    (raw / "options.csv").write_text(
+        "date,ticker,expiry,strike,type,price\n2008-03-06,X,2008-03-22,10,call,1\n"
+    )
+
+    def days(**settings):
+        ingest(raw, tmp_path / "out", IngestSettings(**settings), shards=1)
+        return round(365 * next(store.load_days(tmp_path / "out", 0)).options.maturity[0])
+
+    assert (days(), days(holidays="none")) == (14, 15)
+    (raw / "SYNTHETIC.txt").write_text("Synthetic data")
+    assert days() == 15

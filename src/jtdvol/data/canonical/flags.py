@@ -69,6 +69,8 @@ def _spikes(days: Rows) -> Mask:
         back = days["key"][after] - days["key"][before] <= LONGEST_SPAN_DAYS
         back &= np.abs(level[after] - level[before]) < np.log(BACK)
         back &= days["tenor"][after] == days["tenor"][before]
+        # The ordinary days between two short spikes are no dip.
+        back &= ~(spikes[before] & spikes[after])
         for step in range(1, length + 1):
             moves = (np.abs(level[before + step] - level[side]) for side in (before, after))
             back &= np.minimum(*moves) >= np.log(SPIKE)

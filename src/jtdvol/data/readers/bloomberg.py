@@ -87,7 +87,7 @@ class _Sheet:
         rows, kept = self._rows(
             OPTIONS,
             keys,
-            days=usual.days_to_expiry(expiry, keys["date"]),
+            days=usual.days_to_expiry(self._job, expiry, keys["date"]),
             strike=self._each(keys, lambda option: option.strike),
             call=self._each(keys, lambda option: option.call),
             implied_vol=np.where(np.isnan(vols), renamed, vols),

@@ -29,7 +29,7 @@ def _read(chunk: Chunk, vol_scale: Scale) -> None:
         expiry = np.where(np.isnan(expiry), chunk.dates("expiry"), expiry)
     rows = chunk.rows(
         OPTIONS,
-        days=usual.days_to_expiry(expiry, chunk.quote_dates),
+        days=usual.days_to_expiry(chunk.reading.job, expiry, chunk.quote_dates),
         strike=np.where(np.isnan(strike), listed, strike),
         call=np.where(np.isnan(call), side, call),
         american=chunk.words("exercise", usual.STYLES, "american or european"),

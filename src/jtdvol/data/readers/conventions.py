@@ -40,7 +40,7 @@ BP_SPREAD = Scale("spread", {"bp": (1.0, 1e6)})
 COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp": (25.0, 1e3)})
 
 
-def days_to_expiry(expiry: Array, dates: Ints, am: Array | float = 0.0) -> Array:
+def days_to_expiry(job: Job, expiry: Array, dates: Ints, am: Array | float = 0.0) -> Array:
     """Calendar days to the last trading day.
 
     A monthly option dated the Saturday after the third Friday ends on that Friday. One that would
@@ -50,7 +50,8 @@ def days_to_expiry(expiry: Array, dates: Ints, am: Array | float = 0.0) -> Array
     day = np.nan_to_num(expiry).astype(np.int64).astype("datetime64[D]")
     of_month = (day - day.astype("datetime64[M]")).astype(np.int64) + 1
     saturday = (day.astype(np.int64) % 7 == 2) & (of_month >= 16) & (of_month <= 22)
-    last = last_open_day(day.astype(np.int64) - saturday)
+    last = day.astype(np.int64) - saturday
+    last = last_open_day(last) if job.settings.holidays == "us" else last
     return np.where(np.isnan(expiry), np.nan, last - dates - am)
 
 

@@ -1,5 +1,6 @@
 """Reading one file of the raw folder. It shares nothing with the others, so any process can."""
 
+import time
 from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -17,6 +18,8 @@ from jtdvol.data.readers.reading import Job, Reading
 from jtdvol.data.readers.recognise import recognise
 from jtdvol.data.sources.folder import Container
 from jtdvol.data.sources.sheet import Content, Ignored, decoding
+
+CLOCK_TICK_NS = 2 * 10**9
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,9 @@ class Task:
         path.write_bytes(b"")
         before = _status(self.raw / name)
         reader = _FileReader(self, name, path)
-        harvest.finish(path, record := reader.read())
+        # A file written within the clock's last tick could change again under the same times.
+        settled = before and time.time_ns() - before[-1] > CLOCK_TICK_NS
+        harvest.finish(path, record := reader.read() | {"status": before if settled else None})
         whole = record["sheets"] and not (record["waiting"] or reader.faults)
         if self.cache and whole and before == _status(self.raw / name):
             path = self.cache.keep(name, path)
@@ -58,16 +63,19 @@ class Task:
         overrides = Overrides(self.settings)
         for inner in record["overrides"]:
             overrides.of(inner)
-        return (
-            overrides.given == record["overrides"]
-            and (self.raw / name).is_file()
-            and harvest.fingerprint(self.raw / name) == record["content"]
-        )
+        path = self.raw / name
+        if overrides.given != record["overrides"] or not path.is_file():
+            return False
+        # A file that was copied or touched is hashed, and still not parsed if it is the same.
+        return _status(path) == record["status"] or harvest.fingerprint(path) == record["content"]
 
 
-def _status(path: Path) -> tuple[int, int] | None:
-    """What shows that a file was written to while it was read."""
-    return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
+def _status(path: Path) -> list[int] | None:
+    """What changes when a file is written to or replaced. No program can set the last of them."""
+    if not path.is_file():
+        return None
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
 class _FileReader:

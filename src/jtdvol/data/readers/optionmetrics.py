@@ -46,7 +46,7 @@ def _morning(chunk: Chunk) -> Array:
 
 def _opprcd(chunk: Chunk) -> None:
     am = _morning(chunk)
-    days = usual.days_to_expiry(chunk.dates("exdate"), chunk.quote_dates, am)
+    days = usual.days_to_expiry(chunk.reading.job, chunk.dates("exdate"), chunk.quote_dates, am)
     rows = chunk.rows(
         OPTIONS,
         days=days,
@@ -112,7 +112,7 @@ def _secprd(chunk: Chunk) -> None:
 
 def _fwdprd(chunk: Chunk) -> None:
     am = _morning(chunk)
-    days = usual.days_to_expiry(chunk.dates("expiration"), chunk.quote_dates, am)
+    days = usual.days_to_expiry(chunk.reading.job, chunk.dates("expiration"), chunk.quote_dates, am)
     chunk.add(
         FORWARDS, chunk.rows(FORWARDS, days=days, am=am, forward=_given(chunk, "forwardprice"))
     )
