@@ -113,8 +113,8 @@ vgssd:
 direct:
   # parity takes each expiry's forward from its calls and puts, where they support one.
   forwards: "parity"
-  # Each day is fitted again with the hazard at time 0 held to these multiples of its fitted
-  # value, to show what the quotes leave open. An empty list makes the target twice as fast.
+  # Each day is fitted again with the hazard at time 0 moved towards these multiples of its fitted
+  # value, to show what the quotes leave open. An empty list skips that, and is faster.
   short_end: [0.5, 2.0]
 
 # Where the surface is evaluated.

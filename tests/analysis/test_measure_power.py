@@ -36,8 +36,11 @@ def test_the_move_over_a_gap_is_neither_lost_nor_taken_for_a_week():
 
 
 def test_changes_last_their_horizon_and_do_not_overlap():
-    days = np.array([0, 7, 13, 21, 40, 47, 48])
-    assert [days[ends].tolist() for ends in windows(days, 7)] == [[0, 7, 13, 40], [7, 13, 21, 47]]
+    days = np.array([0, 7, 13, 21, 42, 47, 48])
+    assert [days[ends].tolist() for ends in windows(days, 0, 7)] == [
+        [0, 7, 13, 42],
+        [7, 13, 21, 48],
+    ]
 
 
 def test_the_error_is_newey_and_wests():

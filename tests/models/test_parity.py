@@ -43,8 +43,8 @@ def test_an_expiry_without_pairs_is_bridged_or_else_takes_the_days_dividends():
 
 def test_too_few_or_scattered_pairs_support_no_forward():
     few = chain().where((STRIKE == 95) | (STRIKE == 100))
-    noise = np.random.default_rng(0).uniform(0, 8, len(T))
-    scattered = OptionChain.of(STRIKE, T, CALL, american=False, price=chain().price + noise)
+    noise = np.random.default_rng(0).lognormal(0, 0.4, len(T))
+    scattered = OptionChain.of(STRIKE, T, CALL, american=False, price=chain().price * noise)
     for quotes in (few, scattered):
         assert Pairs.of(quotes).tree_forwards(GIVEN).market is GIVEN
 

@@ -33,7 +33,16 @@ FORWARD_COLUMNS = (
     *("implied_carry", "dividend_yield"),
 )
 SHORT_END_COLUMNS = (
-    *("ticker", "date", "multiple", "status", "reason", "vol_rmse", "inside_spread"),
+    *(
+        "ticker",
+        "date",
+        "multiple",
+        "multiple_used",
+        "status",
+        "reason",
+        "vol_rmse",
+        "inside_spread",
+    ),
     *("specification", *regress.TERMS, "r2"),
 )
 QUOTE_FIELDS = (
@@ -154,6 +163,6 @@ def _short_ends(fit: DirectFit, config: Config) -> Iterator[Row]:
             yield {"multiple": multiple, "status": other.status, "reason": other.reason}
             continue
         row = {"multiple": multiple, "status": "ok", "vol_rmse": other.vol_rmse}
-        row["inside_spread"] = other.inside_spread
+        row |= {"inside_spread": other.inside_spread, "multiple_used": other.multiple}
         for name, regression in other.regressions.items():
             yield row | {"specification": name, **regression.coefficients, "r2": regression.r2}

@@ -65,8 +65,8 @@ def name_elasticities(
         quoted = np.flatnonzero(quotes[months] > 0)
         log_spread = np.log(quotes[months].to_numpy()[quoted])
         price, doubts = path.log_price[quoted], (path.doubts + quotes.switches.to_numpy())[quoted]
-        for horizon in HORIZONS:
-            start, end = windows(days[quoted], horizon)
+        for horizon in HORIZONS if quoted.size else ():
+            start, end = windows(days[quoted], days[0], horizon)
             sound = doubts[start] == doubts[end]
             x, y = (price[end] - price[start])[sound], (log_spread[end] - log_spread[start])[sound]
             if len(x) >= FEWEST_CHANGES and np.ptp(x) > 0:
@@ -91,19 +91,17 @@ def price_path(
     return PricePath(np.append(0, np.cumsum(steps)), np.append(0, np.cumsum(doubtful)))
 
 
-def windows(days: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]:
-    """The first and last places of changes that last `horizon` days and do not overlap."""
-    later = np.minimum(days.searchsorted(days + horizon), len(days) - 1)
-    misses = np.abs(days[[later - 1, later]] - days - horizon)
-    nearest, fits = np.where(misses[0] <= misses[1], later - 1, later), misses.min(0) <= SLACK
-    starts, place = [], 0
-    while place < len(days) - 1:
-        if fits[place] and nearest[place] > place:
-            starts.append(place)
-            place = nearest[place]
-        else:
-            place += 1
-    return np.array(starts, int), nearest[starts]
+def windows(days: np.ndarray, first: int, horizon: int) -> tuple[np.ndarray, np.ndarray]:
+    """The places in `days` at which changes start and end.
+
+    Time is cut every `horizon` days from `first`, so that all of a name's tenors share their
+    periods. Each cut takes the nearest day, and a change is used if both its ends have one.
+    """
+    cuts = np.arange(first, days[-1] + SLACK + 1, horizon)
+    nearest = ((days[1:] + days[:-1]) / 2).searchsorted(cuts)
+    found = np.abs(days[nearest] - cuts) <= SLACK
+    whole = found[1:] & found[:-1] & (np.abs(np.diff(days[nearest]) - horizon) <= SLACK)
+    return nearest[:-1][whole], nearest[1:][whole]
 
 
 def newey_west(x: Array, y: Array) -> tuple[float, float]:

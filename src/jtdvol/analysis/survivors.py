@@ -39,13 +39,15 @@ FINDINGS = {
         "The default share rises with maturity", "log_share", "log_maturity", 1
     ),
     "f_rises": Finding("f(t) rises with maturity", "log_hazard", "rise", 1),
-    "share_on_log_strike": Finding("Table 4's slope on log strike", "log_share", "log_strike", 0),
-    "share_on_log_maturity": Finding(
-        "Table 4's slope on log maturity", "log_share", "log_maturity", 0
+    "share_on_log_strike": Finding(
+        "The size of the share's slope on log strike", "log_share", "log_strike", 0
     ),
-    "f_on_maturity": Finding("Table 5's slope on maturity", "log_hazard", "maturity", 0),
+    "share_on_log_maturity": Finding(
+        "The size of the share's slope on log maturity", "log_share", "log_maturity", 0
+    ),
+    "f_on_maturity": Finding("The size of f's slope on maturity", "log_hazard", "maturity", 0),
     "f_on_log_maturity": Finding(
-        "Table 5's slope on log maturity", "log_hazard", "log_maturity", 0
+        "The size of f's slope on log maturity", "log_hazard", "log_maturity", 0
     ),
 }
 
@@ -157,9 +159,9 @@ def _index(keys: pd.DataFrame) -> pd.MultiIndex:
 
 
 def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
-    """f's slopes and the option errors under each short end, on the days that allow them all."""
-    measures = ["maturity", "log_maturity", "vol_rmse", "inside_spread"]
-    own = direct.slopes("log_hazard")[["ticker", "date", *measures[:2]]]
+    """f's slopes and the option errors under each short end, over all days with a surface."""
+    measures = ["multiple_used", "maturity", "log_maturity", "vol_rmse", "inside_spread"]
+    own = direct.slopes("log_hazard")[["ticker", "date", *measures[1:3]]].assign(multiple_used=1.0)
     days, multiples = _index(own), sorted({1.0, *direct.config.direct.short_end})
     values = np.full((len(multiples), len(own), len(measures)), np.nan)
     for block in csv_blocks(path):
@@ -169,9 +171,12 @@ def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
             days.get_indexer(_index(rows)),
         )
         values[place] = rows[measures].to_numpy(float)
-    values[multiples.index(1)] = own.join(direct.days[measures[2:]])[measures].to_numpy(float)
-    allowed = np.isfinite(values[..., 0])
-    common = allowed.all(0)
-    means = pd.DataFrame([mean(each[common]) for each in values], columns=measures)
+    fitted = own.join(direct.days[measures[3:]])[measures].to_numpy(float)
+    allowed = np.isfinite(values[..., 0]) | (np.array(multiples) == 1)[:, None]
+    # A day that allows no move in one direction counts there as it was fitted.
+    means = pd.DataFrame(
+        [mean(np.where(np.isfinite(each[:, :1]), each, fitted)) for each in values],
+        columns=measures,
+    )
     means.insert(0, "multiple", multiples)
-    return means.assign(days=int(common.sum()), days_allowed=allowed.sum(1))
+    return means.assign(days=len(own), days_allowed=allowed.sum(1))

@@ -90,8 +90,8 @@ class DirectSettings(Section):
     forwards: ForwardSource = "parity"
     """parity takes each expiry's forward from its calls and puts, where they support one."""
     short_end: tuple[Positive, ...] = Field(default=(0.5, 2.0), max_length=8)
-    """Each day is fitted again with the hazard at time 0 held to these multiples of its fitted
-    value, to show what the quotes leave open. An empty list makes the target twice as fast."""
+    """Each day is fitted again with the hazard at time 0 moved towards these multiples of its
+    fitted value, to show what the quotes leave open. An empty list skips that, and is faster."""
 
 
 class GridSettings(Section):

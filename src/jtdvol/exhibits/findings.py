@@ -56,7 +56,7 @@ def _survivors(rows: pd.DataFrame) -> Iterator[str]:
     for verdict, heading in VERDICTS.items():
         claims = []
         for item, own in rows[rows.verdict == verdict].groupby("item", sort=False):
-            claim = FINDINGS[str(item)].claim.replace("The default", "the default")
+            claim = FINDINGS[str(item)].claim.replace("The ", "the ")
             claims.append(claim + f" (for {', '.join(own.ticker)})" * (len(own) < everyone))
         if claims:
             yield f"{heading}: {'; '.join(claims)}."

@@ -13,7 +13,7 @@ from jtdvol.exhibits.table import Panel, Table, number
 TOO_FEW = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
 READING = (
     "This is evidence on p, not an estimate of it. A short tenor comes nearest to p; a longer "
-    "one's elasticity is smaller in size even within the model. Stale quotes pull short horizons "
+    "one's elasticity can differ from p even within the model. Stale quotes pull short horizons "
     "towards zero, and f may move with the stock too."
 )
 

@@ -48,8 +48,8 @@ def survivors_table(data: pd.DataFrame, level: float, multiples: tuple[float, ..
         "Means over the days on which both methods have a surface, whatever their R². The rise "
         "is that of log f(t) from the first maturity to the last, by Table 5's regression.",
         f"The difference is direct less the paper's method, with a {level:.0%} bootstrap interval.",
-        f"The last column is the direct fit's range when the hazard at time 0 is held to {held} "
-        "times its fitted value, wherever that reprices the CDS curve and no put forbids it."
+        f"The last column is the direct fit's range when the hazard at time 0 is moved towards "
+        f"{held} times its fitted value, as far as the CDS curve and the options allow."
         if multiples
         else "direct.short_end is empty, so this run cannot tell what is not identified.",
         RULE,
@@ -63,23 +63,29 @@ def survivors_table(data: pd.DataFrame, level: float, multiples: tuple[float, ..
 def short_end_table(data: pd.DataFrame) -> Table:
     rows = [
         [
-            "as fitted" if row.multiple == 1 else f"{row.multiple:g} times",
+            "as fitted" if row.multiple == 1 else f"towards {row.multiple:g} times",
+            number(row.multiple_used, ".2f"),
             *(number(v, ".3f") for v in (row.maturity, row.log_maturity)),
             number(100 * row.vol_rmse, ".2f"),
             number(row.inside_spread, ".1%"),
-            f"{row.days_allowed:,}",
+            f"{row.days_allowed:,}" * (row.multiple != 1),
         ]
         for row in data.itertuples()
     ]
     notes = [
         "No CDS matures in the first months, so many hazards reprice one curve. Each row holds "
         "the hazard at time 0 to a multiple of its fitted value, reprices every CDS, and fits the "
-        f"options again. Means are over the {count(data.days.max(), 'day')} on which every row is "
-        "allowed: a row is not, on a day when a put is cheaper than it implies, or when it cannot "
-        "reprice the curve. Rows that fit the options alike are rows that the quotes cannot tell "
-        "apart."
+        "options again. Where they then fit clearly worse, the multiple retreats towards 1. So the "
+        "quotes cannot tell these rows apart, and the slopes are known no better than the rows "
+        f"agree. Means are over {count(data.days.max(), 'day')}."
     ]
-    columns = ["hazard at 0", "slope on t", "slope on log t", "option error (points)"]
-    columns += ["within bid and ask", "days allowed"]
+    columns = [
+        "hazard at 0",
+        "mean multiple",
+        "slope on t",
+        "slope on log t",
+        "option error (points)",
+    ]
+    columns += ["within bid and ask", "days moved"]
     title = "Table 5's slopes across hazards that all reprice the CDS curve"
     return Table(title, data, columns, [Panel("", rows)], notes)

@@ -121,8 +121,9 @@ def _robust_mean(values: Array, band: Array) -> ExpiryForward:
     """Weighted by the bands, with Cauchy's weights against a stale pair."""
     centre = float(np.median(values))
     scatter = 1.5 * float(np.median(np.abs(values - centre)))
-    # Last prices have no band, and are as uncertain as they are scattered.
-    least_error = scatter * float(np.sqrt(np.isnan(band).sum())) / len(values)
+    # Last prices have no band, and are as uncertain as they are scattered. A median's error is
+    # a quarter more than a mean's.
+    least_error = 1.25 * scatter * float(np.sqrt(np.isnan(band).sum())) / len(values)
     band = np.maximum(np.where(np.isnan(band), 2 * scatter, band), 1e-6 * abs(centre))
     for _ in range(8):
         weight = 1 / (band**2 + (values - centre) ** 2)

@@ -10,29 +10,20 @@ import numpy as np
 from jtdvol.data.quotes import listed_chain
 from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
-from jtdvol.models.arrays import ModelError
-from jtdvol.models.black import implied_vol
 from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.chain import OptionChain
 from jtdvol.models.curves import Market
-from jtdvol.models.direct.calibration import calibrate
-from jtdvol.models.direct.model import CarrMadanDirect, below_default_value
-from jtdvol.models.direct.stock import Stock
-from jtdvol.models.fokker_planck import solve_law
-from jtdvol.models.parity import Forwards
-from jtdvol.models.smooth_hazard import fit_smooth_hazard
+from jtdvol.models.direct.model import CarrMadanDirect
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.steps import fit_weibull, regress
+from jtdvol.steps.direct_measures import grid_surface, reprice, vol_rmse
 from jtdvol.steps.direct_quotes import DirectQuotes
-from jtdvol.steps.inputs import SPOT, day_market, missing_input, study_grid, too_few
+from jtdvol.steps.inputs import day_market, missing_input, too_few
 from jtdvol.steps.results import (
     DirectDay,
     DirectFit,
-    GridSurface,
     PricedQuotes,
-    RepriceCheck,
-    ShortEnd,
 )
+from jtdvol.steps.short_end import short_end
 
 if TYPE_CHECKING:
     from jtdvol.config import Config
@@ -105,63 +96,3 @@ def fit(
 
     result = attempt(search)
     return replace(result, counts=counts) if isinstance(result, Stopped) else result
-
-
-def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
-    """On the study's grid, at a spot of 100."""
-    strike, t = study_grid(grid)
-    model = Stock(replace(model.market, spot=SPOT), model.dynamics)
-    surface = model.surface(strike, t)
-    if not np.isfinite(surface).all():
-        raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
-    return GridSurface(model.hazard_scale(t[:, 0]), *surface)
-
-
-def vol_rmse(model: Stock, european: OptionChain) -> float:
-    """A price too low to have a volatility counts as a volatility of zero."""
-    contract = model.market, european.strike, european.maturity
-    fitted, quoted = (
-        np.nan_to_num(implied_vol(*contract, prices, european.call))
-        for prices in (model.prices(european), european.price)
-    )
-    return float(np.sqrt(np.mean((fitted - quoted) ** 2)))
-
-
-def reprice(
-    model: Stock, used: OptionChain, grid: GridSettings, settings: RepriceSettings
-) -> RepriceCheck:
-    """σ and f, fed to a separate solver, against the model's calls and the survival curve."""
-    last = max(used.maturity.max(), grid.years[1])
-    marks = np.minimum([*model.dynamics.vol.basis.breaks, last], last)
-    calls = model.call(used.strike, used.maturity)
-    for level in range(settings.refinements + 1):
-        size = 4 * settings.nodes << level, 3 * settings.steps << level
-        law = solve_law(model.market, model.local_vol, model.hazard_scale, model.p, marks, *size)
-        call_error = np.abs(law.call(used.strike, used.maturity) - calls).max() / model.market.spot
-        survival_error = np.abs(law.survival(marks) - model.survival(marks)).max()
-        if passed := bool(call_error < settings.tolerance > survival_error):
-            break
-    return RepriceCheck(float(call_error), float(survival_error), level, passed)
-
-
-def short_end(
-    model: Stock, european: OptionChain, cds: CdsQuotes, multiple: float, grid: GridSettings
-) -> ShortEnd | Stopped:
-    """The fit under another hazard that reprices the same CDS curve, unless the puts forbid it."""
-    market = model.market
-    credit = fit_smooth_hazard(cds, multiple * float(model.dynamics.curve.hazard(0.0)))
-    if not credit.exact:
-        return Stopped("skipped", "this hazard does not reprice the CDS curve")
-    if below_default_value(market, credit.curve.survival(european.maturity), european).any():
-        return Stopped("skipped", "a put is cheaper than this hazard allows")
-    vol = implied_vol(market, european.strike, european.maturity, european.price, european.call)
-    known = np.isfinite(vol)
-    found = calibrate(
-        european.where(known), vol[known], credit.curve, model.p, Forwards.none(market)
-    )
-    other = CarrMadanDirect.of(found)
-    return ShortEnd(
-        regress.regress(grid_surface(other, grid), grid),
-        vol_rmse(other, european),
-        european.inside_spread(other.prices(european)),
-    )

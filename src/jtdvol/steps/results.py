@@ -90,6 +90,8 @@ class PricedQuotes:
 class ShortEnd:
     """The direct fit under another hazard that reprices the same CDS curve."""
 
+    multiple: float
+    """Of the fitted hazard at time 0."""
     regressions: dict[str, Regression]
     vol_rmse: float
     inside_spread: float

@@ -1,0 +1,59 @@
+"""What is measured of a direct fit: its surface, its error, and a separate solver's check."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jtdvol.models.arrays import ModelError
+from jtdvol.models.black import implied_vol
+from jtdvol.models.chain import OptionChain
+from jtdvol.models.direct.stock import Stock
+from jtdvol.models.fokker_planck import solve_law
+from jtdvol.steps.inputs import SPOT, study_grid
+from jtdvol.steps.results import (
+    GridSurface,
+    RepriceCheck,
+)
+
+if TYPE_CHECKING:
+    from jtdvol.config.method import GridSettings, RepriceSettings
+
+
+def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
+    """On the study's grid, at a spot of 100."""
+    strike, t = study_grid(grid)
+    model = Stock(replace(model.market, spot=SPOT), model.dynamics)
+    surface = model.surface(strike, t)
+    if not np.isfinite(surface).all():
+        raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
+    return GridSurface(model.hazard_scale(t[:, 0]), *surface)
+
+
+def vol_rmse(model: Stock, european: OptionChain) -> float:
+    """A price too low to have a volatility counts as a volatility of zero."""
+    contract = model.market, european.strike, european.maturity
+    fitted, quoted = (
+        np.nan_to_num(implied_vol(*contract, prices, european.call))
+        for prices in (model.prices(european), european.price)
+    )
+    return float(np.sqrt(np.mean((fitted - quoted) ** 2)))
+
+
+def reprice(
+    model: Stock, used: OptionChain, grid: GridSettings, settings: RepriceSettings
+) -> RepriceCheck:
+    """σ and f, fed to a separate solver, against the model's calls and the survival curve."""
+    last = max(used.maturity.max(), grid.years[1])
+    marks = np.minimum([*model.dynamics.vol.basis.breaks, last], last)
+    calls = model.call(used.strike, used.maturity)
+    for level in range(settings.refinements + 1):
+        size = 4 * settings.nodes << level, 3 * settings.steps << level
+        law = solve_law(model.market, model.local_vol, model.hazard_scale, model.p, marks, *size)
+        call_error = np.abs(law.call(used.strike, used.maturity) - calls).max() / model.market.spot
+        survival_error = np.abs(law.survival(marks) - model.survival(marks)).max()
+        if passed := bool(call_error < settings.tolerance > survival_error):
+            break
+    return RepriceCheck(float(call_error), float(survival_error), level, passed)
