@@ -116,3 +116,22 @@ MARKETS = {
         0.0,
     ),
 }
+
+
+def random_market(seed):
+    """From about 30 to 1,500 bp, with a skew that may or may not widen with maturity."""
+    random = np.random.default_rng(seed)
+    hazard = np.exp(random.uniform(np.log(0.005), np.log(0.25)))
+    level = random.uniform(0.17, 0.3) + random.uniform(0.5, 1.4) * hazard
+    lows, highs = [0, 0, -0.2, 0.5, 0.3, -0.35, 0, 0], [0.45, 0.3, 0.25, 3, 0.9, 0.7, 0.06, 0.06]
+    skew, smile, term, decay, width, rise, rate, dividend_yield = random.uniform(lows, highs)
+    widens = random.integers(2)
+
+    def local_vol(spot, t):
+        y = np.tanh(np.log(spot / 100) / (width * (t + 0.2) ** (widens / 2)))
+        return level * (1 + term * np.exp(-decay * t)) * (1 - skew * y + smile * y**2)
+
+    def hazard_scale(t):
+        return 1000 * hazard * (1 + rise * (1 - np.exp(-t / 1.5)))
+
+    return Known(local_vol, hazard_scale, rate, dividend_yield)

@@ -1,33 +1,46 @@
-"""Every benchmark, or those named: pricing, speed, scale, ingest. Use an idle machine."""
+"""The benchmarks, or those named. `summaries` runs only if it is named. Use an idle machine."""
 
 import argparse
 import os
 import tempfile
 from pathlib import Path
 
-PARTS = ("pricing", "speed", "scale", "ingest")
+PARTS = ("pricing", "accuracy", "peer", "speed", "scale", "ingest")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    parts = parser.parse_args().parts or PARTS
-    if unknown := set(parts) - set(PARTS):
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join([*PARTS, "summaries"]))
+    parser.add_argument(
+        "--day", nargs=3, metavar=("FOLDER", "TICKER", "DATE"), help="a real chain, for `peer`"
+    )
+    arguments = parser.parse_args()
+    parts = arguments.parts or PARTS
+    if unknown := set(parts) - {*PARTS, "summaries"}:
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     # One thread, as in a job. It must be set before numpy loads.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    import direct
     import ingest
-    import pricing
     import study
+    import summaries
 
     for part in parts:
         print(f"\n== {part}", flush=True)
         with tempfile.TemporaryDirectory() as scratch:
             match part:
                 case "pricing":
+                    import pricing  # needs PyFENG, which `make bench` installs
+
                     pricing.main()
                 case "ingest":
                     ingest.main([])
+                case "accuracy":
+                    direct.accuracy()
+                case "peer":
+                    direct.peer(Path(scratch), arguments.day)
+                case "summaries":
+                    summaries.main(Path(scratch))
                 case _:
                     getattr(study, part)(Path(scratch))
 

@@ -9,6 +9,9 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from jtdvol.data.synthetic.layouts import write_plain
+from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rates
+from jtdvol.engine.warm import OPT_OUT
 from jtdvol.launch import snakemake_command
 
 ROUNDS = 5
@@ -45,12 +48,23 @@ def measure(command: list[str], folder: Path) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
 
 
-def study(folder: Path, cores: int, names: int = 2) -> Cost:
+def study(folder: Path, cores: int, names: int = 2, *targets: str) -> Cost:
     """Cold in a new folder, the synthetic market's generation included."""
     folder.mkdir(exist_ok=True)
     return measure(
-        snakemake_command([f"-c{cores}", "--config", f"synthetic={{names: {names}}}"]), folder
+        snakemake_command([f"-c{cores}", *targets, "--config", f"synthetic={{names: {names}}}"]),
+        folder,
     )
+
+
+def one_day(folder: Path) -> Cost:
+    """Cold, from a folder of plain files."""
+    truth = true_parameters("GM", 1).iloc[[300]].assign(mishap="")
+    rates = zero_rates(1)
+    write_plain(
+        quote_tables(truth, 1) | {"rates": rates[rates.date.isin(truth.date)]}, folder / "raw"
+    )
+    return measure(snakemake_command(["-c2"], raw="raw"), folder)
 
 
 def empty_job_seconds(folder: Path) -> float:
@@ -78,13 +92,19 @@ def speed(scratch: Path) -> None:
         idle = study(scratch / f"two{n}", 2).seconds
         eight = study(scratch / f"eight{n}", 8).seconds
         job = empty_job_seconds(scratch / f"empty{n}")
+        day = one_day(scratch / f"day{n}").seconds
+        direct = study(scratch / f"direct{n}", 2, 2, "direct").seconds
         baseline = 4 * days_in(scratch / f"two{n}") * job
         measured = {
             "one empty job, seconds": job,
             "cold on 1 core, seconds": one,
             "cold on 2 cores, seconds": two,
             "nothing to do, seconds": idle,
-            "4 empty jobs a day / cold (target 50)": baseline / two,
+            "4 empty jobs a day / cold (target 100)": baseline / two,
+            "one day, seconds": day,
+            "one day / empty job (target 20)": day / job,
+            "cold with direct, seconds": direct,
+            "cold with direct / cold (target 8)": direct / two,
             "nothing to do / cold (target 0.1)": idle / two,
             "1 core / 2 cores (target 1.7)": one / two,
             "--cores 8 / --cores 2": eight / two,
@@ -96,6 +116,8 @@ def speed(scratch: Path) -> None:
 
 
 def scale(scratch: Path) -> None:
+    # Jobs forked from the warm process are not this one's descendants to wait for and measure.
+    os.environ[OPT_OUT] = "1"
     before = study(scratch / "before", 2)
     large = study(scratch / "large", 2, names=20)
     small = (before.seconds + study(scratch / "after", 2).seconds) / 2
@@ -106,4 +128,6 @@ def scale(scratch: Path) -> None:
     files = [path for path in results.rglob("*") if path.is_file()]
     kilobytes = sum(path.stat().st_blocks for path in files) / 2
     print(f"each further day: {1e3 * marginal:.1f} ms of CPU")
-    print(f"each day on disk: {len(files) / days:.1f} files, {kilobytes / days:.0f} kB")
+    cached = sum(path.parent.name == "cache" for path in files)
+    print(f"{len(files)} files, {cached} of them cache; {kilobytes / days:.0f} kB a day")
+    del os.environ[OPT_OUT]

@@ -102,3 +102,12 @@ def test_the_days_to_browse_keep_to_their_budget_and_begin_with_the_worst(
     ]
     assert "size limit" in cut.statement
     assert "size limit" not in whole.statement
+
+
+def test_many_names_with_cds_alone(run_scripts, market_tables):
+    cds = market_tables([300], ["GM"])["cds"]
+    results = run_scripts(
+        {"cds": pd.concat(cds.assign(ticker=f"N{n}") for n in range(130))}, exhibits=True
+    )
+    assert "all names (130 days)" in prose(results)
+    assert len(read_csv(results / "tables" / "names.csv")) == 130

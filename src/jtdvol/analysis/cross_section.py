@@ -130,8 +130,8 @@ def pooled(summary: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 def by_name(study: Study) -> pd.DataFrame:
     """One row for each name: its days, its credit, its errors and its mean slopes."""
     days = study.days
-    ticker = days.ticker.astype("category")
-    table = pd.DataFrame({"days": ticker.value_counts(sort=False)})
+    ticker = days.ticker
+    table = pd.DataFrame({"days": days.groupby("ticker").size()})
     table["days_ok"] = (days.status == "ok").groupby(ticker).sum()
     table["days_flagged"] = (days["flags"] != "").groupby(ticker).sum()
     for column in ("cds_mean_bp", "cds_rmse_bp", "vol_rmse", "inside_spread"):
@@ -141,4 +141,4 @@ def by_name(study: Study) -> pd.DataFrame:
         for term in SPECIFICATIONS[name].terms[1:]:
             kept = own[term].astype(float).where(own.kept)
             table[f"{name}_{term}"] = kept.groupby(ticker[own.index]).mean()
-    return table.rename_axis("ticker").reset_index().astype({"ticker": str})
+    return table.rename_axis("ticker").reset_index()

@@ -84,7 +84,9 @@ def _weibull_shape(study: Study, across: pd.DataFrame, direct: bool) -> str:
     pooled = across[(across.group == ALL) & (across.specification == "log_hazard")]
     slope = pooled.set_index("term")["mean"]["log_maturity"]
     shape = study.days.a[study.days.status == "ok"].mean() - 1
-    here = f" Here the slope averages {number(slope, '.2f')}, and a − 1 {number(shape, '.2f')}."
+    here = (
+        f" Here the slope averages {number(slope, '.2f')}, and a less one {number(shape, '.2f')}."
+    )
     return (
         "Table 5's slope on log maturity is no finding: by construction it is close to the "
         f"Weibull shape a less one, whatever the truth.{here * bool(pd.notna(slope))}"

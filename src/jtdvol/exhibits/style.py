@@ -47,6 +47,10 @@ def save_figure(
     # Matplotlib's own wrapping would read a pair of dollar signs as mathematics.
     lines = textwrap.fill(source, int(19 * figure.get_figwidth()))
     figure.supxlabel(lines, fontsize=7, color="0.3", style="italic")
+    # Laid out once, here. With any layout engine left, each save would draw the figure twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     for suffix in formats:
         # No date, so that the same numbers give the same bytes.
         metadata = {"CreationDate": None} if suffix == "pdf" else {}
@@ -54,7 +58,6 @@ def save_figure(
         figure.savefig(image := io.BytesIO(), format=suffix, dpi=200, metadata=metadata)
         with atomic(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
             scratch.write_bytes(image.getvalue())
-        figure.set_layout_engine("none")
 
 
 def empty_figure(message: str) -> Figure:

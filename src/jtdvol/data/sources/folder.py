@@ -50,6 +50,7 @@ NOT_DATA = {
     r"(^|/)(readme[^/.]*|licen[cs]e|synthetic)(\.txt)?$": "a note",
     r"\.(md|rst|tex|pdf|docx?|pptx?|html?|log)$": "a document",
     r"\.(py|r|sas|do|m|sql|sh|ipynb|ya?ml|toml)$": "a program or its settings",
+    r"\.json$": "JSON, which is not read",
 }
 
 

@@ -36,6 +36,8 @@ SIZES = {
 }
 # In half spreads: the first and the least noise, and an error that is never an outlier.
 FIRST_NOISE, LEAST_NOISE, TOLERATED = 10.0, 0.02, 1.5
+# f is flagged if this share of the defaults at one year strike a stock below every quoted strike.
+MOSTLY = 0.6
 
 
 @dataclass(frozen=True)
@@ -106,13 +108,14 @@ def calibrate(
         if settled := number > 0 and np.sqrt(np.mean(shift**2)) < 0.1 * max(estimate.noise, 0.1):
             break
 
+    unseen = dynamics.default_share_below(targets.k.min(), min(basis.expiries[-1], 1.0))
     diagnostics = Diagnostics(
         converged=bool(settled and estimate.converged),
         rounds=number + 1,
         steps=estimate.steps,
         effective_parameters=estimate.effective_parameters,
         noise=estimate.noise,
-        rests_on_tail=bool(fitted.penalties.any()),
+        rests_on_tail=bool(fitted.penalties.any() or unseen > MOSTLY),
     )
     return Calibration(stock, forwards, premium, diagnostics)
 

@@ -72,6 +72,12 @@ class Dynamics:
             moment[horizons == horizon] = CubicSpline(t_mid, logs)(t[horizons == horizon])
         return self.curve.hazard(t) / np.exp(moment)
 
+    def default_share_below(self, k: float, t: float) -> float:
+        """The share of the defaults at time `t` that strike a stock below X = `k`."""
+        nodes, masses = self.masses(t)
+        rates = np.abs(masses) * nodes**self.p
+        return float(rates[nodes < k].sum() / rates.sum())
+
     def _horizon(self, t: Array) -> Array:
         last = self.vol.basis.expiries[-1]
         if t.size and t.max() > max(last, *HORIZONS):
