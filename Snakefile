@@ -54,7 +54,7 @@ rule papers:
 
 
 onstart:
-    start_warm_jobs()
+    use_warm_jobs()
 
 
 onsuccess:

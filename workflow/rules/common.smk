@@ -6,6 +6,7 @@ from functools import cache
 from jtdvol.config.file import parse_config
 from jtdvol.data.origin import listing, require_folder, true_parameter_files
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, edits
+from jtdvol.engine import warm
 from jtdvol.engine.declared import declared_settings
 from jtdvol.engine.layout import Results
 from jtdvol.errors import InputError, one_line
@@ -29,6 +30,8 @@ if shlex.quote(sys.executable) != sys.executable:
         link.symlink_to(environment)
     sys.executable = str(link / "bin" / Path(sys.executable).name)
 
+# Begun now, so that it loads while Snakemake plans the run.
+WARM_PYTHON = workflow.is_main_process and not workflow.output_settings.dryrun and warm.start()
 RESULTS = SETTINGS.results_folder
 WORK = RESULTS / "work"
 LOGS = RESULTS / "logs"
@@ -164,3 +167,9 @@ def target_files(wildcards):
     needed = [*STUDY_RULES, *(name for target in asked_for() for name in OPTIONAL[target])]
     needed += ["compile_kernels"] * ("compare" in asked_for())
     return [*rules.write_report.output, report_stamp(), *(STAMPS[name] for name in needed)]
+
+
+def use_warm_jobs():
+    """Snakemake starts each script with `sys.executable`."""
+    if WARM_PYTHON and workflow.local_exec:
+        sys.executable = WARM_PYTHON

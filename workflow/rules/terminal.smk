@@ -4,8 +4,6 @@ import logging
 import re
 import time
 
-from jtdvol.engine import warm
-
 STARTED = time.time()
 HIDDEN_EVENTS = {"workflow_started", "run_info", "resources_info", "progress"}
 HIDDEN_EVENTS |= {"job_info", "job_started", "job_finished"}
@@ -33,12 +31,6 @@ if not (workflow.output_settings.verbose or workflow.output_settings.dryrun):
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":
             handler.filters.insert(0, brief)
-
-
-def start_warm_jobs():
-    """Snakemake starts each script with `sys.executable`."""
-    if workflow.local_exec and (command := warm.start()):
-        sys.executable = command
 
 
 def show_outcome():

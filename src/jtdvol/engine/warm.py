@@ -17,6 +17,7 @@ import sys
 PRELOADED = (
     *("snakemake.iocontainers", "snakemake.shell", "jtdvol.engine.shards", "pandas"),
     *("scipy.optimize", "jtdvol.exhibits.style", "matplotlib.backends.backend_pdf"),
+    *("jtdvol.steps.one_day", "jtdvol.steps.reprice", "fontTools.subset"),
 )
 OPT_OUT = "JTDVOL_COLD_JOBS"
 
@@ -52,10 +53,14 @@ def start() -> str | None:
 
 def serve(descriptor: int) -> None:
     """Until standard input closes, as it does however the parent ends."""
+    import gc
     import importlib
     import select
     import shutil
     import signal
+    from pathlib import Path
+
+    from jtdvol.engine.provenance import code_hash
 
     listener, waiting = socket.socket(fileno=descriptor), list(PRELOADED)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
@@ -66,7 +71,11 @@ def serve(descriptor: int) -> None:
             shutil.rmtree(listener.getsockname().removesuffix("/jobs"), ignore_errors=True)
             os._exit(0)
         if not ready:
-            importlib.import_module(waiting.pop(0))
+            module = importlib.import_module(waiting.pop(0))
+            if module.__name__.startswith("jtdvol.steps"):
+                code_hash(Path(str(module.__file__)))  # Jobs then find its imports already read.
+            # Else each job's garbage collector would walk, and so copy, all that is loaded.
+            gc.freeze()
             continue
         with listener.accept()[0] as client:
             if os.fork() == 0:

@@ -35,7 +35,7 @@ SIZES = {
     "twist": (1e-4, 0.003, 0.3),
 }
 # In half spreads: the first and the least noise, and an error that is never an outlier.
-FIRST_NOISE, LEAST_NOISE, TOLERATED = 10.0, 0.02, 1.5
+FIRST_NOISE, LEAST_NOISE, TOLERATED = 10.0, 0.02, 3.0
 # f is flagged if this share of the defaults at one year strike a stock below every quoted strike.
 MOSTLY = 0.6
 

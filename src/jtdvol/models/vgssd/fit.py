@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import OptimizeResult, least_squares
@@ -82,8 +83,9 @@ class VgssdProblem:
 
     def _tilts(self, gamma: float, p: float) -> Array:
         """The margin is concave in z, so the two extreme tilts bound it everywhere."""
-        return np.array([p, 1.0]) * self._spans() ** gamma
+        return np.array([p, 1.0]) * self._spans**gamma
 
+    @cached_property
     def _spans(self) -> Array:
         return np.array([self.horizon, max(self.horizon, self.t.max())])
 
@@ -147,7 +149,7 @@ class VgssdProblem:
         """The least and greatest θ that keep the margin, and their gradients in (σ, ν, ·, γ)."""
         sigma, nu, _, gamma = y
         edges, gradients = np.array(self.bounds[2]), np.zeros((2, 4))
-        for side, (z, span) in enumerate(zip(self._tilts(gamma, p), self._spans(), strict=True)):
+        for side, (z, span) in enumerate(zip(self._tilts(gamma, p), self._spans, strict=True)):
             if z == 0:
                 continue
             room, convexity = (1 - self.margin) / (nu * z), sigma**2 * z / 2

@@ -126,8 +126,12 @@ class VGSSD:
 
     def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms:
         """Eq. (12) without differences. Ratios are taken in logs, so tails keep their digits."""
+        return self.variance_terms_at(p, self.standardise(k, self.scale(t)), t)
+
+    def variance_terms_at(self, p: float, x: Array, t: ArrayLike) -> VarianceTerms:
+        """At values of X. Its density and tail do not depend on `t`, and are computed once."""
         s = self.scale(t)
-        x, psi_p = self.standardise(k, s), self.psi(p * s)
+        psi_p = self.psi(p * s)
         rule = self._tail_rule(x, s, p * s)
         clock, deviation = rule.root**2, self.sigma * rule.root
         joint = rule.log_weight - np.log(ROOT_TWO_PI * deviation)

@@ -60,13 +60,14 @@ def reprice(
         return np.log(model.free_forward(t))[:, None] + s * x - law.psi(s)
 
     # σ is computed at a few times and interpolated, to an accuracy that follows the grid's.
-    rough = replace(model, law=replace(law, tolerance=min(2.5 / nodes**2, 1e-3)))
+    rough = replace(law, tolerance=min(2.5 / nodes**2, 1e-3))
     chebyshev = chebpts1(max(nodes.bit_length() - 3, 4))
     variance = np.empty((len(middle), len(x)))
     for start, end in itertools.pairwise([maturities[0], *jumps, maturities[-1]]):
         centre, radius = np.log(start * end) / 2, np.log(end / start) / 2
         t = np.exp(centre + radius * chebyshev)
-        table = 2 * np.log(rough.surface(np.exp(log_spots(t)), t[:, None]).local_vol)
+        terms = rough.variance_terms_at(model.p, x, t[:, None])
+        table = np.log(terms.local_variance(model.curve.hazard(t[:, None])))
         piece = (middle > start) & (middle < end)
         powers = np.vander((np.log(middle[piece]) - centre) / radius, len(chebyshev))
         variance[piece] = np.exp(powers @ np.linalg.solve(np.vander(chebyshev), table))
