@@ -6,7 +6,8 @@ import csv
 import math
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,12 +21,22 @@ _FORMULA = re.compile(r"[=+@\t\r']|-(?![0-9.]+\Z)")
 _TEXT = ("ticker", "date", "reason", "flags", "model", "notes", "note", "item", "group")
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+Rows = Iterable[Mapping[str, Any]]
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Rows) -> None:
     """Numbers get ten significant digits. A missing value is an empty cell."""
+    with csv_writer(path, columns) as write:
+        write(rows)
+
+
+@contextmanager
+def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Rows], None]]:
+    """As `write_csv`, for a caller that fills several files at once."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
-        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+        yield lambda rows: writer.writerows([_cell(row.get(c)) for c in columns] for row in rows)
 
 
 def read_csv(path: Path) -> pd.DataFrame:

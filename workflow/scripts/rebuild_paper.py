@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+from jtdvol.analysis.study import FEW_NAMES
+from jtdvol.analysis.summary import paper_order
 from jtdvol.engine.job import job
 from jtdvol.exhibits.papers import bayraktar, carr_linetsky, hurd_yi, zhou
 from jtdvol.exhibits.papers.ledger import write_claims
@@ -20,15 +22,19 @@ with job(snakemake, reads=["p", "cds", "quotes", "compare"]) as this:
     }[name]
     chosen = chosen_days(this.results, this.config)
     month = one_month(this.results, hurd_yi.TABLE_8_MONTH) if paper is hurd_yi else set()
+    # The papers draw each name apart, and every chosen day is held in memory.
+    tickers = paper_order(ticker for ticker, _ in chosen)
+    wanted = {key for key in chosen | month if key[0] in tickers[:FEW_NAMES]}
+    left_out = f" Only the first {FEW_NAMES} names are used." * (len(tickers) > FEW_NAMES)
     days = [
         SampleDay(day.ticker, day.date, observed, day.spot)
         for shard in this.results.busy_shards
-        for day, observed in observed_days(this.results, this.config, shard, chosen | month)
+        for day, observed in observed_days(this.results, this.config, shard, wanted)
     ]
     days.sort(key=lambda day: (day.ticker, day.date))
     sample = Sample(
         [day for day in days if (day.ticker, day.date) in chosen],
-        this.results.source.line,
+        this.results.source.line + left_out,
         [day for day in days if (day.ticker, day.date) in month],
     )
     folder.mkdir(parents=True, exist_ok=True)

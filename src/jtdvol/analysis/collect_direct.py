@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from jtdvol.analysis.collect_surfaces import write_days_as_parquet, write_surfaces
+from jtdvol.analysis.collect_surfaces import parquet_writer, surface_writer
 from jtdvol.config import Config
-from jtdvol.csvfile import write_csv
+from jtdvol.csvfile import csv_writer
 from jtdvol.data.day import DaySummary
 from jtdvol.data.quotes import FILTERS, USED
 from jtdvol.engine.job import Job
-from jtdvol.engine.layout import Record
 from jtdvol.engine.outcome import Stopped
 from jtdvol.steps import regress
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit, PricedQuotes
@@ -57,31 +56,25 @@ def write_direct(job: Job) -> None:
     config, folder = job.config, job.results.folder / "direct"
     outcomes: Counter[tuple[str, str]] = Counter()
 
-    def days() -> Iterator[Row]:
+    with (
+        csv_writer(folder / "days.csv", DAY_COLUMNS) as days,
+        csv_writer(folder / "regressions.csv", regress.COLUMNS) as regressions,
+        csv_writer(folder / "forwards.csv", FORWARD_COLUMNS) as forwards,
+        csv_writer(folder / "short_end.csv", SHORT_END_COLUMNS) as short_ends,
+        surface_writer(job, folder / "surfaces.parquet") as surfaces,
+        parquet_writer(folder / "quotes.parquet", QUOTE_FIELDS, job.results.source.line) as quotes,
+    ):
         for day in job.results.merged("fit_direct"):
             assert isinstance(day.result, DirectDay), "this step records every day"
-            row = day_row(config, day.inputs, day.result)
+            label = {"ticker": day.ticker, "date": day.date}
+            days([row := label | day_row(config, day.inputs, day.result)])
             outcomes[row["status"], row["reason"]] += 1
-            yield _label(day) | row
-
-    def fits() -> Iterator[tuple[Record[DirectDay], DirectFit]]:
-        for day in job.results.merged("fit_direct"):
-            if isinstance(day.result, DirectDay) and isinstance(day.result.fit, DirectFit):
-                yield day, day.result.fit
-
-    write_csv(folder / "days.csv", DAY_COLUMNS, days())
-    write_surfaces(job, folder / "surfaces.parquet", ((day, fit.surface) for day, fit in fits()))
-    quotes = ((day, fit.quotes) for day, fit in fits())
-    source = job.results.source.line
-    write_days_as_parquet(folder / "quotes.parquet", QUOTE_FIELDS, source, quotes, _quote_columns)
-    rows = (
-        r for day, fit in fits() for r in regress.rows(day, fit.regressions, config.r2_threshold)
-    )
-    write_csv(folder / "regressions.csv", regress.COLUMNS, rows)
-    rows = (_label(day) | row for day, fit in fits() for row in _forwards(fit))
-    write_csv(folder / "forwards.csv", FORWARD_COLUMNS, rows)
-    rows = (_label(day) | row for day, fit in fits() for row in _short_ends(fit, config))
-    write_csv(folder / "short_end.csv", SHORT_END_COLUMNS, rows)
+            if isinstance(fit := day.result.fit, DirectFit):
+                regressions(regress.rows(day, fit.regressions, config.r2_threshold))
+                forwards(label | row for row in _forwards(fit))
+                short_ends(label | row for row in _short_ends(fit, config))
+                surfaces(day, fit.surface)
+                quotes(day, _quote_columns(fit.quotes))
     for (status, reason), count in outcomes.most_common():
         job.log(f"{count} {status}" + f": {reason}" * bool(reason))
 
@@ -128,10 +121,6 @@ def day_flags(config: Config, inputs: DaySummary, day: DirectDay) -> list[str]:
         }
     flags = credit.flags if isinstance(credit, CreditFit) else []
     return [*flags, *(flag for flag, holds in raised.items() if holds), *inputs.flags]
-
-
-def _label(day: Record[Any]) -> Row:
-    return {"ticker": day.ticker, "date": day.date}
 
 
 def _quote_columns(quotes: PricedQuotes) -> dict[str, np.ndarray]:
