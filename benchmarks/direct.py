@@ -12,6 +12,7 @@ from known_markets import LARGE, MARKETS, SMALL, random_market
 from jtdvol import CarrMadanDirect, VolQuotes, fit_smooth_hazard, implied_vol, paper_grid
 from jtdvol.config.synthetic import SyntheticSettings
 from jtdvol.data.synthetic.write import write_part
+from jtdvol.models.direct.model import model_of
 from jtdvol.models.fokker_planck import solve_law
 from jtdvol.notebook import open_day
 from jtdvol.steps.direct_quotes import DirectQuotes
@@ -136,4 +137,4 @@ def peer(scratch: Path, chosen: list[str] | None) -> None:
         )
     ratios = np.divide(*reversed(seconds.values()))
     print(f"speed (target 5): {np.median(ratios):.1f} ({ratios.min():.1f} to {ratios.max():.1f})")
-    print(repriced(CarrMadanDirect.of(found), listed, cds))
+    print(repriced(model_of(found), listed, cds))

@@ -1,7 +1,9 @@
 import re
 
 import pytest
+import yaml
 
+from jtdvol.analysis import collect_direct, measure_power
 from jtdvol.analysis.collect_days import DAY_COLUMNS
 from jtdvol.data.quotes import FILTERS
 from jtdvol.exhibits.attrition import FLAGS
@@ -45,8 +47,24 @@ def test_links_lead_somewhere(source):
 
 
 def test_the_codebook_defines_every_column_flag_and_filter():
-    columns = [name for name in DAY_COLUMNS if not name.startswith("dropped_")]
-    for name in (*columns, *FLAGS, *regress.COLUMNS, *compare_models.COLUMNS):
+    direct = *collect_direct.DAY_COLUMNS, *collect_direct.FORWARD_COLUMNS
+    direct += *collect_direct.SHORT_END_COLUMNS, *dict(collect_direct.QUOTE_FIELDS)
+    columns = [
+        name
+        for name in (*DAY_COLUMNS, *direct, *measure_power.COLUMNS)
+        if not name.startswith("dropped_")
+    ]
+    for name in (*columns, *FLAGS, *regress.COLUMNS):
         assert f"`{name}`" in page("outputs.md")
+    for name in compare_models.COLUMNS:
+        assert f"`{name}`" in page("compare.md")
     for name in (*FILTERS, *regress.SPECIFICATIONS):
         assert f"`{name}`" in page("method.md")
+
+
+def test_every_rule_has_a_script_of_its_name_and_slurm_resources():
+    rules = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    names = set(re.findall(r"^\s*(?:rule|checkpoint) (\w+):", rules, re.MULTILINE)) - {"stamp"}
+    assert names == {path.stem for path in ROOT.glob("workflow/scripts/*.py")}
+    profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_bytes())
+    assert names - {"write_report"} == set(profile["set-resources"])

@@ -66,7 +66,7 @@ def write_direct(job: Job) -> None:
     ):
         for day in job.results.merged("fit_direct"):
             assert isinstance(day.result, DirectDay), "this step records every day"
-            label = {"ticker": day.ticker, "date": day.date}
+            label: Row = {"ticker": day.ticker, "date": day.date}
             days([row := label | day_row(config, day.inputs, day.result)])
             outcomes[row["status"], row["reason"]] += 1
             if isinstance(fit := day.result.fit, DirectFit):

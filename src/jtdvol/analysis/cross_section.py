@@ -1,6 +1,5 @@
 """Means over many names, with intervals that allow for dependence across names and days."""
 
-import zlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.study import FEW_NAMES, Study
-from jtdvol.analysis.summary import MIN_BLOCKS, block_interval
+from jtdvol.analysis.summary import MIN_BLOCKS, block_interval, seeded
 from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.models.arrays import Array
 from jtdvol.steps.regress import SPECIFICATIONS
@@ -61,11 +60,6 @@ def cross_section(study: Study) -> pd.DataFrame:
                 for i, term in enumerate(terms)
             ]
     return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def seeded(seed: int, *labels: str) -> np.random.Generator:
-    """A stream for each set of labels, so that adding one group moves no other's interval."""
-    return np.random.default_rng([seed, zlib.crc32(" ".join(labels).encode())])
 
 
 def mean(values: Array) -> Array:

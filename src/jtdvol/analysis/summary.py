@@ -49,6 +49,11 @@ def describe_regressions(
     return table
 
 
+def seeded(seed: int, *labels: str) -> np.random.Generator:
+    """A stream for each set of labels, so that adding one group moves no other's interval."""
+    return np.random.default_rng([seed, zlib.crc32(" ".join(labels).encode())])
+
+
 def block_interval(
     values: Array, settings: BootstrapSettings, random: np.random.Generator
 ) -> Array:
@@ -81,7 +86,7 @@ def elasticities(regressions: pd.DataFrame, settings: BootstrapSettings, seed: i
         for ticker in paper_order(places):
             days = own.iloc[places[ticker]]
             values = days[slopes].astype(float).where(days.kept, axis=0)
-            random = np.random.default_rng([seed, zlib.crc32(f"{name} {ticker}".encode())])
+            random = seeded(seed, name, ticker)
             low, high = block_interval(values.to_numpy(), settings, random)
             rows += [
                 (

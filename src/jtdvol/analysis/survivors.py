@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jtdvol.analysis.cross_section import ALL, interval, mean, seeded
+from jtdvol.analysis.cross_section import ALL, interval, mean
 from jtdvol.analysis.study import Study
-from jtdvol.analysis.summary import paper_order
+from jtdvol.analysis.summary import paper_order, seeded
 from jtdvol.config import Config
 from jtdvol.csvfile import csv_blocks
 from jtdvol.models.arrays import Array

@@ -13,6 +13,7 @@ from jtdvol.analysis.summary import two_groups
 from jtdvol.exhibits.labels import PARAMETERS, names, symbol
 from jtdvol.exhibits.style import COLOURS, new_figure, plain_log_axis
 
+FEWEST_DATES = 3
 ERRORS = {
     "cds_rmse_bp": "CDS error (bp)",
     "vol_rmse": "volatility error",
@@ -40,12 +41,16 @@ def _over_time(study: Study, columns: Mapping[str, str]) -> Figure:
     figure = new_figure(0.5 + 0.8 * len(columns))
     axes = figure.subplots(len(columns) // 2, 2, sharex=True).ravel()
     dates = pd.to_datetime(study.days.date)
+    few_dates = dates.nunique() < FEWEST_DATES
+    draw = _by_date if few_dates else _monthly_band if study.many_names else _each_day
     for ax, (column, label) in zip(axes, columns.items(), strict=True):
-        (_monthly_band if study.many_names else _each_day)(ax, study.days, dates, column)
+        draw(ax, study.days, dates, column)
         if study.days[column].isna().all():
             ax.text(0.5, 0.5, "no fits", ha="center", transform=ax.transAxes)
             ax.set_yticks([])
         ax.set_title(label, loc="left")
+    if few_dates:
+        return figure
     margin = max((dates.max() - dates.min()) / 50, pd.Timedelta(days=3))
     axes[0].set_xlim(dates.min() - margin, dates.max() + margin)
     locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
@@ -55,6 +60,14 @@ def _over_time(study: Study, columns: Mapping[str, str]) -> Figure:
         *handles, loc="outside upper center", ncols=2, markerscale=1 if len(dates) <= 100 else 3
     )
     return figure
+
+
+def _by_date(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
+    """One or two dates make no time axis, so each is a labelled place."""
+    labels = days.groupby("date").ticker.agg(lambda own: names(list(own)))
+    ax.plot(labels.index.get_indexer(days.date), days[column], "o", markersize=4, alpha=0.6)
+    ax.set_xticks(range(len(labels)), [f"{who}\n{date}" for date, who in labels.items()])
+    ax.set_xlim(-0.5, len(labels) - 0.5)
 
 
 def _each_day(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from jtdvol.analysis.one_day import DIRECT, PAPER
 from jtdvol.exhibits.table import Panel, Table, number
 
 ERRORS = ("vol_rmse", "inside_spread", "cds_rmse_bp", "quotes_used")
@@ -16,7 +17,7 @@ def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
         {"model": name, **days.loc[both, list(ERRORS)].astype(float).median()}
         | {f"days_{status}": int((days.status == status).sum()) for status in ("ok", "failed")}
         | {"days_both": int(both.sum())}
-        for name, days in (("paper's method", paper), ("direct fit", direct))
+        for name, days in ((PAPER, paper), (DIRECT, direct))
     ]
     rows = [
         [

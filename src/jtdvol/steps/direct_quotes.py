@@ -11,7 +11,7 @@ from jtdvol.data.quotes import Selection, listed_chain, parity_pairs, select_quo
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import Calibration, calibrate
-from jtdvol.models.direct.model import FEWEST_QUOTES, CarrMadanDirect, below_default_value
+from jtdvol.models.direct.model import FEWEST_QUOTES, below_default_value, model_of
 from jtdvol.models.parity import Forwards, Pairs
 from jtdvol.models.survival import SurvivalCurve
 
@@ -60,7 +60,7 @@ def model_premiums(
     quotes = DirectQuotes.of(rows, market, curve, settings, settings.forwards == "parity")
     if quotes.selection.used.sum() < FEWEST_QUOTES:
         raise ModelError("too few usable option quotes to fit the exercise premiums")
-    model, premium = CarrMadanDirect.of(quotes.fit(curve, p)), np.zeros(len(rows))
+    model, premium = model_of(quotes.fit(curve, p)), np.zeros(len(rows))
     live = (rows.maturity > 0) & (365 * rows.maturity < settings.days[1] + 1)
     premium[live] = model.premium(listed_chain(rows).where(live))
     return model.market, premium

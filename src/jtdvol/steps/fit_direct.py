@@ -12,7 +12,7 @@ from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
-from jtdvol.models.direct.model import CarrMadanDirect
+from jtdvol.models.direct.model import model_of
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.steps import fit_weibull, regress
 from jtdvol.steps.direct_measures import grid_surface, reprice, vol_rmse
@@ -74,7 +74,7 @@ def fit(
 
     def search() -> DirectFit:
         found = quotes.fit(curve, p)
-        model, european = CarrMadanDirect.of(found), used.european(found.premium)
+        model, european = model_of(found), used.european(found.premium)
         prices, live = np.full(len(rows), np.nan), (rows.maturity > 0) & (rows.maturity < LONGEST)
         prices[live] = model.prices(listed_chain(rows).where(live))
         surface = grid_surface(model, grid)

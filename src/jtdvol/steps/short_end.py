@@ -14,7 +14,7 @@ from jtdvol.models.black import implied_vol
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.chain import OptionChain
 from jtdvol.models.direct.calibration import calibrate
-from jtdvol.models.direct.model import CarrMadanDirect, below_default_value
+from jtdvol.models.direct.model import CarrMadanDirect, below_default_value, model_of
 from jtdvol.models.parity import Forwards
 from jtdvol.models.smooth_hazard import fit_smooth_hazard
 from jtdvol.steps import regress
@@ -69,4 +69,4 @@ def _refit(
     loss += 2 * (other.effective_parameters - own.effective_parameters)
     if not other.converged or loss > WORSE or other.rests_on_tail > own.rests_on_tail:
         return Stopped("skipped", "the options fit clearly worse under this hazard")
-    return CarrMadanDirect.of(found)
+    return model_of(found)

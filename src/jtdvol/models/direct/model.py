@@ -89,14 +89,8 @@ class CarrMadanDirect(Stock, CreditEquityModel):
             f"puts left out as cheaper than the CDS curve allows: {cheap.sum()}": cheap.any(),
             "f(t) rests on σ far below the quoted strikes": fit.diagnostics.rests_on_tail,
         }
-        return cls.of(fit, tuple(note for note, holds in said.items() if holds))
-
-    @classmethod
-    def of(cls, fit: Calibration, notes: tuple[str, ...] = ()) -> Self:
-        """Internal: the model of a calibration, unless it did not converge."""
-        if not fit.diagnostics.converged:
-            raise ModelError("the direct fit did not converge")
-        return cls(fit.stock.market, fit.stock.dynamics, fit.diagnostics, notes)
+        notes = tuple(note for note, holds in said.items() if holds)
+        return cls(fit.stock.market, fit.stock.dynamics, converged(fit), notes)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -104,6 +98,17 @@ class CarrMadanDirect(Stock, CreditEquityModel):
         vol = self.dynamics.vol
         terms = zip(*vol.basis.terms[:3], vol.coefficients.tolist(), strict=True)
         return {f"{GROUPS[group]}_{space}_{time}": value for space, time, group, value in terms}
+
+
+def converged(fit: Calibration) -> Diagnostics:
+    if not fit.diagnostics.converged:
+        raise ModelError("the direct fit did not converge")
+    return fit.diagnostics
+
+
+def model_of(fit: Calibration) -> CarrMadanDirect:
+    """The model of a calibration, unless it did not converge."""
+    return CarrMadanDirect(fit.stock.market, fit.stock.dynamics, converged(fit))
 
 
 def below_default_value(market: Market, survival: Array, quotes: OptionChain) -> Mask:
