@@ -111,7 +111,7 @@ def figure1(study: Study, groups: dict[str, list[Subset]]) -> Figure:
     if not groups:
         return empty_figure(NO_SURFACE)
     t = study_grid(study.config.grid)[1][:, 0]
-    figure = new_figure(3.6, 1.5 + 2.5 * len(groups))
+    figure = new_figure(3.6)
     axes = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
     for ax, (name, group) in zip(axes, groups.items(), strict=True):
         for subset in group:
@@ -143,7 +143,9 @@ def figure2(study: Study, groups: dict[str, list[Subset]]) -> Figure:
                 if side == 0:
                     ax.set_title(" ")  # keeps the room for a title that spans the pair
                     title = f"{name}: {subset.label}"
-                    ax.text(-0.3, 1.07, title, transform=ax.transAxes, in_layout=False)
+                    ax.annotate(
+                        title, (0, 1), (-24, 6), "axes fraction", "offset points", in_layout=False
+                    )
     first[1].set_ylim(bottom=0)
     figure.legend(*first[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
