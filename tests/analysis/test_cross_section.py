@@ -2,9 +2,13 @@ import numpy as np
 import pandas as pd
 from numpy.testing import assert_allclose
 
-from jtdvol.analysis.cross_section import interval, pooled
+from jtdvol.analysis.cross_section import by_name, cross_section, interval, pooled
+from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import describe
+from jtdvol.config import Config
 from jtdvol.config.analysis import BootstrapSettings
+from jtdvol.csvfile import read_csv
+from jtdvol.engine.layout import Results
 
 SETTINGS = BootstrapSettings(block_days=20, draws=200)
 
@@ -39,3 +43,20 @@ def test_pooling_the_names_summaries_equals_summarising_all_their_days():
     together = pooled(describe(frame, ["x"], list("ABCD")), ["x"])
     assert_allclose(together.x, [values.mean(), values.std(ddof=1), values.max(), values.min()])
     assert set(together.days) == {9}
+
+
+def test_groups_and_names_average_the_regressions_kept(run_scripts, market_tables):
+    results = run_scripts(market_tables([50, 300, 700], ["GM", "F", "N03"]), r2_threshold=0.93)
+    study = Study.load(Results(results, 1), Config())
+    rows = read_csv(results / "regressions.csv").query("specification == 'log_share'")
+    rows = rows.merge(read_csv(results / "days.csv"), on=["ticker", "date"])
+    kept = rows[rows.kept]
+    assert 0 < len(kept) < len(rows)
+    means = cross_section(study).query("specification == 'log_share' and term == 'log_strike'")
+    means = means.set_index("group")["mean"]
+    assert_allclose(means["all names"], kept.log_strike.mean())
+    assert_allclose(means["2005"], kept.log_strike[kept.date.str.startswith("2005")].mean())
+    middling = kept.cds_mean_bp.between(300, 1000)
+    assert_allclose(means["300 to 1,000 bp"], kept.log_strike[middling].mean())
+    names = by_name(study).set_index("ticker").log_share_log_strike.dropna()
+    assert_allclose(names, kept.groupby("ticker").log_strike.mean())

@@ -66,3 +66,11 @@ def test_the_run_needs_no_options_and_leaves_out_a_spike(run_scripts):
     assert list(table.tenor) == ["1Y", "3Y", "5Y"]
     assert list(table.elasticity) == pytest.approx([-1.5, -1.1, -0.8])
     assert (set(table.horizon_days), set(table.observations)) == ({7}, {17})
+
+
+def test_a_change_of_clause_is_not_taken_for_a_move_in_the_spread():
+    switched = DATES >= "2006-03-08"
+    spreads = dict.fromkeys(TENORS.values(), np.nan) | {12: (5 + switched) * CLOSE**-1.2}
+    quotes = pd.DataFrame({"date": DATES, "close": CLOSE, "switches": 1 * switched} | spreads)
+    found = list(name_elasticities(quotes, np.empty(0, "datetime64[D]"), np.empty(0)))
+    assert [(round(row[2], 9), row[-1]) for row in found] == [(-1.2, 1)] * 3

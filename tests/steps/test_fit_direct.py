@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from jtdvol import fit_day
 from jtdvol.csvfile import read_csv
+from jtdvol.models.direct.stock import Stock
 
 STEPS = ["fit_direct", "collect_direct"]
 QUICK = {"direct": {"short_end": []}}
@@ -86,3 +87,12 @@ def test_other_short_ends_move_the_slope_of_f_and_hardly_the_fit(run_scripts, ma
     )
     assert low.log_maturity - 0.2 > own.log_maturity > high.log_maturity + 0.2
     assert min(low.inside_spread, high.inside_spread) > 0.9
+
+
+def test_the_separate_solver_notices_a_wrong_f(run_scripts, market_tables, monkeypatch):
+    true_f = Stock.hazard_scale
+    monkeypatch.setattr(Stock, "hazard_scale", lambda self, t: 1.02 * true_f(self, t))
+    day = read_csv(
+        run_scripts(market_tables([300], ["GM"]), STEPS, **QUICK) / "direct/days.csv"
+    ).iloc[0]
+    assert (day.status, day["flags"], day.reprice_refinements) == ("ok", "reprice_failed", 2)

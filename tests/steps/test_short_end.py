@@ -26,5 +26,5 @@ def test_tight_quotes_on_deep_puts_narrow_the_short_end_where_quotes_near_the_mo
         return [1 if isinstance(other, Stopped) else other.multiple for other in found]
 
     assert reached(92, 0.1) == [0.5, 2]
-    low, high = reached(55, 0.005)
-    assert 0.5 < low <= 1 <= high < 1.5
+    low, high = reached(65, 0.01)
+    assert 0.8 < low <= 1 <= high < 1.5

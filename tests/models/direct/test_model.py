@@ -147,3 +147,9 @@ def test_it_needs_a_cds_curve_and_some_quotes():
         CarrMadanDirect.calibrate(
             replace(observed, options=observed.options.where(np.arange(54) < 3))
         )
+
+
+def test_the_coarse_meshs_error_does_not_reach_the_fitted_prices():
+    observed = measure_bias.observations(0.35, 0.5)
+    quotes, model = observed.options, CarrMadanDirect.calibrate(observed)
+    assert_allclose(model.implied_vol(quotes.strike, quotes.maturity), quotes.vol, atol=6e-5)

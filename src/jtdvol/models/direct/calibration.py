@@ -36,8 +36,9 @@ SIZES = {
 }
 # In half spreads: the first and the least noise, and an error that is never an outlier.
 FIRST_NOISE, LEAST_NOISE, TOLERATED = 10.0, 0.02, 3.0
-# f is flagged if this share of the defaults at one year strike a stock below every quoted strike.
-MOSTLY = 0.6
+# f is the hazard over E[X^p], which starts at 1. It is flagged if, within a year, prices below
+# every quoted strike give this much of that moment.
+MOST_UNSEEN = 1.25
 
 
 @dataclass(frozen=True)
@@ -108,14 +109,14 @@ def calibrate(
         if settled := number > 0 and np.sqrt(np.mean(shift**2)) < 0.1 * max(estimate.noise, 0.1):
             break
 
-    unseen = dynamics.default_share_below(targets.k.min(), min(basis.expiries[-1], 1.0))
+    unseen = dynamics.moment_below(targets.k.min(), min(basis.expiries[-1], 1.0))
     diagnostics = Diagnostics(
         converged=bool(settled and estimate.converged),
         rounds=number + 1,
         steps=estimate.steps,
         effective_parameters=estimate.effective_parameters,
         noise=estimate.noise,
-        rests_on_tail=bool(fitted.penalties.any() or unseen > MOSTLY),
+        rests_on_tail=bool(fitted.penalties.any() or unseen > MOST_UNSEEN),
     )
     return Calibration(stock, forwards, premium, diagnostics)
 

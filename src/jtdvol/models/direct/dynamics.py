@@ -72,11 +72,10 @@ class Dynamics:
             moment[horizons == horizon] = CubicSpline(t_mid, logs)(t[horizons == horizon])
         return self.curve.hazard(t) / np.exp(moment)
 
-    def default_share_below(self, k: float, t: float) -> float:
-        """The share of the defaults at time `t` that strike a stock below X = `k`."""
+    def moment_below(self, k: float, t: float) -> float:
+        """E[X^p; X < k] at time `t`, given no default."""
         nodes, masses = self.masses(t)
-        rates = np.abs(masses) * nodes**self.p
-        return float(rates[nodes < k].sum() / rates.sum())
+        return float(np.abs(masses) @ (nodes**self.p * (nodes < k)) / masses.sum())
 
     def _horizon(self, t: Array) -> Array:
         last = self.vol.basis.expiries[-1]
