@@ -27,14 +27,18 @@ NAN = np.nan
 )
 def test_the_rule_where_the_papers_method_gives_one(finding, direct, reach, short_ends, expected):
     ends = np.array([0, -reach, reach])
-    found = Evidence(1.0, *(direct + ends), *(direct - 1 + ends), *short_ends)
+    found = Evidence(1.0, *(direct + ends), *(direct - 1 + ends), *short_ends, 0.5)
     assert verdict(FINDINGS[finding], found) == expected
+    on_tail = verdict(FINDINGS[finding], found._replace(share_on_tail=0.6))
+    assert on_tail == ("no days" if np.isnan(direct) else "not identified")
 
 
 def test_the_methods_are_compared_on_their_common_days_alone(tmp_path):
     def daily(dates, values):
         keys = pd.DataFrame({"ticker": "X", "date": dates})
-        return Daily(keys, np.tile(np.array(values)[:, None], len(FINDINGS)))
+        return Daily(
+            keys, np.tile(np.array(values)[:, None], len(FINDINGS)), np.array(values) > 3.5
+        )
 
     path = tmp_path / "short_end.csv"
     path.write_text(
@@ -46,3 +50,4 @@ def test_the_methods_are_compared_on_their_common_days_alone(tmp_path):
     row = survivors(Config(), paper, direct, path, False).set_index("item").loc["f_on_maturity"]
     assert (row.days, row.paper_method, row.direct, row.difference) == (2, 1.5, 3.5, 2)
     assert (row.short_end_least, row.short_end_most) == (-0.5, 3.5)
+    assert row.share_on_tail == 0.5

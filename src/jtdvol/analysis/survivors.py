@@ -16,7 +16,7 @@ from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order, seeded
 from jtdvol.config import Config
 from jtdvol.csvfile import csv_blocks
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, Mask
 
 # Two values of a slope are alike within this fraction of the paper's method's.
 ALIKE = 0.25
@@ -65,12 +65,16 @@ class Evidence(NamedTuple):
     short_end_least: float
     short_end_most: float
     """The means of each day's least and greatest value, over hazards that reprice its CDS curve."""
+    share_on_tail: float
+    """The share of the days that are flagged `f_rests_on_tail`."""
 
 
 def verdict(finding: Finding, found: Evidence) -> str:
     """The rule that docs/direct.md states. A comparison with a missing interval is false."""
     if np.isnan(found.direct):
         return "no days"
+    if found.share_on_tail > 0.5:
+        return "not identified"
     if finding.sign:
         if found.short_end_least < 0 < found.short_end_most:
             return "not identified"
@@ -92,13 +96,15 @@ class Daily(NamedTuple):
 
     keys: pd.DataFrame
     values: Array
+    on_tail: Mask
 
     @classmethod
     def of(cls, study: Study) -> "Daily":
-        keys = study.days.loc[study.days.status == "ok", ["ticker", "date"]]
+        keys = study.days.loc[fitted := study.days.status == "ok", ["ticker", "date"]]
+        on_tail = study.days["flags"][fitted].str.contains("f_rests_on_tail").to_numpy(bool)
         years = study.config.grid.years
         values = [_value(study.slopes(f.specification), f, years) for f in FINDINGS.values()]
-        return cls(keys.reset_index(drop=True), np.column_stack(values))
+        return cls(keys.reset_index(drop=True), np.column_stack(values), on_tail)
 
 
 def _value(rows: pd.DataFrame, finding: Finding, years: tuple[float, float]) -> Array:
@@ -132,6 +138,7 @@ def survivors(
 
     def rows(label: str, own: np.ndarray) -> Iterator[dict[str, object]]:
         days = shared[own]
+        on_tail = direct.on_tail[days].mean()
         for i, (key, finding) in enumerate(FINDINGS.items()):
             theirs, ours = paper.values[places[days], i], direct.values[days, i]
             table = np.column_stack([ours, ours - theirs, theirs, least[days, i], most[days, i]])
@@ -141,7 +148,7 @@ def survivors(
             ends = interval(table[:, :2], names[own], dates[own], config.bootstrap, random)
             by_direct, difference, by_paper, *short_ends = mean(table)
             found = Evidence._make(
-                [by_paper, by_direct, *ends[:, 0], difference, *ends[:, 1], *short_ends]
+                [by_paper, by_direct, *ends[:, 0], difference, *ends[:, 1], *short_ends, on_tail]
             )
             yield {"ticker": label, "item": key, **found._asdict()} | {
                 "days": int(np.isfinite(table[:, 1]).sum()),

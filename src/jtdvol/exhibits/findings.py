@@ -19,7 +19,7 @@ from jtdvol.exhibits.table import number
 
 VERDICTS = {
     "survives": "Survives the direct fit",
-    "reversed": "Reversed by the direct fit",
+    "reversed": "Has the opposite sign in the direct fit",
     "depends on the method": "Depends on the method",
     "not identified": "Not identified by the quotes",
     "inconclusive": "Inconclusive",
@@ -61,7 +61,7 @@ def _survivors(rows: pd.DataFrame) -> Iterator[str]:
         if claims:
             yield f"{heading}: {'; '.join(claims)}."
     if len(rows) and rows.difference_low.isna().any():
-        yield "Too few days or names for intervals, so these verdicts describe this sample only."
+        yield "Too few days for intervals, so these verdicts describe those days only."
 
 
 def _direct_fit(rows: pd.DataFrame) -> str:

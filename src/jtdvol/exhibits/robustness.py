@@ -93,6 +93,7 @@ def robustness_figure(means: pd.DataFrame) -> Figure:
                 )
                 if len(tickers) <= 2:
                     ax.axvline(own[term].iloc[0], color=colour, linewidth=0.4, linestyle="-")
+            ax.locator_params("x", nbins=3)
             ax.set_xlabel(f"slope on {symbol(term)}")
     axes[0, 0].set_yticks(range(len(order)), order)
     axes[0, 0].set_ylim(len(order) - 0.5, -0.5)

@@ -12,8 +12,9 @@ RULE = (
     "short-end hazard agrees. A size survives if the interval for the difference lies within "
     f"{ALIKE:.0%} of the paper's method's value, and depends on the method if it lies wholly "
     "beyond that. A number is not identified if the short-end hazards change its sign, or for a "
-    f"size, move it by over {2 * ALIKE:.0%} of that value. With too few days for an interval, the "
-    "means alone decide, and the verdict describes those days only."
+    f"size, move it by over {2 * ALIKE:.0%} of that value, or if on most days f rests on prices "
+    "below every quoted strike. With too few days for an interval, the means alone decide, "
+    "and the verdict describes those days only."
 )
 
 
