@@ -9,7 +9,7 @@ import itertools
 import json
 import re
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -48,11 +48,9 @@ def main(scratch: Path, names: int = 500, days: int = 5000) -> None:
     (scratch / "none").mkdir()
     work, tickers = scratch / "results" / "work", [f"N{n:03}" for n in range(names)]
     dates, some = np.busday_offset("2000-01-03", np.arange(days)).tolist(), names // DIRECT_SHARE
-    for step in ("fit_weibull", "fit_vgssd", "recover", "reprice"):
-        deal_records(work / step, tickers, dates)
-    deal_records(work / "fit_direct", tickers[:some], dates)
-    deal_records(work / "compare_models", tickers, dates[::21])
-    deal_store(work / "ingest", tickers, dates)
+    # In another process, since a job's peak memory starts from that of its parent.
+    with ProcessPoolExecutor(1) as other:
+        other.submit(deal, work, tickers, dates).result()
 
     def run(name: str) -> None:
         script = project_root() / "workflow" / "scripts" / f"{name}.py"
@@ -67,6 +65,14 @@ def main(scratch: Path, names: int = 500, days: int = 5000) -> None:
         if "collect_direct" in stage:
             repeat_direct(work.parent / "direct", tickers, some)
     print(f"report.html: {(work.parent / 'report.html').stat().st_size / 1e6:.1f} MB")
+
+
+def deal(work: Path, tickers: list[str], dates: list[dt.date]) -> None:
+    for step in ("fit_weibull", "fit_vgssd", "recover", "reprice"):
+        deal_records(work / step, tickers, dates)
+    deal_records(work / "fit_direct", tickers[: len(tickers) // DIRECT_SHARE], dates)
+    deal_records(work / "compare_models", tickers, dates[::21])
+    deal_store(work / "ingest", tickers, dates)
 
 
 def deal_records(folder: Path, tickers: list[str], dates: list[dt.date]) -> None:
