@@ -17,10 +17,10 @@ ANNOUNCED = set()
 
 def brief(record):
     """A filter for the terminal: a line as each step begins, in place of the bookkeeping."""
-    event, rule = str(getattr(record, "event", "")), getattr(record, "rule_name", None)
-    script = project_root() / "workflow" / "scripts" / f"{rule}.py"
-    if event == "job_info" and rule not in ANNOUNCED and script.exists():
-        ANNOUNCED.add(rule)
+    event, step = str(getattr(record, "event", "")), getattr(record, "rule_name", None)
+    script = project_root() / "workflow" / "scripts" / f"{step}.py"
+    if event == "job_info" and step not in ANNOUNCED and script.exists():
+        ANNOUNCED.add(step)
         doing = ast.get_docstring(ast.parse(script.read_bytes()))
         print(f"{time.time() - STARTED:5.0f} s  {doing}", file=sys.stderr)
     hidden = event in HIDDEN_EVENTS or HIDDEN_LINES.match(record.getMessage())

@@ -2,21 +2,22 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Self
 
 import pandas as pd
 
 from jtdvol.config import Config
-from jtdvol.csvfile import csv_blocks
 from jtdvol.data.origin import Source
 from jtdvol.engine.layout import Results
-from jtdvol.steps.regress import SPECIFICATIONS
+from jtdvol.largecsv import read_large_csv
 
 # With more names than this, exhibits describe the cross-section and not each name.
 FEW_NAMES = 4
 # Columns of days.csv that are only ever summed, or not used at all, and so are not kept by day.
-SUMMED = r"^(dropped_|cds_used|cds_dropped|rows_dropped|rates_age|recovery|reprice_refinements)"
+SUMMED = (
+    r"^(dropped_|cds_used|cds_dropped|cds_miss|rows_dropped|rates_age|recovery"
+    r"|reprice_refinements|effective_parameters|noise|expiries|parity_expiries)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +32,19 @@ class Study:
 
     @classmethod
     def load(cls, results: Results, config: Config, method: str = "") -> Self:
-        """The paper's method, or `direct`. Blocks keep the peak near the size of the result."""
-        folder, sums, blocks = results.folder / method, [], []
-        regressions = read_regressions(folder / "regressions.csv")
-        for block in csv_blocks(folder / "days.csv"):
-            summed = block.filter(regex=SUMMED)
-            sums.append(summed.sum())
-            blocks.append(block.drop(columns=[*summed.columns, "dividend_source"]))
-        days = pd.concat(blocks, ignore_index=True)
+        """The paper's method, or `direct`."""
+        folder, sums = results.folder / method, []
+
+        def without_sums(block: pd.DataFrame) -> pd.DataFrame:
+            sums.append((summed := block.filter(regex=SUMMED)).sum())
+            return block.drop(columns=[*summed.columns, "dividend_source"])
+
+        days = read_large_csv(folder / "days.csv", without_sums, ["status"])
+        regressions = read_large_csv(
+            folder / "regressions.csv",
+            lambda block: block.drop(columns="r2").astype({"kept": bool}),
+            ["ticker", "date", "specification"],
+        )
         return cls(config, results.source, days, regressions, pd.DataFrame(sums).sum())
 
     @property
@@ -60,10 +66,3 @@ class Study:
         """Its rows of `regressions`, under the index that their days have in `days`."""
         rows = self.regressions[self.regressions.specification == specification]
         return rows.set_axis(self.days.index[self.days.status == "ok"])
-
-
-def read_regressions(path: Path) -> pd.DataFrame:
-    """Ten million rows must fit in memory, so R², which `kept` stands for, is left out."""
-    kinds = {"specification": pd.CategoricalDtype(list(SPECIFICATIONS)), "kept": bool}
-    blocks = [block.drop(columns="r2").astype(kinds) for block in csv_blocks(path)]
-    return pd.concat(blocks, ignore_index=True)

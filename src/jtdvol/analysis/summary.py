@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,20 +32,30 @@ def describe(frame: pd.DataFrame, columns: Sequence[str], tickers: Sequence[str]
     """A row for each ticker and statistic. A ticker with no days has empty cells."""
     values = frame[list(columns)].astype(float)
     each = values[whole := values.notna().all(axis=1)].groupby(frame.ticker[whole])
-    days = each.size().reindex(tickers, fill_value=0)
-    found = {name: each.agg(name).reindex(tickers).assign(days=days) for name in STATISTICS}
+    days = each.size().pipe(_by_text).reindex(tickers, fill_value=0)
+    found = {
+        name: each.agg(name).pipe(_by_text).reindex(tickers).assign(days=days)
+        for name in STATISTICS
+    }
     table = pd.concat(found, names=["statistic", "ticker"]).swaplevel()
     order = pd.MultiIndex.from_product([tickers, STATISTICS], names=["ticker", "statistic"])
     return table.reindex(order).reset_index()
+
+
+def _by_text(table: Any) -> Any:
+    """Tickers may come as categories, which cannot be looked up by a name that they lack."""
+    return table.set_axis(table.index.astype(str))
 
 
 def describe_regressions(
     regressions: pd.DataFrame, name: str, tickers: Sequence[str]
 ) -> pd.DataFrame:
     """`describe` over the regressions kept, with their share of all that were run."""
-    ran = regressions[regressions.specification == name]
-    table = describe(ran[ran.kept.astype(bool)], SPECIFICATIONS[name].terms, tickers)
-    table["share_kept"] = table.ticker.map(ran.groupby("ticker").kept.mean()).astype(float)
+    terms = SPECIFICATIONS[name].terms
+    ran = regressions.loc[regressions.specification == name, ["ticker", "kept", *terms]]
+    table = describe(ran[ran.kept.astype(bool)], terms, tickers)
+    shares = dict(ran.groupby("ticker").kept.mean().items())
+    table["share_kept"] = table.ticker.map(shares).astype(float)
     table.insert(0, "specification", name)
     return table
 

@@ -116,11 +116,11 @@ def _value(rows: pd.DataFrame, finding: Finding, years: tuple[float, float]) -> 
 
 def short_end_range(direct: Daily, path: Path, years: tuple[float, float]) -> tuple[Array, Array]:
     """Each day's least and greatest value, over its own fit and those in short_end.csv."""
-    least, most, days = direct.values.copy(), direct.values.copy(), _index(direct.keys)
+    least, most, days = direct.values.copy(), direct.values.copy(), _Days(direct.keys)
     for block in csv_blocks(path):
         for i, finding in enumerate(FINDINGS.values()):
             rows = block[block.specification == finding.specification]
-            places, values = days.get_indexer(_index(rows)), _value(rows, finding, years)
+            places, values = days.find(rows), _value(rows, finding, years)
             np.fmin.at(least[:, i], places, values)
             np.fmax.at(most[:, i], places, values)
     return least, most
@@ -131,7 +131,7 @@ def survivors(
 ) -> pd.DataFrame:
     """A row for each finding and name, and for all names together if `pooled`."""
     least, most = short_end_range(direct, short_end, config.grid.years)
-    places = _index(paper.keys).get_indexer(_index(direct.keys))
+    places = _Days(paper.keys).find(direct.keys)
     shared = np.flatnonzero(places >= 0)
     keys = direct.keys.iloc[shared]
     (names, tickers), (dates, _) = (pd.factorize(keys[key], sort=True) for key in keys.columns)
@@ -161,29 +161,39 @@ def survivors(
     return pd.DataFrame([row for part in parts for row in rows(*part)], columns=columns)
 
 
-def _index(keys: pd.DataFrame) -> pd.MultiIndex:
-    return pd.MultiIndex.from_frame(keys[["ticker", "date"]])
+class _Days:
+    """Finds rows by ticker and date, in far less memory than an index of pairs would."""
+
+    def __init__(self, keys: pd.DataFrame) -> None:
+        self._tickers, self._dates = (pd.Index(keys[name].unique()) for name in ("ticker", "date"))
+        self._places = np.full((len(self._tickers) + 1, len(self._dates) + 1), -1, np.int32)
+        self._places[self._cell(keys)] = np.arange(len(keys))
+
+    def find(self, rows: pd.DataFrame) -> np.ndarray:
+        """Each row's place among the keys, or -1."""
+        return self._places[self._cell(rows)]
+
+    def _cell(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        return self._tickers.get_indexer(rows.ticker), self._dates.get_indexer(rows.date)
 
 
 def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
     """f's slopes and the option errors under each short end, over all days with a surface."""
-    measures = ["multiple_used", "maturity", "log_maturity", "vol_rmse", "inside_spread"]
-    own = direct.slopes("log_hazard")[["ticker", "date", *measures[1:3]]].assign(multiple_used=1.0)
-    days, multiples = _index(own), sorted({1.0, *direct.config.direct.short_end})
-    values = np.full((len(multiples), len(own), len(measures)), np.nan)
+    slopes, errors = ["maturity", "log_maturity"], ["vol_rmse", "inside_spread"]
+    own = direct.slopes("log_hazard")[slopes].assign(multiple_used=1.0)
+    own = own.join(direct.days[["ticker", "date", *errors]])
+    measures, days = ["multiple_used", *slopes, *errors], _Days(own)
+    fitted = own[measures].to_numpy(float)
+    multiples = sorted({1.0, *direct.config.direct.short_end})
+    # A day that allows no move in one direction counts there as it was fitted.
+    changes, moved = np.zeros((len(multiples), len(measures))), np.zeros(len(multiples), int)
     for block in csv_blocks(path):
         rows = block[block.specification == "log_hazard"]
-        place = (
-            np.searchsorted(multiples, rows.multiple * (1 - 1e-9)),
-            days.get_indexer(_index(rows)),
-        )
-        values[place] = rows[measures].to_numpy(float)
-    fitted = own.join(direct.days[measures[3:]])[measures].to_numpy(float)
-    allowed = np.isfinite(values[..., 0]) | (np.array(multiples) == 1)[:, None]
-    # A day that allows no move in one direction counts there as it was fitted.
-    means = pd.DataFrame(
-        [mean(np.where(np.isfinite(each[:, :1]), each, fitted)) for each in values],
-        columns=measures,
-    )
+        place = np.searchsorted(multiples, rows.multiple.to_numpy(float) * (1 - 1e-9))
+        change = rows[measures].to_numpy(float) - fitted[days.find(rows)]
+        np.add.at(changes, place, np.nan_to_num(change))
+        np.add.at(moved, place, 1)
+    counts = np.maximum(np.isfinite(fitted).sum(0), 1)
+    means = pd.DataFrame(mean(fitted) + changes / counts, columns=measures)
     means.insert(0, "multiple", multiples)
-    return means.assign(days=len(own), days_allowed=allowed.sum(1))
+    return means.assign(days=len(own), days_moved=moved)

@@ -34,7 +34,7 @@ def attrition_table(study: Study, audit: dict[str, Any] | None = None) -> Table:
     audit = audit or {"tables": {}}
     days = study.days
     filtered = days.quotes_used.notna()
-    lost = days[days.status != "ok"].groupby(["status", "reason"]).size()
+    lost = days[days.status != "ok"].astype({"status": str}).groupby(["status", "reason"]).size()
     stages: dict[str, list[tuple[str, float]]] = {
         "Rows, on reading": [
             line

@@ -42,8 +42,10 @@ def published_table(n: int) -> pd.DataFrame:
 
 
 def in_paper_period(study: Study) -> Study:
+    period = pd.date_range(START, END).strftime("%Y-%m-%d")
+
     def within(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame[frame.date.between(START.isoformat(), END.isoformat())]
+        return frame[frame.date.isin(period)]
 
     return replace(study, days=within(study.days), regressions=within(study.regressions))
 

@@ -69,7 +69,7 @@ def short_end_table(data: pd.DataFrame) -> Table:
             *(number(v, ".3f") for v in (row.maturity, row.log_maturity)),
             number(100 * row.vol_rmse, ".2f"),
             number(row.inside_spread, ".1%"),
-            f"{row.days_allowed:,}" * (row.multiple != 1),
+            f"{row.days_moved:,}" * (row.multiple != 1),
         ]
         for row in data.itertuples()
     ]
