@@ -30,10 +30,6 @@ class VarianceTerms(NamedTuple):
     gap: Array
     """(P(M > k) - P_p(M > k)) / (k m(k))."""
 
-    def local_variance(self, hazard: Array) -> Array:
-        """Eq. (12), given the survival curve's hazard."""
-        return self.free + 2 * hazard * self.gap
-
 
 class MarginalLaw(Protocol):
     """The law of M(t) at each t. `k` is the strike over the default-free forward."""
@@ -109,7 +105,7 @@ class Recovery:
         strike, t = positive("strike", strike), positive("maturity", t)
         terms = self.law.variance_terms(self.p, strike / self.free_forward(t), t)
         hazard = self.curve.hazard(t)
-        local = terms.local_variance(hazard)
+        local = terms.free + 2 * hazard * terms.gap
         # Where the law has next to no mass, Dupire's variance can pass the range of a float.
         with np.errstate(over="ignore"):
             jump = 2 * hazard * np.where(hazard > 0, terms.tail - terms.gap, 0.0)

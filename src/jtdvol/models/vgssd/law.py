@@ -126,12 +126,11 @@ class VGSSD:
 
     def variance_terms(self, p: float, k: ArrayLike, t: ArrayLike) -> VarianceTerms:
         """Eq. (12) without differences. Ratios are taken in logs, so tails keep their digits."""
-        return self.variance_terms_at(p, self.standardise(k, self.scale(t)), t)
-
-    def variance_terms_at(self, p: float, x: Array, t: ArrayLike) -> VarianceTerms:
-        """At values of X. Its density and tail do not depend on `t`, and are computed once."""
         s = self.scale(t)
-        psi_p = self.psi(p * s)
+        x, psi_p = self.standardise(k, s), self.psi(p * s)
+        # The repricing grid follows the law, so its rows share their x, density and plain tail.
+        if x.ndim == s.ndim == 2 and len(s) > 1 and np.abs(x - x[0]).max(initial=0.0) < 1e-12:
+            x = x[0]
         rule = self._tail_rule(x, s, p * s)
         clock, deviation = rule.root**2, self.sigma * rule.root
         joint = rule.log_weight - np.log(ROOT_TWO_PI * deviation)

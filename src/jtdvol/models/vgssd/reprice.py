@@ -32,19 +32,7 @@ class Repricing:
 def reprice(
     model: Recovery, strikes: Array, maturities: Array, nodes: int = 400, steps: int = 40
 ) -> Repricing:
-    """Feed a model's σ and f to the forward equation, and compare the result with its own prices.
-
-    Args:
-        model: A recovery with a VGSSD law; else `ModelError` is raised.
-        strikes: A row for each maturity, in the spot's currency.
-        maturities: Increasing years. The solve starts from the fitted law at the first.
-        nodes: Nodes in the stock price.
-        steps: Steps in time.
-
-    Returns:
-        The equation's `calls` and `survival`, with the largest `call_error`, as a fraction of
-        spot, and the largest `survival_error`.
-    """
+    """Solve from `maturities[0]`, and compare at each maturity and its row of `strikes`."""
     law = model.law
     if not isinstance(law, VGSSD):
         raise ModelError("the repricing grid is built for the VGSSD law")
@@ -60,14 +48,13 @@ def reprice(
         return np.log(model.free_forward(t))[:, None] + s * x - law.psi(s)
 
     # σ is computed at a few times and interpolated, to an accuracy that follows the grid's.
-    rough = replace(law, tolerance=min(2.5 / nodes**2, 1e-3))
+    rough = replace(model, law=replace(law, tolerance=min(2.5 / nodes**2, 1e-3)))
     chebyshev = chebpts1(max(nodes.bit_length() - 3, 4))
     variance = np.empty((len(middle), len(x)))
     for start, end in itertools.pairwise([maturities[0], *jumps, maturities[-1]]):
         centre, radius = np.log(start * end) / 2, np.log(end / start) / 2
         t = np.exp(centre + radius * chebyshev)
-        terms = rough.variance_terms_at(model.p, x, t[:, None])
-        table = np.log(terms.local_variance(model.curve.hazard(t[:, None])))
+        table = 2 * np.log(rough.surface(np.exp(log_spots(t)), t[:, None]).local_vol)
         piece = (middle > start) & (middle < end)
         powers = np.vander((np.log(middle[piece]) - centre) / radius, len(chebyshev))
         variance[piece] = np.exp(powers @ np.linalg.solve(np.vander(chebyshev), table))
