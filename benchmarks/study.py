@@ -14,7 +14,7 @@ from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rat
 from jtdvol.engine.warm import OPT_OUT
 from jtdvol.launch import snakemake_command
 
-ROUNDS = 5
+ROUNDS = 3
 EMPTY_JOBS = 60
 EMPTY_WORKFLOW = """
 rule all:

@@ -48,7 +48,7 @@ def save_figure(
     lines = textwrap.fill(source, int(19 * figure.get_figwidth()))
     figure.supxlabel(lines, fontsize=7, color="0.3", style="italic")
     # Laid out once, here. With any layout engine left, each save would draw the figure twice.
-    if engine := figure.get_layout_engine():
+    if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)
     figure.set_layout_engine(None)
     for suffix in formats:
