@@ -80,7 +80,7 @@ def surface_truth_table(errors: dict[str, pd.DataFrame]) -> Table:
     ]
     notes = [
         "Medians over days of the typical and the largest relative error on the grid. The largest",
-        "in σ falls on the earnings bump, which is narrower than the gap between two expiries.",
+        "in σ is often near the earnings bump, which is narrower than the gap between expiries.",
     ]
     return Table(
         "Errors against the known σ and f",
