@@ -13,7 +13,7 @@ from jtdvol.engine.job import Job
 from jtdvol.engine.outcome import Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.survival import Weibull
-from jtdvol.steps.results import CreditFit, GridSurface, RepriceCheck, SmileFit
+from jtdvol.steps.results import CreditFit, DirectFit, GridSurface, RepriceCheck, SmileFit
 
 DAY_COLUMNS = (
     *("ticker", "date", "status", "reason", "c", "a", "cds_rmse_bp"),
@@ -26,6 +26,22 @@ DAY_COLUMNS = (
 DAY_STEPS = ("fit_weibull", "fit_vgssd", "recover", "reprice")
 
 
+def common_columns(
+    inputs: DaySummary,
+    credit: CreditFit | Stopped,
+    fit: SmileFit | DirectFit | Stopped,
+    *later: object,
+) -> dict[str, Any]:
+    """What both methods' days.csv say alike. The first step that stopped gives the status."""
+    row = asdict(inputs) | credit.counts | fit.counts | {"status": "ok", "reason": ""}
+    if stopped := next((step for step in (credit, fit, *later) if isinstance(step, Stopped)), None):
+        row |= {"status": stopped.status, "reason": stopped.reason}
+    if isinstance(credit, CreditFit):
+        row |= {"cds_rmse_bp": credit.rmse_bp, "recovery": credit.recovery}
+        row["cds_mean_bp"] = credit.mean_spread_bp
+    return row
+
+
 def day_row(
     config: Config,
     inputs: DaySummary,
@@ -34,14 +50,9 @@ def day_row(
     surface: GridSurface | Stopped,
     check: RepriceCheck | Stopped,
 ) -> dict[str, Any]:
-    """The first step that did not succeed gives the status. Repricing only raises a flag."""
-    row = asdict(inputs) | credit.counts | smile.counts | {"status": "ok", "reason": ""}
-    for step in (surface, smile, credit):
-        if isinstance(step, Stopped):
-            row |= {"status": step.status, "reason": step.reason}
+    """Repricing only raises a flag, and never gives the status."""
+    row = common_columns(inputs, credit, smile, surface)
     if isinstance(credit, CreditFit):
-        row |= {"cds_rmse_bp": credit.rmse_bp, "recovery": credit.recovery}
-        row["cds_mean_bp"] = credit.mean_spread_bp
         row |= asdict(credit.curve) if isinstance(credit.curve, Weibull) else {}
     if isinstance(smile, SmileFit):
         row |= asdict(smile.law) | {

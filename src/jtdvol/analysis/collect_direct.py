@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from jtdvol.analysis.collect_days import common_columns
 from jtdvol.analysis.collect_surfaces import parquet_writer, surface_writer
 from jtdvol.config import Config
 from jtdvol.csvfile import csv_writer
@@ -81,18 +82,9 @@ def write_direct(job: Job) -> None:
 
 def day_row(config: Config, inputs: DaySummary, day: DirectDay) -> Row:
     credit, fit = day.credit, day.fit
-    row = asdict(inputs) | credit.counts | fit.counts | {"status": "ok", "reason": ""}
-    for step in (fit, credit):
-        if isinstance(step, Stopped):
-            row |= {"status": step.status, "reason": step.reason}
+    row = common_columns(inputs, credit, fit)
     if isinstance(credit, CreditFit):
-        row |= {
-            "cds_rmse_bp": credit.rmse_bp,
-            "cds_miss_bp": credit.miss_bp,
-            "cds_mean_bp": credit.mean_spread_bp,
-            "recovery": credit.recovery,
-            "default_1y": 1 - float(credit.curve.survival(1.0)),
-        }
+        row |= {"cds_miss_bp": credit.miss_bp, "default_1y": 1 - float(credit.curve.survival(1.0))}
     if isinstance(fit, DirectFit):
         basis = fit.model.dynamics.vol.basis
         row |= asdict(fit.model.diagnostics)

@@ -80,3 +80,8 @@ class Market:
     def forward(self, t: ArrayLike) -> Array:
         """The forward price of the defaultable stock, for delivery in `t` years."""
         return self.spot * np.exp(self.rates.integral(t) - self.dividends.integral(t))
+
+
+def call_less_put(market: Market, strike: ArrayLike, maturity: ArrayLike) -> Array:
+    """Put-call parity for European options, which holds with or without default."""
+    return market.discount(maturity) * (market.forward(maturity) - floats(strike))

@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jtdvol.models.arrays import Array, Mask, ModelError, floats, positive
+from jtdvol.models.arrays import Array, Mask, ModelError, positive
 from jtdvol.models.black import implied_vol
 from jtdvol.models.cds import CdsLegs
 from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market
+from jtdvol.models.curves import Market, call_less_put
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +84,7 @@ class CreditEquityModel(ABC):
 
     def put(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
         """The price of a put, which pays its strike after default."""
-        parity = self.market.discount(maturity) * (self.market.forward(maturity) - floats(strike))
-        return self.call(strike, maturity) - parity
+        return self.call(strike, maturity) - call_less_put(self.market, strike, maturity)
 
     def cds_spreads(self, legs: CdsLegs, recovery: float) -> Array:
         """The par spread of each contract in `legs`, as a decimal, at the given `recovery`."""

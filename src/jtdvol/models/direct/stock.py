@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, not_negative, positive
 from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market
+from jtdvol.models.curves import Market, call_less_put
 from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.killed.options import american_price, exercise_premium
 from jtdvol.models.recovery import Surface
@@ -67,7 +67,7 @@ class Stock:
     def prices(self, quotes: OptionChain) -> Array:
         """The model's price for each of `quotes`, in its own style of exercise."""
         strike, t, own = quotes.strike, quotes.maturity, quotes.american
-        parity = self.market.discount(t) * (self.market.forward(t) - strike)
+        parity = call_less_put(self.market, strike, t)
         prices = self.call(strike, t) - np.where(quotes.call, 0, parity)
         prices[own] = self.american(strike[own], t[own], quotes.call[own])
         return prices

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, Mask, ModelError, floats, not_negative, positive
-from jtdvol.models.curves import Market
+from jtdvol.models.curves import Market, call_less_put
 from jtdvol.models.killed import kernels
 from jtdvol.models.killed.mesh import Mesh
 
@@ -115,7 +115,7 @@ def american_price(
 ) -> Array:
     """The model's own European price, plus the premium, and never less than exercise pays now."""
     market, strike, call = model.market, floats(strike), np.asarray(call, bool)
-    parity = market.discount(maturity) * (market.forward(maturity) - strike)
+    parity = call_less_put(market, strike, maturity)
     price = model.call(strike, maturity) - np.where(call, 0, parity)
     price += exercise_premium(model, local_vol, strike, maturity, call, breaks)
     return np.maximum(price, np.where(call, 1, -1) * (market.spot - strike))
