@@ -1,6 +1,7 @@
 // Browsing single days, and sorting the table of names. Text enters the page only as text.
 "use strict";
-const DAYS = JSON.parse(document.getElementById("day-data").textContent);
+// A shared report has no days, since they hold the vendors' quotes.
+const DAYS = JSON.parse(document.getElementById("day-data")?.textContent ?? "[]");
 const STROKES = {
   "paper's method": { stroke: "#d55e00", "stroke-dasharray": "5 3" },
   "direct fit": { stroke: "#0072b2" },
@@ -95,7 +96,7 @@ function browse() {
     });
     dates.onchange();
   };
-  if (DAYS.length) names.onchange();
+  names.onchange();
 }
 
 function makeSortable(table) {
@@ -117,5 +118,5 @@ function makeSortable(table) {
   });
 }
 
-browse();
+if (DAYS.length) browse();
 document.querySelectorAll("#each-name table").forEach(makeSortable);
