@@ -12,7 +12,7 @@ from jtdvol.errors import InputError
 COMPARED = (
     *("tables/*.csv", "days.csv", "regressions.csv", "surfaces.parquet"),
     *("robustness/*.csv", "compare/*.csv", "papers/claims.csv", "papers/verdicts.csv"),
-    *("direct/*.csv", "direct/*.parquet"),
+    *("direct/*.csv", "direct/*.parquet", "dynamics/*.csv"),
 )
 # The columns that name a row, where a file has them.
 KEYS = (
