@@ -4,11 +4,15 @@ BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study resume test lint bench reference lock
+.PHONY: study paper resume test lint bench reference lock
 
 # ARGS goes to Snakemake: make study ARGS="robustness --config raw=FOLDER"
 study: $(READY)
 	$(BIN)/python -m snakemake --cores $(CORES) $(ARGS)
+
+# From a WRDS login to the paper's tables, graded: results/paper/report.html
+paper: $(READY)
+	$(BIN)/jtdvol download wrds data/raw/paper --preset paper $(CHOICES) --run --cores $(CORES) $(ARGS)
 
 # After a kill -9 or a power cut, which leave Snakemake's lock behind.
 resume: $(READY)

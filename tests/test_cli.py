@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pandas as pd
@@ -8,6 +9,7 @@ from jtdvol.cli import main
 from jtdvol.config import Config
 from jtdvol.engine.layout import Results
 from jtdvol.engine.manifest import write_manifest
+from jtdvol.files import project_root
 
 
 @pytest.fixture
@@ -87,3 +89,14 @@ def test_check_prints_the_audit_and_fails_on_a_bad_file(
     write_tables(tmp_path, {"cds": tables["cds"].drop(columns="date")})
     assert main(["check", str(tmp_path)]) == 1
     assert "cds.csv" in capsys.readouterr().out.partition("Errors")[2]
+
+
+def test_the_study_imports_neither_download_nor_share():
+    """An edit to either must leave every cached day as it is."""
+    package = project_root() / "src" / "jtdvol"
+    users = {
+        path.relative_to(package).parts[0]
+        for path in package.rglob("*.py")
+        if re.search(r"(from|import) jtdvol\.(download|share)", path.read_text("utf-8"))
+    }
+    assert users == {"cli.py", "download", "share"}

@@ -4,12 +4,15 @@ import argparse
 import datetime as dt
 import math
 import os
+import shlex
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from jtdvol import __version__
+from jtdvol.download.request import PRESETS, Request, listed_firms, read_firms
 from jtdvol.errors import InputError, one_line
 from jtdvol.launch import snakemake_command
 
@@ -22,6 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)
     arguments.rest = rest
+    if arguments.rest and arguments.command is _download:
+        # They may be the rest of an unquoted --dsn, with its password.
+        parser.error("unrecognized arguments; see jtdvol download --help, and put --dsn in quotes")
     if arguments.rest and arguments.command is not _run:
         parser.error(f"unrecognized arguments: {' '.join(arguments.rest)}")
     try:
@@ -44,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
         command.set_defaults(command=function)
         return command
 
+    _download_flags(add(_download))
     run = add(_run)
     run.add_argument("--raw", metavar="FOLDER", help="input files (default: the synthetic market)")
     run.add_argument(
@@ -61,11 +68,37 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("reference", type=Path)
     verify.add_argument("--atol", type=_tolerance, default=ATOL, help="default: %(default)g")
     verify.add_argument("--rtol", type=_tolerance, default=RTOL, help="default: %(default)g")
+    share = add(_share)
+    share.add_argument("results", type=Path)
+    share.add_argument("folder", type=Path, help="new or empty")
+    share.add_argument(
+        "--raw", type=Path, metavar="FOLDER", help="the run's download, if it has been moved"
+    )
     prune = add(_prune)
     prune.add_argument("results", type=Path)
     prune.add_argument("--all", action="store_true", help="empty the cache")
     add(_config)
     return parser
+
+
+def _download_flags(download: argparse.ArgumentParser) -> None:
+    add = download.add_argument
+    add("source", choices=["wrds"])
+    add("folder", type=Path)
+    firms = download.add_mutually_exclusive_group(required=True).add_argument
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    firms("--tickers", metavar="TICKER", help="as they were in the period", **several)
+    firms("--tickers-file", type=Path, metavar="FILE", help="a list, or a table of tickers")
+    firms("--preset", choices=list(PRESETS), help="paper: GM and Ford, 2004-10-01 to 2007-09-30")
+    add("--start", type=_date, metavar="DATE", help="as 2004-10-01")
+    add("--end", type=_date, metavar="DATE", help="the last date")
+    add("--secid", metavar="TICKER=SECID", help="choose OptionMetrics' security", **several)
+    add("--redcode", metavar="TICKER=CODE", help="choose Markit's entity", **several)
+    add("--skip-unlinked", action="store_true", help="go on without the firms that are in doubt")
+    add("--no-cds", action="store_true", help="leave out Markit")
+    add("--dsn", metavar="LIBPQ_STRING", help="default: libpq's environment, or else WRDS")
+    add("--dry-run", action="store_true", help="print the SQL, and connect to nothing")
+    add("--run", nargs=argparse.REMAINDER, help="then run the study; the rest goes to jtdvol run")
 
 
 def _date(text: str) -> dt.date:
@@ -81,8 +114,60 @@ def _tolerance(text: str) -> float:
     return value
 
 
+def _download(arguments: argparse.Namespace) -> int:
+    """Fill a raw folder from WRDS: options, closes, rates, dividends, forwards and CDS curves."""
+    request = _request(arguments)
+    if any(flag.startswith("--dsn") for flag in arguments.run or ()):
+        raise InputError("put --dsn before --run, which passes on all that follows it")
+    if arguments.dry_run:
+        from jtdvol.download.preview import preview
+
+        print(preview(arguments.folder, request), end="")
+        return 0
+    try:
+        from jtdvol.download.wrds import download
+    except ModuleNotFoundError as error:
+        if error.name not in ("psycopg", "tqdm"):
+            raise
+        raise InputError(
+            "downloading needs jtdvol's extra `wrds`: pip install 'psycopg[binary]' tqdm"
+        ) from None
+    try:
+        download(arguments.folder, request, arguments.dsn)
+    except KeyboardInterrupt:
+        print("Stopped. The same command goes on from here.", file=sys.stderr)
+        return 130
+    if arguments.run is None:
+        print(f"Next: jtdvol run --raw {shlex.quote(str(arguments.folder))}")
+        return 0
+    return main(["run", f"--raw={arguments.folder}", *arguments.run])
+
+
+def _request(arguments: argparse.Namespace) -> Request:
+    start, end = arguments.start, arguments.end
+    if preset := PRESETS.get(arguments.preset):
+        firms, start, end = preset.firms, start or preset.start, end or preset.end
+    elif not (start and end):
+        raise InputError("give the period with --start and --end")
+    elif arguments.tickers_file:
+        firms = read_firms(arguments.tickers_file)
+    else:
+        firms = listed_firms(arguments.tickers)
+    request = Request(firms, start, end, not arguments.no_cds, arguments.skip_unlinked)
+    return request.choosing(arguments.secid, arguments.redcode)
+
+
+def _warn_if_unfinished(raw: Path) -> None:
+    from jtdvol.download.record import is_unfinished
+
+    if is_unfinished(raw):
+        print(f"warning: {raw}: its download has not finished; run that again", file=sys.stderr)
+
+
 def _run(arguments: argparse.Namespace) -> int:
     """Run the study in the current folder. Other flags and targets go to Snakemake."""
+    if arguments.raw:
+        _warn_if_unfinished(Path(arguments.raw).expanduser())
     command = snakemake_command(arguments.rest, raw=arguments.raw, results=arguments.results)
     # Jobs call `python`, which must be this one even if its environment is not activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
@@ -94,6 +179,7 @@ def _check(arguments: argparse.Namespace) -> int:
     from jtdvol.config.file import read_config
     from jtdvol.data.ingest import check
 
+    _warn_if_unfinished(arguments.folder)
     config = read_config(arguments.configfile)
     audit = check(
         arguments.folder, config.ingest, tickers=config.tickers, start=config.start, end=config.end
@@ -137,6 +223,14 @@ def _verify(arguments: argparse.Namespace) -> int:
     limit = f"{arguments.atol:g} + {arguments.rtol:g} x |reference|"
     print(f"{len(files)} files compared, {total} differences beyond {limit}")
     return 1 if total else 0
+
+
+def _share(arguments: argparse.Namespace) -> int:
+    """Write a package for referees and data editors, with none of the vendors' numbers."""
+    from jtdvol.share.package import share
+
+    print(share(arguments.results, arguments.folder, arguments.raw), end="")
+    return 0
 
 
 def _prune(arguments: argparse.Namespace) -> int:

@@ -1,0 +1,1 @@
+"""From a WRDS login to a raw folder."""
