@@ -52,7 +52,7 @@ def accuracy() -> None:
 
 def repriced(model, chain, cds) -> str:
     """σ and f, through a separate and finer solver."""
-    marks = [*model.dynamics.vol.basis.breaks, *chain.maturity, cds.legs.maturities[-1]]
+    marks = [*model.dynamics.vol.basis.expiries, *chain.maturity, cds.legs.maturities[-1]]
     law = solve_law(model.market, model.local_vol, model.hazard_scale, model.p, marks, 3000, 1500)
     calls = law.call(chain.strike, chain.maturity) - model.call(chain.strike, chain.maturity)
     spreads = cds.legs.par_spreads(law.survival, cds.recovery)

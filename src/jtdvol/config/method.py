@@ -89,9 +89,22 @@ class VgssdSettings(Section):
 class DirectSettings(Section):
     forwards: ForwardSource = "parity"
     """parity takes each expiry's forward from its calls and puts, where they support one."""
+    days: PositiveRange | None = None
+    """Days to expiry. null takes 1 to 1,100, or quotes.days if you have changed that."""
+    moneyness: PositiveRange | None = None
+    """Strike over forward. null takes 0.05 to 5, or quotes.moneyness if you have changed that."""
     short_end: tuple[Positive, ...] = Field(default=(0.5, 2.0), max_length=8)
     """Each day is fitted again with the hazard at time 0 moved towards these multiples of its
     fitted value, to show what the quotes leave open. An empty list skips that, and is faster."""
+
+    def filters(self, quotes: QuoteSettings) -> QuoteSettings:
+        """The study's filters, with the direct fit's own reach in expiry and strike."""
+        wider = {}
+        for name, whole in (("days", (1.0, 1100.0)), ("moneyness", (0.05, 5.0))):
+            study = getattr(quotes, name)
+            unchanged = study == QuoteSettings.model_fields[name].default
+            wider[name] = getattr(self, name) or (whole if unchanged else study)
+        return quotes.model_copy(update=wider)
 
 
 class GridSettings(Section):

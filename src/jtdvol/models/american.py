@@ -1,5 +1,7 @@
 """European volatilities from American prices."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,8 @@ from jtdvol.models.chain import OptionChain
 from jtdvol.models.curves import Market
 
 STEPS = 100
+# Enough for the first guess of a fit that goes on to price the premiums itself.
+ROUGH_STEPS = 16
 
 
 def exercise_premium(
@@ -33,7 +37,7 @@ def exercise_premium(
 
 
 def american_implied_vol(
-    market: Market, strike: ArrayLike, maturity: ArrayLike, price: ArrayLike, call: ArrayLike
+    market: Market, strike: ArrayLike, maturity: ArrayLike, price: ArrayLike, call: ArrayLike, steps: int = STEPS
 ) -> Array:
     """The volatility at which the European price plus the exercise premium is `price`, or NaN."""
     strike, maturity, price, call = np.broadcast_arrays(
@@ -47,7 +51,7 @@ def american_implied_vol(
         if not moving.size:
             break
         contract = market, strike[moving], maturity[moving]
-        premium = exercise_premium(*contract, vol[moving], call[moving])
+        premium = exercise_premium(*contract, vol[moving], call[moving], steps)
         updated = implied_vol(*contract, price[moving] - premium, call[moving])
         change, vol[moving] = np.abs(updated - vol[moving]), updated
         moving = moving[change > 1e-6]
@@ -55,10 +59,11 @@ def american_implied_vol(
     return vol
 
 
-def european_vols(market: Market, quotes: OptionChain) -> Array:
+def european_vols(market: Market, quotes: OptionChain, steps: int = STEPS) -> Array:
     """The volatility of each quote's price, less the tree's premium if it is American; or NaN."""
     vol = np.full(len(quotes), np.nan)
-    for own, solve in ((quotes.american, american_implied_vol), (~quotes.american, implied_vol)):
+    by_tree = partial(american_implied_vol, steps=steps)
+    for own, solve in ((quotes.american, by_tree), (~quotes.american, implied_vol)):
         if own.any():
             part = quotes.where(own)
             vol[own] = solve(market, part.strike, part.maturity, part.price, part.call)

@@ -4,11 +4,11 @@ They hold what a dividend yield misses: the dividends' dates, and the fee for bo
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
-from jtdvol.models.american import exercise_premium
+from jtdvol.models.american import STEPS, exercise_premium
 from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.black import implied_vol
 from jtdvol.models.chain import OptionChain
@@ -21,12 +21,6 @@ NEAR = 0.2
 # A standard error of this fraction of that option's price moves volatility by about 2.5% of itself.
 LARGEST_ERROR = 0.05
 TREE_ROUNDS = 6
-
-
-class ExpiryForward(NamedTuple):
-    forward: float
-    std_error: float
-    pairs: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,20 +81,17 @@ class Pairs:
         t, at_the_money = quotes.maturity[::2], np.minimum(european[::2], european[1::2])
         implied = quotes.strike[::2] + (european[1::2] - european[::2]) / market.discount(t)
         band = (quotes.half_spread[::2] + quotes.half_spread[1::2]) / market.discount(t)
-        found = {}
-        for maturity in np.unique(t) if among is None else among:
-            own = t == maturity
-            fit = _robust_mean(implied[own], band[own])
-            precise = fit.std_error <= LARGEST_ERROR * at_the_money[own].max()
-            if among is not None or (fit.pairs >= FEWEST and precise and fit.forward > 0):
-                found[maturity] = fit
-        times, (forward, error, pairs) = (
-            np.array([*found]),
-            np.reshape([*found.values()], (-1, 3)).T,
-        )
+        # A row for each expiry, padded with NaN.
+        times, first, row = np.unique(t, return_index=True, return_inverse=True)
+        table = np.full((3, len(times), MOST), np.nan)
+        table[:, row, np.arange(len(t)) - first[row]] = implied, band, at_the_money
+        forward, error, pairs = _robust_means(table[0], table[1])
+        precise = error <= LARGEST_ERROR * np.fmax.reduce(table[2], axis=1)
+        keep = (pairs >= FEWEST) & precise & (forward > 0) if among is None else np.isin(times, among)
+        times, forward, error, pairs = np.array([times, forward, error, pairs])[:, keep]
         return Forwards(market, _with_forwards(market, times, forward), times, error, pairs)
 
-    def tree_forwards(self, market: Market) -> Forwards:
+    def tree_forwards(self, market: Market, steps: int = STEPS) -> Forwards:
         """With premiums from a tree without default. They and the forwards depend on each other."""
         quotes, premium = self.quotes, np.zeros(len(self.quotes))
         carried = market
@@ -111,27 +102,39 @@ class Pairs:
             use_call: Mask = quotes.strike[::2] >= carried.forward(quotes.maturity[::2])
             vol = np.where(use_call, vols[1::2], vols[::2]).repeat(2)
             known = np.isfinite(vol)
-            premium = exercise_premium(*contract, np.where(known, vol, 1.0), quotes.call)
+            premium = exercise_premium(*contract, np.where(known, vol, 1.0), quotes.call, steps)
             premium *= known & quotes.american
             carried = self._forwards(market, premium).market
         return self._forwards(market, premium)
 
 
-def _robust_mean(values: Array, band: Array) -> ExpiryForward:
-    """Weighted by the bands, with Cauchy's weights against a stale pair."""
-    centre = float(np.median(values))
-    scatter = 1.5 * float(np.median(np.abs(values - centre)))
+def _robust_means(values: Array, band: Array) -> tuple[Array, Array, Array]:
+    """Each row's mean, its standard error, and how many values agree with it. NaN is no value.
+
+    Values are weighted by their bands, with Cauchy's weights against a stale pair.
+    """
+    given = np.isfinite(values)
+    centre = _medians(values)
+    scatter = 1.5 * _medians(np.abs(values - centre))
     # Last prices have no band, and are as uncertain as they are scattered. A median's error is
     # a quarter more than a mean's.
-    least_error = 1.25 * scatter * float(np.sqrt(np.isnan(band).sum())) / len(values)
-    band = np.maximum(np.where(np.isnan(band), 2 * scatter, band), 1e-6 * abs(centre))
+    least_error = 1.25 * scatter[:, 0] * np.sqrt((given & np.isnan(band)).sum(1)) / given.sum(1)
+    band = np.maximum(np.where(np.isnan(band), 2 * scatter, band), 1e-6 * np.abs(centre))
+    values = np.where(given, values, centre)
     for _ in range(8):
-        weight = 1 / (band**2 + (values - centre) ** 2)
-        centre = float(np.average(values, weights=weight))
-    agree = np.abs(values - centre) <= 1.5 * band
-    spread = np.average((values - centre) ** 2, weights=weight)
-    error = float(np.sqrt(spread / max(agree.sum() - 1, 1)))
-    return ExpiryForward(centre, max(error, least_error), agree.sum())
+        weight = given / (band**2 + (values - centre) ** 2)
+        weight /= weight.sum(1, keepdims=True)
+        centre = np.vecdot(weight, values)[:, None]
+    agree = (given & (np.abs(values - centre) <= 1.5 * band)).sum(1)
+    error = np.sqrt(np.vecdot(weight, (values - centre) ** 2) / np.maximum(agree - 1, 1))
+    return centre[:, 0], np.maximum(error, least_error), agree
+
+
+def _medians(values: Array) -> Array:
+    """As a column. Far quicker than `np.nanmedian` on so small a table."""
+    count = np.isfinite(values).sum(1, keepdims=True)
+    middle = np.take_along_axis(np.sort(values), np.hstack([(count - 1) // 2, count // 2]), axis=1)
+    return middle.mean(1, keepdims=True)
 
 
 def _with_forwards(market: Market, times: Array, forwards: Array) -> Market:

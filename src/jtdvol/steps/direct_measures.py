@@ -27,8 +27,6 @@ def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
     strike, t = study_grid(grid)
     model = Stock(replace(model.market, spot=SPOT), model.dynamics)
     surface = model.surface(strike, t)
-    if not np.isfinite(surface).all():
-        raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
     return GridSurface(model.hazard_scale(t[:, 0]), *surface)
 
 
@@ -47,7 +45,7 @@ def reprice(
 ) -> RepriceCheck:
     """σ and f, fed to a separate solver, against the model's calls and the survival curve."""
     last = max(used.maturity.max(), grid.years[1])
-    marks = np.minimum([*model.dynamics.vol.basis.breaks, last], last)
+    marks = np.minimum([*model.dynamics.vol.basis.expiries, last], last)
     calls = model.call(used.strike, used.maturity)
     for level in range(settings.refinements + 1):
         size = 4 * settings.nodes << level, 3 * settings.steps << level

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.data.quotes import Selection, listed_chain, parity_pairs, select_quotes
+from jtdvol.models.american import ROUGH_STEPS
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import Calibration, calibrate
@@ -36,7 +37,7 @@ class DirectQuotes:
         parity: bool,
     ) -> DirectQuotes:
         pairs = parity_pairs(rows, settings) if parity else None
-        forwards = pairs.tree_forwards(market) if pairs else Forwards.none(market)
+        forwards = pairs.tree_forwards(market, ROUGH_STEPS) if pairs else Forwards.none(market)
         chosen = select_quotes(
             rows, forwards.market, settings, prices_first=True, trust_spreads=True
         )

@@ -41,7 +41,7 @@ def run(day: MarketDay, config: Config, cache: Cache) -> DirectDay:
     if reason := missing_input(day):
         return DirectDay(credit, Stopped("skipped", reason))
     cds = fit_weibull.cds_quotes(day.cds, day.date, day.rates, smooth.cds)
-    settings = config.p, config.quotes, config.vgssd.min_quotes, config.grid
+    settings = config.p, config.direct.filters(config.quotes), config.vgssd.min_quotes, config.grid
     inputs = day.options, day_market(day), cds, credit.curve
     return DirectDay(
         credit, cache.call(day, fit, *inputs, *settings, config.direct, config.reprice)

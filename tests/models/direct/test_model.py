@@ -58,7 +58,7 @@ def test_noisy_american_quotes_give_back_a_market_from_no_fitted_family(name):
 
 
 def test_a_separate_solver_reprices_the_calls_and_the_cds_curve(model, quoted):
-    marks = [*model.dynamics.vol.basis.breaks, 0.4, 10.5]
+    marks = [*model.dynamics.vol.basis.expiries, 0.4, 10.5]
     law = solve_law(model.market, model.local_vol, model.hazard_scale, model.p, marks, 1600, 800)
     strike, t = np.append(quoted[0].strike, 90), np.append(quoted[0].maturity, 0.4)
     assert_allclose(law.call(strike, t), model.call(strike, t), atol=1e-4 * 100)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from jtdvol import JDCEV, Market
 from jtdvol.models.fokker_planck import solve_law
-from jtdvol.models.killed.forward import Evolution, call_weights
+from jtdvol.models.killed.forward import Calls, Evolution
 from jtdvol.models.killed.mesh import Mesh
 
 # With a spot of 1 and no carry, X is the stock, and g is c a².
@@ -19,7 +19,7 @@ def solve(nodes, steps, log_vol=0.0):
 
 
 def call_error(solved):
-    calls = call_weights(solved.mesh.nodes, STRIKES) @ solved.masses[-1]
+    calls = Calls(solved.mesh.nodes, STRIKES, np.zeros(4, int))(solved.masses[-1:])
     return np.abs(calls - TRUTH.call(STRIKES, 1.0)).max()
 
 
@@ -45,7 +45,7 @@ def test_the_derivatives_match_finite_differences():
 
 def test_a_call_beyond_the_mesh_is_worth_its_payoff():
     solved = solve(80, 12)
-    calls = call_weights(solved.mesh.nodes, np.array([0, 1e9])) @ solved.masses[-1]
+    calls = Calls(solved.mesh.nodes, np.array([0, 1e9]), np.zeros(2, int))(solved.masses[-1:])
     assert calls == pytest.approx([1, 0], abs=1e-12)
 
 

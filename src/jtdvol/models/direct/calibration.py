@@ -35,7 +35,9 @@ SIZES = {
     "twist": (1e-4, 0.003, 0.3),
 }
 # In half spreads: the first and the least noise, and an error that is never an outlier.
-FIRST_NOISE, LEAST_NOISE, TOLERATED = 10.0, 0.02, 3.0
+E = lambda k, d: float(__import__("os").environ.get(k, d))
+FIRST_NOISE, LEAST_NOISE, TOLERATED = E("FN", 10.0), 0.02, E("TOL", 3.0)
+MOST_NOISE = E("MN", 1.0)
 # f is the hazard over E[X^p], which starts at 1. It is flagged if, within a year, prices below
 # every quoted strike give this much of that moment.
 MOST_UNSEEN = 1.25
@@ -88,7 +90,8 @@ def calibrate(
     basis = Basis(_typical_vol(targets, curve), np.unique(quotes.maturity))
     least, first, most = np.transpose([SIZES[name] for name in GROUPS])
     tolerated = np.where(np.isnan(quotes.bid), 0.0, TOLERATED)
-    prior = Prior(basis.terms.group, basis.terms.size, least, most, LEAST_NOISE, tolerated)
+    most_noise = MOST_NOISE if tolerated.mean() > TOLERATED / 2 else np.inf
+    prior = Prior(basis.terms.group, basis.terms.size, least, most, LEAST_NOISE, most_noise, tolerated)
     problem = PriceProblem(basis, curve, p, targets)
     estimate = Estimate(np.zeros(len(prior.size)), first, FIRST_NOISE)
 

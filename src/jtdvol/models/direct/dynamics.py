@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.direct.surface import LocalVol
-from jtdvol.models.killed.forward import Evolution, call_weights
+from jtdvol.models.killed.forward import Calls, Evolution
 from jtdvol.models.killed.mesh import Mesh
 from jtdvol.models.survival import SurvivalCurve
 
@@ -38,10 +38,12 @@ class Dynamics:
 
     def call(self, k: Array, t: Array) -> Array:
         """E[(X(t) - k)+], for arrays of one shape."""
-        values = np.empty(k.shape)
-        for maturity in np.unique(t):
-            nodes, masses = self.masses(maturity)
-            values[t == maturity] = call_weights(nodes, k[t == maturity]) @ masses
+        values, horizons = np.empty(k.shape), self._horizon(t)
+        for horizon in np.unique(horizons):
+            own = horizons == horizon
+            times, time = np.unique(t[own], return_inverse=True)
+            nodes, masses = zip(*map(self.masses, times), strict=True)
+            values[own] = Calls(nodes[0], k[own], time)(np.array(masses))
         return values
 
     def jump_variance(self, k: Array, t: Array) -> Array:
@@ -92,7 +94,7 @@ class Dynamics:
         if horizon not in self._solved:
             basis, survival = self.vol.basis, float(self.curve.survival(horizon))
             size = NEAR if horizon == basis.expiries[-1] else HORIZONS[horizon]
-            marks = np.minimum([*basis.breaks, horizon], horizon)
+            marks = np.minimum([*basis.expiries, horizon], horizon)
             mesh = Mesh.build(marks, basis.vol, survival, self.p, *size)
             variance = self.vol(np.log(mesh.nodes), mesh.middles[:, None]) ** 2
             self._solved[horizon] = Evolution.solve(mesh, variance, self.curve.survival(mesh.times))

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from jtdvol.models.american import european_vols
+from jtdvol.models.american import ROUGH_STEPS, european_vols
 from jtdvol.models.arrays import Array, Mask, ModelError
 from jtdvol.models.black import black_price
 from jtdvol.models.cds_quotes import CdsQuotes
@@ -72,10 +72,10 @@ class CarrMadanDirect(Stock, CreditEquityModel):
             ModelError: There are too few quotes, or no fit is found.
         """
         credit, pairs = fit_smooth_hazard(cds), Pairs.of(chain) if parity else None
-        forwards = pairs.tree_forwards(market) if pairs else Forwards.none(market)
+        forwards = pairs.tree_forwards(market, ROUGH_STEPS) if pairs else Forwards.none(market)
         market = forwards.market
         quotes = chain.where(chain.call == (chain.strike >= market.forward(chain.maturity)))
-        vol = european_vols(market, quotes)
+        vol = european_vols(market, quotes, ROUGH_STEPS)
         unusable = ~(vol > 0) | (quotes.bid <= 0)
         cheap = below_default_value(market, credit.curve.survival(quotes.maturity), quotes)
         keep = ~unusable & ~cheap

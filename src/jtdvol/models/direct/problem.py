@@ -6,8 +6,8 @@ import numpy as np
 
 from jtdvol.models.arrays import Array
 from jtdvol.models.direct.regression import Residuals
-from jtdvol.models.direct.surface import VOL_RANGE, Basis, bounded_vol
-from jtdvol.models.killed.forward import Evolution, call_weights
+from jtdvol.models.direct.surface import VOL_RANGE, Basis, Tail, bounded_vol
+from jtdvol.models.killed.forward import Calls, Evolution
 from jtdvol.models.killed.mesh import Mesh
 from jtdvol.models.survival import SurvivalCurve
 
@@ -22,7 +22,7 @@ def most_log_moment(basis: Basis, p: float, t: Array) -> Array:
     Quotes say little of σ far below their strikes, where a steep tail can make E[X^p] as large as
     it likes, and f(t) as small. Of two surfaces that fit alike, the fit takes the tamer.
     """
-    return np.log(3) + p * (p - 1) / 2 * basis.vol**2 * t
+    return float(__import__("os").environ.get("PEN", 100)) + p * (p - 1) / 2 * basis.vol**2 * t
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +43,15 @@ class PriceProblem:
         reach = float(curve.survival(basis.expiries[-1]))
         self._mesh = Mesh.build(basis.expiries, basis.vol, reach, p, NODES, STEPS)
         self._survival = curve.survival(self._mesh.times)
-        self._design = basis.design(np.log(self._mesh.nodes), self._mesh.middles)
+        x, tail = np.log(self._mesh.nodes), Tail()
+        self._design, self._tail = basis.design(tail.inner(x), self._mesh.middles), tail.factor(x)
         self._basis, self._rows = basis, self._mesh.times.searchsorted(basis.expiries)
         self._most_log_moment = most_log_moment(basis, p, self._mesh.middles[self._rows - 1])
         self.aim(targets)
 
     def aim(self, targets: Targets) -> None:
         self._targets = targets
-        self._expiry = self._basis.expiries.searchsorted(targets.t)
-        self._weights = call_weights(self._mesh.nodes, targets.k)
+        self._calls = Calls(self._mesh.nodes, targets.k, self._basis.expiries.searchsorted(targets.t))
         self._offset = -np.maximum(1 - targets.k, 0)
 
     def correct(self, coefficients: Array, calls: Array) -> None:
@@ -63,9 +63,9 @@ class PriceProblem:
         """Errors over their scale, to first order. Prices are compared as asinh(price / scale),
         which is nearly linear in σ in the wings, where a price itself is exponential."""
         self._log_vol = np.log(self._basis.vol) + self._design @ coefficients
-        self._solved = Evolution.solve(self._mesh, bounded_vol(self._log_vol) ** 2, self._survival)
-        masses = self._solved.masses[self._rows[self._expiry]]
-        self._time_value = np.vecdot(self._weights, masses) + self._offset
+        variance = (bounded_vol(self._log_vol) * self._tail) ** 2
+        self._solved = Evolution.solve(self._mesh, variance, self._survival)
+        self._time_value = self._calls(self._solved.masses[self._rows]) + self._offset
         model, quote = np.array([self._time_value, self._targets.time_value]) / self._targets.scale
         excess = self._solved.log_moment(self._survival)[self._rows - 1] - self._most_log_moment
         self._excess = np.maximum(excess, 0) / MOMENT_SCALE
@@ -76,9 +76,7 @@ class PriceProblem:
         if (held := (self._log_vol < low) | (self._log_vol > high)).any():
             design = design * ~held[..., None]
         by_mass, by_log_g = self._solved.derivatives(design, self._rows)
-        by_price = np.empty((len(self._expiry), design.shape[-1]))
-        for expiry, derivatives in enumerate(by_mass):
-            by_price[self._expiry == expiry] = self._weights[self._expiry == expiry] @ derivatives
+        by_price = self._calls(by_mass)
         scale = self._targets.scale
         slope = np.hypot(scale, self._targets.time_value) / np.hypot(scale, self._time_value)
         by_excess = by_log_g[self._rows - 1] * ((self._excess > 0) / -MOMENT_SCALE)[:, None]

@@ -47,6 +47,7 @@ class Prior:
     most: Array
     """The range of each group's size."""
     least_noise: float
+    most_noise: float
     tolerated: Array
     """For each error, a size that keeps at least half its weight however small the noise is."""
 
@@ -146,7 +147,7 @@ def _tuned(estimate: Estimate, prior: Prior, residuals: Residuals, jacobian: Res
         estimate = replace(
             estimate,
             sizes=np.clip(sizes, prior.least, prior.most),
-            noise=max(noise, estimate.noise / 2, prior.least_noise),
+            noise=max(min(noise, prior.most_noise), estimate.noise / 2, prior.least_noise),
             effective_parameters=float(fixed.sum()),
         )
     return estimate

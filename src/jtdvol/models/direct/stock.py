@@ -61,20 +61,20 @@ class Stock:
 
         A put is exercised at default, and pays its strike then.
         """
-        breaks = self.dynamics.vol.basis.breaks
+        breaks = self.dynamics.vol.basis.expiries
         return american_price(self, self.local_vol, strike, maturity, call, breaks)
 
     def prices(self, quotes: OptionChain) -> Array:
         """The model's price for each of `quotes`, in its own style of exercise."""
         strike, t, own = quotes.strike, quotes.maturity, quotes.american
-        parity = call_less_put(self.market, strike, t)
-        prices = self.call(strike, t) - np.where(quotes.call, 0, parity)
+        prices, parity = np.empty(len(quotes)), call_less_put(self.market, strike, t)
+        prices[~own] = self.call(strike[~own], t[~own]) - np.where(quotes.call, 0, parity)[~own]
         prices[own] = self.american(strike[own], t[own], quotes.call[own])
         return prices
 
     def premium(self, quotes: OptionChain) -> Array:
         """What early exercise is worth for each of `quotes`: nothing for a European one."""
         values, own = np.zeros(len(quotes)), quotes.where(quotes.american)
-        contract = own.strike, own.maturity, own.call, self.dynamics.vol.basis.breaks
+        contract = own.strike, own.maturity, own.call, self.dynamics.vol.basis.expiries
         values[quotes.american] = exercise_premium(self, self.local_vol, *contract)
         return values

@@ -2,7 +2,7 @@
 
 With x = log(S / F(t)), log σ is a sum of products of a function of x and a function of t:
 
-    a constant, and a multiple of x            CEV, which alone carries on into the far tails
+    a constant, and a multiple of x            CEV
     level:  cosines in √t                      a smooth term structure
     smile:  polynomials in tanh(x / width(t))  a smile that widens with √t
     drift:  their products                     a smile whose shape changes smoothly
@@ -12,6 +12,8 @@ With x = log(S / F(t)), log σ is a sum of products of a function of x and a fun
 
 Coefficients are independent and normal, and shrink as their function grows more wiggly. Each named
 group has a size of its own, which the day's quotes choose.
+
+Far from the forward no quote fixes σ, and a `Tail` says what it is there.
 """
 
 from dataclasses import dataclass
@@ -19,18 +21,37 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval, chebvander
+from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
 from jtdvol.models.arrays import Array
+from jtdvol.models.killed.kernels import chebyshev_sums
 
 VOL_RANGE = (0.005, 20.0)
 GROUPS = ("cev", "level", "smile", "drift", "strike", "jump", "twist")
 SMILES, STRIKES, COSINES, TWISTS = 12, 6, 7, 4
 # The smile's width, in standard deviations, and the time at which it stops narrowing.
 WIDTH, EARLIEST = 3.0, 0.02
-# After the last expiry, σ below F / e flattens over about this many years.
-FADE = 0.1
+# σ is flat above this multiple of the forward. Below the other it falls to zero with the price,
+# so that no result hangs on where a solver's mesh ends.
+HIGHEST, DORMANT = 5.0, 0.003
+
+
+@dataclass(frozen=True)
+class Tail:
+    """Below `edge` times the forward, σ goes on from its value there as the price to `power`."""
+
+    edge: float = float(__import__("os").environ.get("EDGE", 0.3))
+    power: float = 0.0
+
+    def inner(self, x: Array) -> Array:
+        """The nearest x at which σ is fitted."""
+        return np.clip(x, np.log(self.edge), np.log(HIGHEST))
+
+    def factor(self, x: Array) -> Array:
+        """σ at `x`, over σ at `inner(x)`."""
+        below = np.clip(x, np.log(DORMANT), np.log(self.edge)) - np.log(self.edge)
+        return np.exp(self.power * below + np.minimum(x - np.log(DORMANT), 0))
 
 
 class Terms(NamedTuple):
@@ -48,11 +69,6 @@ class Basis:
     """A typical volatility, which sets the widths. It is σ where all coefficients are zero."""
     expiries: Array
 
-    @property
-    def breaks(self) -> Array:
-        """The times that a solver's steps must land on: σ jumps, or its tail fades, about them."""
-        return np.append(self.expiries, self.expiries[-1] + FADE * np.arange(1, 25) / 4)
-
     @cached_property
     def terms(self) -> Terms:
         intervals = range(COSINES, COSINES + len(self.expiries))
@@ -66,8 +82,8 @@ class Basis:
             if j + 1.5 * k <= 10
         ]
         listed += [(SMILES + j - 1, 0, "strike", 1 / j**2) for j in range(1, STRIKES + 1)]
-        listed += [(0, k, "jump", 1.0) for k in intervals]
-        listed += [(j, k, "twist", 1 / j) for j in range(1, TWISTS + 1) for k in intervals]
+        for k in intervals:
+            listed += [(0, k, "jump", 1.0), *((j, k, "twist", 1 / j) for j in range(1, TWISTS + 1))]
         space, time, group, size = zip(*listed, strict=True)
         return Terms(*map(np.array, (space, time, [*map(GROUPS.index, group)], size)))
 
@@ -87,17 +103,19 @@ class Basis:
         """Before `VOL_RANGE` is applied. `x` and `t` broadcast."""
         table = np.zeros((SMILES + STRIKES + 1, COSINES + len(self.expiries)))
         table[self.terms.space, self.terms.time] = coefficients
-        at_t = np.moveaxis(self._time(t) @ table[:SMILES].T, -1, 0)
-        smile, strike, cev = self._coordinates(x, t)
-        lasting = chebval(strike, [0, *table[SMILES:-1, 0]]) + table[-1, 0] * cev
-        return np.log(self.vol) + lasting + chebval(smile, at_t, tensor=False)
+        x, t = x + np.zeros_like(t), t + np.zeros((1,) * np.ndim(x))
+        # One row for each time, if time is the same along the last axis.
+        along = x.shape[-1] if x.ndim and t.shape[-1] == 1 and x.size else 1
+        times = np.broadcast_to(t, x.shape).ravel()[::along]
+        smile, strike, cev = self._coordinates(x.reshape(-1, along), times[:, None])
+        lasting = np.broadcast_to(np.append(0, table[SMILES:-1, 0]), (len(times), STRIKES + 1))
+        total = chebyshev_sums(self._time(times) @ table[:SMILES].T, smile)
+        total += chebyshev_sums(lasting.copy(), strike) + table[-1, 0] * cev
+        return np.log(self.vol) + total.reshape(x.shape)
 
     def _coordinates(self, x: Array, t: Array) -> tuple[Array, Array, Array]:
-        # A tail that stayed steep for years would ruin more stocks than the CDS curve allows.
-        late = np.maximum(t - self.expiries[-1], 0)
-        x = np.maximum(x, -1 - 9 * np.exp(-late / FADE)) if late.any() else x
         width = WIDTH * self.vol * np.sqrt(np.minimum(t, self.expiries[-1]) + EARLIEST)
-        return np.tanh(x / width), np.tanh(x / (WIDTH * self.vol)), np.minimum(x, 2.0)
+        return np.tanh(x / width), np.tanh(x / (WIDTH * self.vol)), x
 
     def _time(self, t: Array) -> Array:
         """Constant after the last expiry. The cosines stop short of π, where all are flat."""
@@ -111,10 +129,12 @@ class Basis:
 class LocalVol:
     basis: Basis
     coefficients: Array
+    tail: Tail = Tail()
 
     def __call__(self, x: Array, t: Array) -> Array:
         """σ at the log of price over forward `x`, and at `t` years."""
-        return bounded_vol(self.basis.log_vol(self.coefficients, x, t))
+        log_vol = self.basis.log_vol(self.coefficients, self.tail.inner(x), t)
+        return bounded_vol(log_vol) * self.tail.factor(x)
 
 
 def bounded_vol(log_vol: Array) -> Array:

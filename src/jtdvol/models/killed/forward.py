@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.killed import kernels
+from jtdvol.models.killed.kernels import Index
 from jtdvol.models.killed.mesh import Mesh
 
-Index = NDArray[np.int64]
+OTHERS = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +59,24 @@ class Evolution:
         return kernels.tangent(self.mesh.rates, dt, self.variance, self.masses, self.g, basis, rows)
 
 
-def call_weights(nodes: Array, strikes: Array) -> Array:
-    """A row for each strike, whose product with the masses is E[(X - strike)+].
+class Calls:
+    """E[(X - strike)+] at `strikes`, from the masses on `nodes` at each strike's own time.
 
     The masses price calls struck at the nodes, and a cubic through the four nearest does the rest.
     """
-    inside = np.clip(strikes, nodes[0], nodes[-1])
-    near = nodes[np.clip(nodes.searchsorted(inside), 2, len(nodes) - 2)[:, None] + np.arange(-2, 2)]
-    weights = np.zeros((len(strikes), len(nodes))) + np.maximum(inside - strikes, 0)[:, None]
-    for a in range(4):
-        others = np.delete(near, a, axis=1)
-        lagrange = ((inside[:, None] - others) / (near[:, [a]] - others)).prod(1, keepdims=True)
-        weights += lagrange * np.maximum(nodes - near[:, [a]], 0)
-    return weights
+
+    def __init__(self, nodes: Array, strikes: Array, time: Index) -> None:
+        inside = np.clip(strikes, nodes[0], nodes[-1])
+        first = np.clip(nodes.searchsorted(inside), 2, len(nodes) - 2) - 2
+        near = first[:, None] + np.arange(4)
+        knots, others = nodes[near], nodes[near][:, OTHERS]
+        lagrange = ((inside[:, None, None] - others) / (knots[..., None] - others)).prod(2)
+        self._nodes, self._time = nodes, time
+        self._near = np.column_stack([near, np.full(len(near), len(nodes))])
+        self._weights = np.column_stack([lagrange, np.maximum(inside - strikes, 0)])
+
+    def __call__(self, masses: Array) -> Array:
+        """`masses` are by time and node, and may have a third axis, which the result keeps."""
+        columns = np.ascontiguousarray(masses).reshape(*masses.shape[:2], -1)
+        calls = kernels.calls_at(self._nodes, columns, self._time, self._near, self._weights)
+        return calls.reshape(-1, *masses.shape[2:])

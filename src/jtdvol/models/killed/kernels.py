@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from jtdvol.models.arrays import Array
 from jtdvol.models.killed.mesh import Rates
 
+Index = NDArray[np.int64]
 GAMMA = 1 - 0.5**0.5
 KAPPA = (1 - GAMMA) / GAMMA
 F = TypeVar("F", bound=Callable[..., object])
@@ -64,19 +65,17 @@ def _solve(factors: Array, u: Array) -> None:
 
 
 @compiled
-def _solve_columns(factors: Array, u: Array) -> None:
-    """`_solve` for each column. The columns are the inner loop, which the processor vectorises."""
-    size, columns = u.shape
-    for i in range(1, size):
-        multiplier, row, previous = factors[0, i], u[i], u[i - 1]
+def _solve_columns(factors: Array, u: Array, columns: int) -> None:
+    """`_solve` for the first `columns`. They are the inner loop, which the processor vectorises."""
+    size, carried = len(u), np.zeros(columns)
+    for i in range(size):
+        multiplier = factors[0, i]
         for j in range(columns):
-            row[j] += multiplier * previous[j]
-    for j in range(columns):
-        u[size - 1, j] *= factors[1, size - 1]
-    for i in range(size - 2, -1, -1):
-        pivot, upper, row, following = factors[1, i], factors[2, i], u[i], u[i + 1]
+            u[i, j] = carried[j] = u[i, j] + multiplier * carried[j]
+    for i in range(size - 1, -1, -1):
+        pivot, upper = factors[1, i], factors[2, i]
         for j in range(columns):
-            row[j] = row[j] * pivot + upper * following[j]
+            u[i, j] = carried[j] = u[i, j] * pivot + upper * carried[j]
 
 
 @compiled
@@ -129,32 +128,45 @@ def march(
 
 
 @compiled
+def roll_forward(rates: Rates, dt: Array, variance: Array, g: Array, masses: Array) -> None:
+    """Fill `masses[1:]` under a given g."""
+    factors, first = np.zeros((3, masses.shape[1])), np.zeros(masses.shape[1])
+    for n in range(len(dt)):
+        _factor(rates, variance[n], g[n], dt[n], True, factors)
+        _step(factors, masses[n], first, masses[n + 1])
+
+
+@compiled
 def _add_sources(
-    rates: Rates, variance: Array, g: float, dt: float, masses: Array, basis: Array, out: Array
+    rates: Rates,
+    variance: Array,
+    g: float,
+    dt: float,
+    masses: Array,
+    basis: Array,
+    out: Array,
+    parameters: int,
 ) -> None:
-    """Add to `out` what each parameter of log σ, and last of all log g, does to one stage."""
-    size, parameters = basis.shape
-    for i in range(size - 1):
-        flow = GAMMA * dt * masses[i]
-        below, here, above = out[max(i - 1, 0)], out[i], out[i + 1]
+    """Add to `out` what each parameter of log σ, and after them log g, does to one stage."""
+    for i in range(len(masses) - 1):
+        flow, below, above = GAMMA * dt * masses[i], max(i - 1, 0), i + 1
         down, up = flow * g * rates.down_by_hazard[i], flow * g * rates.up_by_hazard[i]
         least = g * rates.least_variance[i]
         if variance[i] < least:
             down += flow * least * rates.down_by_variance[i]
             up += flow * least * rates.up_by_variance[i]
         else:
-            row = basis[i]
             to_below = 2 * flow * variance[i] * rates.down_by_variance[i]
             to_above = 2 * flow * variance[i] * rates.up_by_variance[i]
             for j in range(parameters):
-                below[j] += to_below * row[j]
+                out[below, j] += to_below * basis[i, j]
             for j in range(parameters):
-                here[j] -= (to_below + to_above) * row[j]
+                out[i, j] -= (to_below + to_above) * basis[i, j]
             for j in range(parameters):
-                above[j] += to_above * row[j]
-        below[parameters] += down
-        here[parameters] -= down + up + flow * g * rates.default_by_hazard[i]
-        above[parameters] += up
+                out[above, j] += to_above * basis[i, j]
+        out[below, parameters] += down
+        out[i, parameters] -= down + up + flow * g * rates.default_by_hazard[i]
+        out[above, parameters] += up
 
 
 @compiled
@@ -165,46 +177,52 @@ def tangent(
     masses: Array,
     g: Array,
     basis: Array,
-    saved: NDArray[np.int64],
+    saved: Index,
 ) -> tuple[Array, Array]:
     """Derivatives of `march`'s results in the parameters of log σ, whose own are `basis`.
 
     Returns those of the masses at the times numbered in `saved`, and of log g at every step.
+    Parameters cost nothing until they first act, if they are in that order.
     """
     steps, size, parameters = basis.shape
     factors, first, second = np.zeros((3, size)), np.zeros(size), np.zeros(size)
     current, stage = np.zeros((size, parameters + 1)), np.zeros((size, parameters + 1))
     by_mass, by_g = np.zeros((len(saved), size, parameters)), np.zeros((steps, parameters))
-    total, next_saved = np.zeros(parameters + 1), 0
-    flat_current, flat_stage = current.reshape(-1), stage.reshape(-1)
+    total, next_saved, active = np.zeros(parameters + 1), 0, 0
     for n in range(steps):
+        for i in range(size):
+            for j in range(active, parameters):
+                if basis[n, i, j] != 0:
+                    active = j + 1
         _factor(rates, variance[n], g[n], dt[n], True, factors)
         _step(factors, masses[n], first, second)
-        for k in range(len(flat_stage)):
-            flat_stage[k] = flat_current[k]
-        _add_sources(rates, variance[n], g[n], dt[n], first, basis[n], stage)
-        _solve_columns(factors, stage)
-        for k in range(len(flat_stage)):
-            flat_current[k] += KAPPA * (flat_stage[k] - flat_current[k])
-        _add_sources(rates, variance[n], g[n], dt[n], second, basis[n], current)
-        _solve_columns(factors, current)
+        for i in range(size):
+            for j in range(active + 1):
+                stage[i, j] = current[i, j]
+        _add_sources(rates, variance[n], g[n], dt[n], first, basis[n], stage, active)
+        _solve_columns(factors, stage, active + 1)
+        for i in range(size):
+            for j in range(active + 1):
+                current[i, j] += KAPPA * (stage[i, j] - current[i, j])
+        _add_sources(rates, variance[n], g[n], dt[n], second, basis[n], current, active)
+        _solve_columns(factors, current, active + 1)
 
         # g moves with σ, so as to keep the surviving mass as it is.
         total[:] = 0
         for i in range(size):
-            for j in range(parameters + 1):
+            for j in range(active + 1):
                 total[j] += current[i, j]
-        if total[parameters] != 0:
-            for j in range(parameters):
-                by_g[n, j] = -total[j] / total[parameters]
+        if total[active] != 0:
+            for j in range(active):
+                by_g[n, j] = -total[j] / total[active]
         for i in range(size):
-            row, with_g = current[i], current[i, parameters]
-            for j in range(parameters):
-                row[j] += with_g * by_g[n, j]
-            row[parameters] = 0
+            with_g = current[i, active]
+            for j in range(active):
+                current[i, j] += with_g * by_g[n, j]
+            current[i, active] = 0
         if next_saved < len(saved) and saved[next_saved] == n + 1:
             for i in range(size):
-                for j in range(parameters):
+                for j in range(active):
                     by_mass[next_saved, i, j] = current[i, j]
             next_saved += 1
     return by_mass, by_g
@@ -220,10 +238,9 @@ def roll_back(
     stock: Array,
     cash: Array,
     sign: Array,
-    american: bool,
     values: Array,
 ) -> None:
-    """Take `values`, a column for each option, from the last time back to the first.
+    """Take `values`, a column for each American option, from the last time back to the first.
 
     All amounts are present values. Over step n default pays `at_default[n]`, and at its start
     exercise pays `sign` times (`stock[n]` less `cash[n]`). The exercise constraint is split off
@@ -238,16 +255,54 @@ def roll_back(
             rate = g[n] * rates.default_by_hazard[i]
             for j in range(columns):
                 stage[i, j] = values[i, j] + GAMMA * length * (rate * paid[j] + push[i, j])
-        _solve_columns(factors, stage)
+        _solve_columns(factors, stage, columns)
         for i in range(size):
             rate = g[n] * rates.default_by_hazard[i]
             for j in range(columns):
                 source = GAMMA * length * (rate * paid[j] + push[i, j])
                 values[i, j] += KAPPA * (stage[i, j] - values[i, j]) + source
-        _solve_columns(factors, values)
-        if american:
-            for i in range(size):
+        _solve_columns(factors, values, columns)
+        for i in range(size):
+            price = stock[n, i]
+            for j in range(columns):
+                held = values[i, j] - length * push[i, j]
+                value = max(held, sign[j] * (price - strike[j]))
+                values[i, j], push[i, j] = value, (value - held) * (1 / length)
+
+
+@compiled
+def calls_at(nodes: Array, masses: Array, time: Index, near: Index, weights: Array) -> Array:
+    """Sums, with `weights`, of the calls struck at the nodes `near`. A row of each has a `time`.
+
+    `masses` are by time, node and column. The node one past the last stands for the whole mass.
+    """
+    times, size, columns = masses.shape
+    calls, sums = np.zeros((size + 1, columns)), np.zeros((len(time), columns))
+    for n in range(times):
+        for j in range(columns):
+            calls[size, j] = masses[n, size - 1, j]
+        for i in range(size - 2, -1, -1):
+            gap = nodes[i + 1] - nodes[i]
+            for j in range(columns):
+                calls[i, j] = calls[i + 1, j] + gap * calls[size, j]
+            for j in range(columns):
+                calls[size, j] += masses[n, i, j]
+        for row in np.flatnonzero(time == n):
+            for a in range(near.shape[1]):
+                node, weight = near[row, a], weights[row, a]
                 for j in range(columns):
-                    held = values[i, j] - length * push[i, j]
-                    values[i, j] = max(held, sign[j] * (stock[n, i] - strike[j]))
-                    push[i, j] = (values[i, j] - held) * (1 / length)
+                    sums[row, j] += weight * calls[node, j]
+    return sums
+
+
+@compiled
+def chebyshev_sums(coefficients: Array, y: Array) -> Array:
+    """Each row of `y` put through the Chebyshev series in that row of `coefficients`."""
+    sums, before = np.zeros_like(y), np.zeros(y.shape[1])
+    for n in range(len(y)):
+        before[:] = 0
+        for degree in range(coefficients.shape[1] - 1, -1, -1):  # Clenshaw's recurrence
+            term, factor = coefficients[n, degree], 2.0 if degree else 1.0
+            for i in range(y.shape[1]):
+                sums[n, i], before[i] = term + factor * y[n, i] * sums[n, i] - before[i], sums[n, i]
+    return sums

@@ -61,6 +61,24 @@ def option_prices(
     Raises:
         ModelError: An argument is out of range, or σ or f is negative or not finite.
     """
+    model = market, local_vol, hazard_scale, p
+    return _prices(*model, strike, maturity, call, breaks, nodes, steps, steps_a_year=np.inf)
+
+
+def _prices(
+    market: Market,
+    local_vol: LocalVol,
+    hazard_scale: HazardScale,
+    p: float,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    call: ArrayLike,
+    breaks: ArrayLike,
+    nodes: int,
+    steps: int,
+    steps_a_year: float,
+) -> OptionPrices:
+    """An option takes a quarter of `steps`, and the rest at the rate of `steps_a_year`."""
     strike, maturity, call = np.broadcast_arrays(
         positive("strike", strike), positive("maturity", maturity), np.asarray(call, bool)
     )
@@ -72,8 +90,8 @@ def option_prices(
         marks = marks[(marks > 0) & (marks <= maturity.max())]
         table = _tabulate(market, local_vol, hazard_scale, p, marks, nodes, steps)
         for expiry in np.unique(maturity):
-            own = maturity == expiry
-            prices[:, own] = table.prices(market, strike[own], expiry, call[own], steps)
+            own, least = maturity == expiry, min(steps, steps_a_year * expiry + steps / 4)
+            prices[:, own] = table.prices(market, strike[own], expiry, call[own], least)
     return OptionPrices(*prices)
 
 
@@ -99,10 +117,12 @@ def exercise_premium(
     call: ArrayLike,
     breaks: ArrayLike = (),
 ) -> Array:
-    """On a coarse mesh, which gives premiums to about 3e-5 of spot."""
-    contract = model.hazard_scale, model.p, strike, maturity, call
-    prices = option_prices(model.market, local_vol, *contract, breaks=breaks, nodes=200, steps=40)
-    return prices.premium
+    """On a coarse mesh, which gives premiums to about 3e-5 of spot.
+
+    A short option has little premium, and so needs few steps.
+    """
+    contract = model.hazard_scale, model.p, strike, maturity, call, breaks
+    return _prices(model.market, local_vol, *contract, nodes=200, steps=40, steps_a_year=40).premium
 
 
 def american_price(
@@ -130,7 +150,7 @@ class _Table:
     g: Array
 
     def prices(
-        self, market: Market, strike: Array, expiry: float, call: Mask, steps: int
+        self, market: Market, strike: Array, expiry: float, call: Mask, steps: float
     ) -> list[Array]:
         mesh, sign = self.mesh, np.where(call, 1.0, -1.0)
         coarse = mesh.times[mesh.times <= expiry]
@@ -141,17 +161,18 @@ class _Table:
         discount = market.discount(times)
         stock = np.outer(discount * market.forward(times), mesh.nodes)
         cash = np.outer(discount, strike)
+        coefficients = mesh.rates, dt, self.variance[step], self.g[step]
+        values, owed = _payoffs(stock[-1], cash[-1], sign), np.where(call, 0.0, strike)
+        # The forward steps are the backward ones transposed, so the two prices share their error.
+        masses = np.zeros_like(stock)
+        masses[0, mesh.start] = 1
+        kernels.roll_forward(*coefficients, masses)
+        european = masses[-1] @ values + (1 - masses[-1].sum()) * discount[-1] * owed
         # After default the holder of a put exercises when its strike is worth most.
         best = np.maximum.accumulate(discount[::-1])[::-1]
-        at_default = {False: np.full(len(dt), discount[-1]), True: (best[1:] + best[:-1]) / 2}
-        found = []
-        for american, worth in at_default.items():
-            values = _payoffs(stock[-1], cash[-1], sign)
-            paid = np.outer(worth, np.where(call, 0.0, strike))
-            coefficients = mesh.rates, dt, self.variance[step], self.g[step]
-            kernels.roll_back(*coefficients, paid, stock, cash, sign, american, values)
-            found.append(values[mesh.start])
-        return found
+        paid = np.outer((best[1:] + best[:-1]) / 2, owed)
+        kernels.roll_back(*coefficients, paid, stock, cash, sign, values)
+        return [european, values[mesh.start]]
 
 
 def _tabulate(
