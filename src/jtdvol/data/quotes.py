@@ -120,7 +120,9 @@ def select_quotes(
 
     vol, unknown = np.where(by_price, np.nan, rows.implied_vol), by_price & (dropped_by == USED)
     priced = chain if premium is None else chain.european(premium)
-    vol[unknown] = european_vols(market, priced.where(unknown), ROUGH_STEPS if trust_spreads else STEPS)
+    vol[unknown] = european_vols(
+        market, priced.where(unknown), ROUGH_STEPS if trust_spreads else STEPS
+    )
     drop("no_vol", ~(vol > 0))
     european, keep = np.zeros(len(rows)), dropped_by == USED
     european[keep] = chain.where(keep).black_price(market, vol[keep])

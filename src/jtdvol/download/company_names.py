@@ -26,6 +26,11 @@ class Name:
     form: str
     """Its legal form, which alone tells General Motors Corp from General Motors Co."""
 
+    @property
+    def initial(self) -> str:
+        """No shortening changes it."""
+        return self.words[0][0] if self.words else ""
+
     def is_like(self, other: "Name") -> bool:
         """Word for word the same but for shortenings, and not of another legal form."""
         forms_agree = self.form == other.form or not (self.form and other.form)

@@ -143,8 +143,8 @@ def link_redcode(
     firm: Firm, period: Span, history: Sequence[Listing], quoted: Iterable[Entity]
 ) -> tuple[Match, Entity]:
     """The one quoted entity that is surely the security's issuer. Raises `Doubt` otherwise."""
-    weighed = [(entity, _evidence(firm, period, history, entity)) for entity in quoted]
-    weighed = [(entity, signs) for entity, signs in weighed if signs]
+    near = _not_far(firm, history, quoted)
+    weighed = [(one, signs) for one in near if (signs := _evidence(firm, period, history, one))]
     # Markit's tickers are its own, so one that happens to be the stock's yields to a CUSIP.
     claims = {CUSIP, OTHER_CUSIP, NAME, LIKE_NAME, OTHER_NAME}
     claims |= set() if any(CUSIP in signs for _, signs in weighed) else {TICKER}
@@ -166,6 +166,20 @@ def link_redcode(
         )
     listed = rivals + [pair for pair in weighed if pair not in rivals]
     raise Doubt(firm, "redcode", cause, [_match(*pair, period) for pair in listed])
+
+
+def _not_far(firm: Firm, history: Sequence[Listing], quoted: Iterable[Entity]) -> list[Entity]:
+    """A quick first pass, since a large study holds hundreds of firms against thousands."""
+    cusips = {listing.cusip for listing in history}
+    initials = {parse_name(listing.issuer).initial for listing in history}
+    return [
+        entity
+        for entity in quoted
+        if entity.redcode == firm.redcode
+        or entity.cusips & cusips
+        or any(ticker.upper().startswith(firm.ticker) for ticker in entity.tickers)
+        or any(parse_name(name).initial in initials for name in entity.names)
+    ]
 
 
 def _evidence(firm: Firm, period: Span, history: Sequence[Listing], entity: Entity) -> list[str]:

@@ -91,7 +91,9 @@ def calibrate(
     least, first, most = np.transpose([SIZES[name] for name in GROUPS])
     tolerated = np.where(np.isnan(quotes.bid), 0.0, TOLERATED)
     most_noise = MOST_NOISE if tolerated.mean() > TOLERATED / 2 else np.inf
-    prior = Prior(basis.terms.group, basis.terms.size, least, most, LEAST_NOISE, most_noise, tolerated)
+    prior = Prior(
+        basis.terms.group, basis.terms.size, least, most, LEAST_NOISE, most_noise, tolerated
+    )
     problem = PriceProblem(basis, curve, p, targets)
     estimate = Estimate(np.zeros(len(prior.size)), first, FIRST_NOISE)
 

@@ -51,7 +51,9 @@ class PriceProblem:
 
     def aim(self, targets: Targets) -> None:
         self._targets = targets
-        self._calls = Calls(self._mesh.nodes, targets.k, self._basis.expiries.searchsorted(targets.t))
+        self._calls = Calls(
+            self._mesh.nodes, targets.k, self._basis.expiries.searchsorted(targets.t)
+        )
         self._offset = -np.maximum(1 - targets.k, 0)
 
     def correct(self, coefficients: Array, calls: Array) -> None:
