@@ -355,3 +355,15 @@ def test_one_command_downloads_the_papers_firms_runs_the_study_and_can_be_shared
     again = subprocess.run([*jtdvol, *line[1:], "--dsn", wrds.dsn()], **options | {"cwd": package})
     assert again.returncode == 0, again.stderr
     assert files(package / "data/raw/paper") == files(tmp_path / "data/raw/paper")
+
+
+def test_a_refusal_that_comes_only_with_the_first_row_is_found_at_the_start(wrds, raw):
+    wrds.sql(
+        "CREATE FUNCTION deny() RETURNS bool LANGUAGE plpgsql AS "
+        "'BEGIN RAISE insufficient_privilege; END';"
+        "DROP VIEW optionm.opprcd2004; ALTER TABLE optionm_all.opprcd2004 RENAME TO hidden;"
+        "CREATE VIEW optionm_all.opprcd2004 AS SELECT * FROM optionm_all.hidden WHERE deny();"
+        f"GRANT SELECT ON optionm_all.opprcd2004 TO {wrds.user}"
+    )
+    assert "may not read optionm_all.opprcd2004" in wrds.download(raw, status=2)
+    assert not raw.exists()
