@@ -89,7 +89,7 @@ def _split(measures: Measures) -> Iterator[tuple[int, str, pd.Index]]:
 
 
 def _by_credit(bands: pd.Series) -> Iterator[tuple[int, str, pd.Index]]:
-    for band, own in bands.groupby(bands):
+    for band, own in bands.groupby(bands, observed=True):
         yield CREDIT_BANDS.index(band), str(band), own.index
 
 
