@@ -78,14 +78,14 @@ _ERRORS = """
     vol_rmse cds_rmse_bp short_cds_rmse_bp cds_miss_bp inside_spread noise reprice_call_error
     reprice_survival_error held_out_seen_rmse held_out_vol_rmse held_expiry_seen_rmse
     held_expiry_vol_rmse median_error median_abs_error rmse hazard_scale_mean hazard_scale_max
-    local_vol_mean local_vol_max
+    local_vol_mean local_vol_max local_vol_median hazard_median hazard_max
 """
 _ESTIMATES = """
     c a sigma nu theta gamma vol true_std a_less_one constant log_strike maturity log_maturity r2
     log_share_log_strike log_share_log_maturity log_hazard_maturity log_hazard_log_maturity mean
     low high p elasticity std_error multiple_used paper_method direct direct_low direct_high
     difference difference_low difference_high short_end_least short_end_most published computed
-    tolerance
+    tolerance maturity_true log_maturity_true
 """
 COLUMNS = frozenset(
     [
