@@ -131,7 +131,7 @@ def test_rows_arrive_in_batches_through_a_cursor_on_the_server(wrds, raw, monkey
     assert "FETCH FORWARD 400" in wrds.postgres.log.read_text()
 
 
-# The answers before the options take about 180 kB, and each year's options about 150 kB.
+# Bytes of answers, which end part of the way through the last query.
 INTO_THE_OPTIONS = 400_000
 
 
