@@ -18,6 +18,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/direct.smk"
+include: "workflow/rules/dynamics.smk"
 include: "workflow/rules/extras.smk"
 include: "workflow/rules/report.smk"
 
@@ -31,6 +32,12 @@ rule all:
 
 rule direct:
     """Also the same model fitted straight to the quotes, and which findings survive that."""
+    input:
+        target_files,
+
+
+rule dynamics:
+    """Also `direct`, and the model through time: hedges, forecasts, and default from options alone."""
     input:
         target_files,
 

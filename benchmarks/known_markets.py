@@ -9,6 +9,7 @@ import numpy as np
 from jtdvol import CdsLegs, CdsQuotes, Market, OptionChain, paper_grid
 from jtdvol.models.cash_dividends import CashDividendStock
 from jtdvol.models.curves import Curve
+from jtdvol.models.fokker_planck import solve_law
 
 TENORS = [6, 12, 24, 36, 48, 60, 84, 120]
 SMALL, LARGE = (
@@ -22,6 +23,7 @@ class Known(NamedTuple):
     hazard_scale: Callable
     rate: float
     dividend_yield: float
+    p: float = -1.5
 
     @property
     def market(self):
@@ -33,7 +35,7 @@ class Known(NamedTuple):
             100,
             Curve.flat(self.rate),
             self.local_vol,
-            lambda s, t: self.hazard_scale(t) * s**-1.5,
+            lambda s, t: self.hazard_scale(t) * s**self.p,
             np.empty(0),
             0.0,
             nodes,
@@ -41,17 +43,29 @@ class Known(NamedTuple):
             dividend_yield=self.dividend_yield,
         )
 
-    def cds(self):
+    def cds(self, noise=0.0, seed=0):
+        """`noise` is the standard deviation of each spread's relative error."""
         legs = CdsLegs.standard(dt.date(2006, 2, 8), TENORS, self.market.rates)
-        return CdsQuotes(
-            legs, legs.par_spreads(self.stock(800, 300).survival_curve(10.5), 0.4), 0.4
-        )
+        spreads = legs.par_spreads(self.stock(800, 300).survival_curve(10.5), 0.4)
+        errors = noise * np.random.default_rng([seed, 1]).standard_normal(len(spreads))
+        return CdsQuotes(legs, spreads * np.exp(errors), 0.4)
 
-    def chains(self, size, seeds):
+    def default_share(self, strike, t):
+        """On a grid with a row for each maturity, by eq. (12) from the checking solver's law."""
+        law = solve_law(self.market, self.local_vol, self.hazard_scale, self.p, t[:, 0], 1200, 300)
+        masses = law.masses[law.times.searchsorted(t[:, 0])]
+        weighted = masses * law.spots**self.p
+        above = np.cumsum(weighted[:, ::-1], axis=1)[:, ::-1] - weighted / 2
+        ratios = above * np.gradient(law.spots) / law.spots / np.maximum(masses, 1e-300)
+        ratio = [np.interp(k, law.spots, own) for k, own in zip(strike, ratios, strict=True)]
+        jump = 2 * self.hazard_scale(t) * ratio
+        return jump / (jump + self.local_vol(strike, t) ** 2)
+
+    def chains(self, size, seeds, nodes=600, steps=300):
         """Each mid is off the true price by up to 80% of the half spread."""
         days, strikes = size
         t = np.repeat(days, strikes) / 365
-        reach = self.local_vol(100.0, 0.3) + 0.6 * self.hazard_scale(0.3) / 1000
+        reach = self.local_vol(100.0, 0.3) + 0.6 * min(self.hazard_scale(0.3) * 100**self.p, 0.5)
         strike = 100 * np.exp(
             reach * np.sqrt(t) * np.tile(np.linspace(-2.2, 1.8, strikes), len(days))
         )
@@ -60,7 +74,7 @@ class Known(NamedTuple):
             np.tile(t, 2),
             np.repeat([True, False], len(t)),
         )
-        price = self.stock(600, 300).american(strike, t, call)
+        price = self.stock(nodes, steps).american(strike, t, call)
         half = 0.025 + 0.012 * price
         for seed in seeds:
             mid = price + half * np.random.default_rng(seed).uniform(-0.8, 0.8, len(price))

@@ -15,7 +15,8 @@ start: null
 # The last date.
 end: null
 
-# The power of the stock price in the hazard f(t) S^p. With --config, write power=-1.
+# The power of the stock price in the hazard f(t) S^p. With --config, write power=-1. For each
+# ticker, write {GM: -1.2, F: -0.8}: others then take the key `default`, or else -1.5.
 p: -1.5
 
 # Tables 4 and 5 keep the regressions with a higher R².
@@ -24,13 +25,14 @@ r2_threshold: 0.9
 # How eqs. (11) and (12) are evaluated: over the gamma clock, or by eqs. (14) and (15).
 route: "mixture"
 
-# A day with a larger root mean square error in volatility is flagged, and kept.
+# A day with a larger root mean square error in volatility is flagged, and kept. Where there are
+# bids and asks, the direct fit goes by direct.poor_inside instead.
 poor_fit: 0.05
 
 # The same for the CDS error, as a fraction of the day's mean spread.
 poor_cds_fit: 0.15
 
-# For the synthetic market and the bootstrap. Nothing else is random.
+# For the synthetic market. Nothing else is random.
 seed: 2010
 
 # Jobs per step. It changes no result; raise it to use more cores.
@@ -109,13 +111,27 @@ vgssd:
   # γ = 0.5 is a flat term structure of volatility.
   gamma_bounds: [0.01, 1.5]
 
-# The target `direct`, which also reads cds, quotes, grid, reprice and vgssd.min_quotes.
+# The targets `direct` and `dynamics`, which also read cds, quotes, grid, reprice and vgssd.
 direct:
   # parity takes each expiry's forward from its calls and puts, where they support one.
   forwards: "parity"
-  # Each day is fitted again with the hazard at time 0 moved towards these multiples of its fitted
-  # value, to show what the quotes leave open. An empty list skips that, and is faster.
+  # Days to expiry. null takes 1 to 1,100, or quotes.days if you have changed that.
+  days: null
+  # Strike over forward. null takes 0.05 to 5, or quotes.moneyness if you have changed that.
+  moneyness: null
+  # A day with bids and asks is flagged poor_fit if a smaller share of its prices lies within.
+  poor_inside: 0.9
+  # The standard deviation of a CDS spread's error, over the spread, for the bands.
+  cds_noise: 0.01
+  # Each name's first fitted day in each such period is fitted again under other assumptions.
+  refit_every: "month"
+  # Those refits move the hazard at time 0 towards these multiples of its fitted value, as far as
+  # the quotes allow. With an empty list, no verdict can be given.
   short_end: [0.5, 2.0]
+  # Likewise, they move the recovery rate towards these.
+  recovery: [0.2, 0.6]
+  # A verdict must hold over this range of p for a name whose p cannot be estimated.
+  p_range: [-3.0, 0.0]
 
 # Where the surface is evaluated.
 grid:
@@ -137,13 +153,14 @@ reprice:
   # How often to double both on a day above the tolerance. A wrong model fails on every grid.
   refinements: 2
 
-# Intervals for the headline elasticities.
+# Intervals for means over days.
 bootstrap:
-  # The length of a resampled block. Parameters stay correlated for months.
+  # Parameters stay correlated for about this many trading days. A mean gets an interval only if
+  # its sample spans four times as many.
   block_days: 60
-  # The number of resamples.
+  # Has no effect, since no interval is resampled. It is accepted so that older configs open.
   draws: 2000
-  # The interval's nominal coverage.
+  # The nominal coverage of every interval and band.
   level: 0.95
 
 # The target `robustness`.
@@ -188,6 +205,12 @@ synthetic:
   away_days: 60
   # The away market's true p, which drives its spreads through time.
   away_p: -1.5
+  # The part of the gap to the true spread that the away market's quote leaves open each day.
+  away_cds_lag: 0.5
+  # The standard deviation of the relative error in each of its CDS quotes.
+  away_cds_noise: 0.01
+  # The daily standard deviation of shocks to its log f, which the stock does not share.
+  away_credit_shocks: 0.01
 
 # How files are read.
 ingest:

@@ -18,7 +18,18 @@ if TYPE_CHECKING:
 
 # Text that a spreadsheet would run gets a leading apostrophe. A negative number is safe.
 _FORMULA = re.compile(r"[=+@\t\r']|-(?![0-9.]+\Z)")
-_TEXT = ("ticker", "date", "reason", "flags", "model", "notes", "note", "item", "group")
+_TEXT = (
+    "ticker",
+    "date",
+    "reason",
+    "flags",
+    "model",
+    "notes",
+    "note",
+    "item",
+    "group",
+    "depends_on",
+)
 
 
 Rows = Iterable[Mapping[str, Any]]

@@ -87,7 +87,9 @@ def _paper_model(day: MarketDay, config: Config) -> CarrMadan:
     if isinstance(credit, Stopped) or isinstance(smile, Stopped) or isinstance(surface, Stopped):
         raise _no_fit(day, row)
     market = replace(day_market(day), dividends=smile.dividends)
-    return CarrMadan(market, credit.curve, smile.law, config.p, tuple(row["flags"].split()))
+    return CarrMadan(
+        market, credit.curve, smile.law, config.power(day.ticker), tuple(row["flags"].split())
+    )
 
 
 def _direct_model(day: MarketDay, config: Config) -> "CarrMadanDirect":

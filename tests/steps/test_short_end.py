@@ -1,10 +1,10 @@
 import numpy as np
+from jtdvol.steps.short_end import short_end
 from known_markets import MARKETS
 
 from jtdvol import CarrMadanDirect, OptionChain, option_prices
 from jtdvol.config.method import GridSettings
 from jtdvol.engine.outcome import Stopped
-from jtdvol.steps.short_end import short_end
 
 
 def test_tight_quotes_on_deep_puts_narrow_the_short_end_where_quotes_near_the_money_do_not():

@@ -44,7 +44,11 @@ OPTIONAL = {
     "robustness": ["vary_choices", "summarise_robustness"],
     "compare": ["compare_models", "summarise_comparison"],
     "papers": ["rebuild_paper", "collect_claims"],
-    "direct": ["compile_kernels", "fit_direct", "collect_direct", "score_direct", "write_direct"],
+    "direct": [
+        *("compile_kernels", "fit_direct", "collect_direct", "score_direct"),
+        *("vary_direct", "collect_variants", "estimate_power", "write_direct"),
+    ],
+    "dynamics": ["carry_forward", "collect_dynamics", "write_dynamics"],
 }
 
 
@@ -142,7 +146,9 @@ def is_current(target):
 
 
 def asked_for():
-    return [target for target in OPTIONAL if target in workflow.dag_settings.targets]
+    targets = {*workflow.dag_settings.targets}
+    targets |= {"direct"} if "dynamics" in targets else set()
+    return [target for target in OPTIONAL if target in targets]
 
 
 def report_sections(wildcards=None):
@@ -157,7 +163,7 @@ def optional_outputs(wildcards):
 
 @cache
 def report_stamp():
-    page = [PACKAGE / "exhibits" / name for name in ("report.html.jinja", "report.js")]
+    page = [PACKAGE / "exhibits" / name for name in ("report.html.jinja", "report.js", "report.css")]
     others = sorted(path.name for path in STAMPS.values())
     return stamp("write_report", report_sections(), others, package_hash(), files=page)
 

@@ -38,10 +38,7 @@ rule collect_direct:
         all_records("fit_direct"),
         stamp("collect_direct"),
     output:
-        [
-            RESULTS / "direct" / f"{name}.csv"
-            for name in ("days", "regressions", "forwards", "short_end")
-        ],
+        [RESULTS / "direct" / f"{name}.csv" for name in ("days", "regressions", "forwards")],
         [RESULTS / "direct" / f"{name}.parquet" for name in ("surfaces", "quotes")],
     log:
         LOGS / "collect_direct.log",
@@ -49,6 +46,52 @@ rule collect_direct:
         CONDA
     script:
         "../scripts/collect_direct.py"
+
+
+rule vary_direct:
+    input:
+        rules.ingest.output.store,
+        rules.collect_direct.output,
+        stamp("vary_direct"),
+    output:
+        records("vary_direct"),
+    log:
+        LOGS / "vary_direct-{shard}.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/vary_direct.py"
+
+
+rule collect_variants:
+    input:
+        all_records("vary_direct"),
+        stamp("collect_variants"),
+    output:
+        [RESULTS / "direct" / f"{name}.csv" for name in ("variants", "short_end")],
+    log:
+        LOGS / "collect_variants.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/collect_variants.py"
+
+
+rule estimate_power:
+    input:
+        rules.ingest.output.store,
+        rules.collect_days.output,
+        rules.collect_variants.output,
+        stamp("estimate_power"),
+    output:
+        table_files("dynamics", "power"),
+        figure_files("dynamics", "power"),
+    log:
+        LOGS / "estimate_power.log",
+    conda:
+        CONDA
+    script:
+        "../scripts/estimate_power.py"
 
 
 rule score_direct:
@@ -73,11 +116,14 @@ rule write_direct:
         rules.regress.output,
         rules.collect_direct.output,
         rules.score_direct.output,
+        rules.collect_variants.output,
+        rules.estimate_power.output,
         stamp("write_direct", stamps_of(*STUDY_RULES, *OPTIONAL["direct"][:-1])),
     output:
-        table_files("direct", "findings", "short_end_slopes", "fit"),
+        table_files("direct", "findings", "short_end_slopes", "fit", "share"),
         table_files("direct", "table4", "table5", "attrition"),
-        figure_files("direct", "figure1", "figure2"),
+        figure_files("direct", "figure1", "figure2", "headline"),
+        RESULTS / "direct" / "headline.csv",
     log:
         LOGS / "write_direct.log",
     conda:

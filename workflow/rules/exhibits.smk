@@ -22,7 +22,8 @@ rule draw_surfaces:
         rules.collect_surfaces.output,
         stamp("draw_surfaces"),
     output:
-        figure_files("figures", "figure1", "figure2"),
+        figure_files("figures", "figure1", "figure2", "headline"),
+        RESULTS / "figures" / "headline.csv",
     log:
         LOGS / "draw_surfaces.log",
     priority: 1

@@ -106,5 +106,8 @@ rule collect_days:
     priority: 3
     conda:
         CONDA
+    params:
+        # Deferred, so that Snakemake sees no change when another target is asked for.
+        options_suffice=lambda wildcards, resources: "dynamics" in asked_for(),
     script:
         "../scripts/collect_days.py"

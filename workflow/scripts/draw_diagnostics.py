@@ -21,7 +21,7 @@ with job(snakemake, reads=["raw", "reprice", "p"]) as this:
     save_figure(errors_figure(study), folder / "figures" / "errors", study.source.line)
     truth = load_truth(this.config.raw)
     if is_away(this.config.raw):
-        errors = {PAPER: surface_errors(truth, folder / "surfaces.parquet", this.config.p)}
+        errors = {PAPER: surface_errors(truth, folder / "surfaces.parquet", this.config)}
         save_table(surface_truth_table(errors), folder / "tables" / "truth", study.source)
         save_figure(surface_truth_figure(errors), folder / "figures" / "truth", study.source.line)
     elif len(truth):

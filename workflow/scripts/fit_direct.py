@@ -5,6 +5,8 @@ from jtdvol.engine.shards import run_shard
 from jtdvol.steps import fit_direct
 
 with job(
-    snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "reprice", "direct"], lane="direct"
+    snakemake,
+    reads=["p", "cds", "quotes", "vgssd", "grid", "reprice", "direct", "bootstrap"],
+    lane="direct",
 ) as this:
     run_shard(this, fit_direct.run)

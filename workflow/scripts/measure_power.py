@@ -1,4 +1,4 @@
-"""Measure how CDS spreads have moved with the stock, as evidence on p."""
+"""Measure how CDS spreads have moved with the stock."""
 
 from jtdvol.analysis.known_truth import power_caveat
 from jtdvol.analysis.measure_power import elasticities
@@ -7,8 +7,8 @@ from jtdvol.exhibits.power import power_figure, power_table
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table
 
-with job(snakemake, reads=["raw", "p"]) as this:
-    folder, source, p = this.results.folder, this.results.source, this.config.p
-    found, caveat = elasticities(this.results), power_caveat(this.config.raw)
-    save_table(power_table(found, p, caveat), folder / "tables" / "power", source)
-    save_figure(power_figure(found, p), folder / "figures" / "power", f"{source.line} {caveat}")
+with job(snakemake, reads=["raw", "bootstrap"]) as this:
+    folder, source, level = this.results.folder, this.results.source, this.config.bootstrap.level
+    found, caveat = elasticities(this.results, level), power_caveat(this.config.raw)
+    save_table(power_table(found, caveat), folder / "tables" / "power", source)
+    save_figure(power_figure(found, level), folder / "figures" / "power", f"{source.line} {caveat}")

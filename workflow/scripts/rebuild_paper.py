@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from jtdvol.analysis.study import FEW_NAMES
+from jtdvol.analysis.intervals import FEW_NAMES
 from jtdvol.analysis.summary import paper_order
 from jtdvol.engine.job import job
 from jtdvol.exhibits.papers import bayraktar, carr_linetsky, hurd_yi, zhou

@@ -19,7 +19,7 @@ with job(snakemake, reads=["raw", "p"]) as this:
     if is_away(this.config.raw):
         truth, source = load_truth(this.config.raw), this.results.source
         errors = {
-            method: surface_errors(truth, home / "surfaces.parquet", this.config.p)
+            method: surface_errors(truth, home / "surfaces.parquet", this.config)
             for method, home in ((PAPER, folder.parent), (DIRECT, folder))
         }
         save_table(surface_truth_table(errors), folder / "truth", source)

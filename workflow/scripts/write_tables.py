@@ -12,7 +12,7 @@ from jtdvol.exhibits.published import PUBLISHED_MEANS, comparison_table, reconci
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table
 
-with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap", "seed"]) as this:
+with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
     across = cross_section(study)
     tables = paper_tables(study) | {

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from jtdvol.config import Config
+from jtdvol.config.run import OTHER_TICKERS
 from jtdvol.csvfile import write_csv
 from jtdvol.data.day import DaySummary
 from jtdvol.data.quotes import FILTERS
@@ -72,9 +73,7 @@ def _flags(
     surface: GridSurface | Stopped,
     check: RepriceCheck | Stopped,
 ) -> list[str]:
-    flags = [
-        flag for step in (credit, smile) if not isinstance(step, Stopped) for flag in step.flags
-    ]
+    flags = [*credit.flags, *smile.flags]
     raised = {
         "reprice_failed": check.status == "failed"
         if isinstance(check, Stopped)
@@ -91,23 +90,41 @@ def _flags(
     return [*flags, *(flag for flag, holds in raised.items() if holds), *inputs.flags]
 
 
-def write_days(job: Job) -> None:
+def write_days(job: Job, options_suffice: bool = False) -> None:
+    """It stops a run in which no day has a CDS curve, unless `options_suffice`."""
     outcomes: Counter[tuple[str, str]] = Counter()
 
     def rows() -> Iterator[dict[str, Any]]:
-        usable = False
+        usable, options, tickers = False, False, set()
         for records in zip(*map(job.results.merged, DAY_STEPS), strict=True):
             day = records[0]
             row = day_row(job.config, day.inputs, *(record.result for record in records))
             outcomes[row["status"], row["reason"]] += 1
             usable |= isinstance(day.result, CreditFit)
+            options |= day.inputs.quotes > 0
+            tickers.add(day.ticker)
             yield {"ticker": day.ticker, "date": day.date} | row
-        if not usable:
+        _check_tickers_of_p(job.config, tickers)
+        if not usable and not (options and options_suffice):
             reasons = "; ".join(f"{why}: {n}" for (_, why), n in outcomes.most_common(5))
             raise InputError(
                 f"{job.config.raw}: no ticker-day can be used (days by reason: {reasons})"
+                + "; the target dynamics gives what options alone can" * options
             )
 
     write_csv(job.results.folder / "days.csv", DAY_COLUMNS, rows())
     for (status, reason), count in outcomes.most_common():
         job.log(f"{count} {status}" + f": {reason}" * bool(reason))
+
+
+def _check_tickers_of_p(config: Config, tickers: set[str]) -> None:
+    """A misspelt ticker would silently get another p. A run on part of the data may lack some."""
+    whole = not (config.tickers or config.start or config.end)
+    if (
+        whole
+        and isinstance(config.p, dict)
+        and (unknown := {*config.p} - {*tickers, OTHER_TICKERS})
+    ):
+        raise InputError(
+            f"p names {', '.join(sorted(unknown))}, but {config.raw} has no such ticker"
+        )

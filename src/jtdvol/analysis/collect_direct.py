@@ -15,7 +15,7 @@ from jtdvol.csvfile import csv_writer
 from jtdvol.data.day import DaySummary
 from jtdvol.data.quotes import FILTERS, USED
 from jtdvol.engine.job import Job
-from jtdvol.engine.outcome import Stopped
+from jtdvol.models.arrays import Mask
 from jtdvol.steps import regress
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit, PricedQuotes
 
@@ -27,23 +27,16 @@ DAY_COLUMNS = (
     *("expiries", "parity_expiries", "recovery", "dividend_source", "rates_age"),
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
+    *("inside_spread_all", "f_tail_low", "f_tail_high", "tail_power", "spot_ratio"),
+)
+BAND_COLUMNS = tuple(
+    f"{name}_{end}"
+    for name in ("local_vol", "hazard_scale", "default_share")
+    for end in ("low", "high")
 )
 FORWARD_COLUMNS = (
     *("ticker", "date", "maturity", "source", "forward", "std_error", "pairs"),
     *("implied_carry", "dividend_yield"),
-)
-SHORT_END_COLUMNS = (
-    *(
-        "ticker",
-        "date",
-        "multiple",
-        "multiple_used",
-        "status",
-        "reason",
-        "vol_rmse",
-        "inside_spread",
-    ),
-    *("specification", *regress.TERMS, "r2"),
 )
 QUOTE_FIELDS = (
     *(("maturity", pa.float64()), ("strike", pa.float64()), ("call", pa.bool_())),
@@ -61,8 +54,7 @@ def write_direct(job: Job) -> None:
         csv_writer(folder / "days.csv", DAY_COLUMNS) as days,
         csv_writer(folder / "regressions.csv", regress.COLUMNS) as regressions,
         csv_writer(folder / "forwards.csv", FORWARD_COLUMNS) as forwards,
-        csv_writer(folder / "short_end.csv", SHORT_END_COLUMNS) as short_ends,
-        surface_writer(job, folder / "surfaces.parquet") as surfaces,
+        surface_writer(job, folder / "surfaces.parquet", BAND_COLUMNS) as surfaces,
         parquet_writer(folder / "quotes.parquet", QUOTE_FIELDS, job.results.source.line) as quotes,
     ):
         for day in job.results.merged("fit_direct"):
@@ -73,8 +65,7 @@ def write_direct(job: Job) -> None:
             if isinstance(fit := day.result.fit, DirectFit):
                 regressions(regress.rows(day, fit.regressions, config.r2_threshold))
                 forwards(label | row for row in _forwards(fit))
-                short_ends(label | row for row in _short_ends(fit, config))
-                surfaces(day, fit.surface)
+                surfaces(day, fit.surface, fit.bands)
                 quotes(day, _quote_columns(fit.quotes))
     for (status, reason), count in outcomes.most_common():
         job.log(f"{count} {status}" + f": {reason}" * bool(reason))
@@ -92,6 +83,9 @@ def day_row(config: Config, inputs: DaySummary, day: DirectDay) -> Row:
         row |= {
             "vol_rmse": fit.vol_rmse,
             "inside_spread": fit.inside_spread,
+            "inside_spread_all": _inside(fit.quotes, fit.quotes.chain.bid > 0),
+            "tail_power": fit.model.dynamics.vol.tail.power,
+            "spot_ratio": fit.spot_ratio,
             "typical_vol": basis.vol,
             "expiries": len(basis.expiries),
             "parity_expiries": int(np.isin(basis.expiries, fit.forwards.maturity).sum()),
@@ -106,13 +100,30 @@ def day_flags(config: Config, inputs: DaySummary, day: DirectDay) -> list[str]:
         raised |= {
             "f_rests_on_tail": fit.model.diagnostics.rests_on_tail,
             "no_dividends": inputs.dividend_source == "none" and not fit.forwards.maturity.size,
-            "poor_fit": not fit.vol_rmse <= config.poor_fit,
+            "poor_fit": _poor_fit(config, fit),
             "beyond_last_expiry": fit.model.dynamics.vol.basis.expiries[-1] < config.grid.years[1],
-            "thin_tail": fit.surface.dupire_vol.max() > config.quotes.vol[1],
+            "thin_tail": not fit.surface.dupire_vol.max() <= config.quotes.vol[1],
             "reprice_failed": not fit.check.passed,
         }
-    flags = credit.flags if isinstance(credit, CreditFit) else []
-    return [*flags, *(flag for flag, holds in raised.items() if holds), *inputs.flags]
+    return [
+        *credit.flags,
+        *fit.flags,
+        *(flag for flag, holds in raised.items() if holds),
+        *inputs.flags,
+    ]
+
+
+def _poor_fit(config: Config, fit: DirectFit) -> bool:
+    """Quotes dropped as stale count too, or a chain full of them would look well fitted."""
+    judged = np.isin(fit.quotes.dropped_by, [USED, list(FILTERS).index("arbitrage")])
+    if np.isfinite(fit.quotes.chain.bid[judged]).mean() > 0.5:
+        return _inside(fit.quotes, judged) < config.direct.poor_inside
+    return not fit.vol_rmse <= config.poor_fit
+
+
+def _inside(quotes: PricedQuotes, among: Mask) -> float:
+    among = among & np.isfinite(quotes.model_price)
+    return quotes.chain.where(among).inside_spread(quotes.model_price[among])
 
 
 def _quote_columns(quotes: PricedQuotes) -> dict[str, np.ndarray]:
@@ -136,14 +147,3 @@ def _forwards(fit: DirectFit) -> Iterator[Row]:
         for i in np.flatnonzero(forwards.maturity == t):
             row |= {"std_error": forwards.std_error[i], "pairs": forwards.pairs[i]}
         yield row
-
-
-def _short_ends(fit: DirectFit, config: Config) -> Iterator[Row]:
-    for multiple, other in zip(config.direct.short_end, fit.short_ends, strict=True):
-        if isinstance(other, Stopped):
-            yield {"multiple": multiple, "status": other.status, "reason": other.reason}
-            continue
-        row = {"multiple": multiple, "status": "ok", "vol_rmse": other.vol_rmse}
-        row |= {"inside_spread": other.inside_spread, "multiple_used": other.multiple}
-        for name, regression in other.regressions.items():
-            yield row | {"specification": name, **regression.coefficients, "r2": regression.r2}

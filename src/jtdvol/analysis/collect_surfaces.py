@@ -20,27 +20,29 @@ from jtdvol.steps.results import GridSurface
 DAYS_PER_ROW_GROUP = 1000
 SURFACE_COLUMNS = ("hazard_scale", "local_vol", "dupire_vol", "default_share")
 Columns = Mapping[str, np.ndarray]
+SurfaceWriter = Callable[[TickerDay, GridSurface, Columns], None]
 
 
 def write_surfaces(job: Job) -> None:
     with surface_writer(job, job.results.folder / "surfaces.parquet") as write:
         for day in job.results.merged("recover"):
             if not isinstance(day.result, Stopped):
-                write(day, day.result)
+                write(day, day.result, {})
 
 
 @contextmanager
-def surface_writer(job: Job, path: Path) -> Iterator[Callable[[TickerDay, GridSurface], None]]:
+def surface_writer(job: Job, path: Path, more: Sequence[str] = ()) -> Iterator[SurfaceWriter]:
+    """The writer takes a day, its surface, and the columns named in `more` on the same grid."""
     strike, maturity = study_grid(job.config.grid)
 
-    def columns(surface: GridSurface) -> Columns:
-        values = {name: getattr(surface, name).ravel() for name in SURFACE_COLUMNS}
+    def columns(surface: GridSurface, others: Columns) -> Columns:
+        values = vars(surface) | {"maturity": maturity, "strike": strike, **others}
         values["hazard_scale"] = surface.hazard_scale.repeat(strike.shape[1])
-        return values | {"maturity": maturity.ravel(), "strike": strike.ravel()}
+        return {name: column.ravel() for name, column in values.items()}
 
-    numbers = [(name, pa.float64()) for name in ("maturity", "strike", *SURFACE_COLUMNS)]
+    numbers = [(name, pa.float64()) for name in ("maturity", "strike", *SURFACE_COLUMNS, *more)]
     with parquet_writer(path, numbers, job.results.source.line) as write:
-        yield lambda day, surface: write(day, columns(surface))
+        yield lambda day, surface, others: write(day, columns(surface, others))
 
 
 @contextmanager

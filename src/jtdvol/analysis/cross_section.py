@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jtdvol.analysis.study import FEW_NAMES, Study
-from jtdvol.analysis.summary import MIN_BLOCKS, block_interval, seeded
-from jtdvol.config.analysis import BootstrapSettings
+from jtdvol.analysis.intervals import day_numbers, mean_interval
+from jtdvol.analysis.study import Study
 from jtdvol.models.arrays import Array
 from jtdvol.steps.regress import SPECIFICATIONS
 
@@ -44,16 +43,15 @@ def groups(days: pd.DataFrame) -> Iterator[Group]:
 def cross_section(study: Study) -> pd.DataFrame:
     """The mean of each slope of Tables 4 and 5, over the regressions kept, in each group."""
     days = study.days.loc[study.days.status == "ok", ["ticker", "date", "cds_mean_bp"]]
-    names, dates = (pd.factorize(days[key], sort=True)[0] for key in ("ticker", "date"))
+    names, dates = pd.factorize(days.ticker)[0], day_numbers(days.date)
     listed, rows = list(groups(days)) if len(days) else [], []
     for name, specification in SPECIFICATIONS.items():
         own, terms = study.slopes(name), list(specification.terms[1:])
         kept = own.kept.to_numpy(bool)
         values = np.where(kept[:, None], own[terms].to_numpy(float), np.nan)
         for kind, label, members in listed:
-            random = seeded(study.config.seed, name, label)
             part = values[members], names[members], dates[members]
-            means, (low, high) = mean(part[0]), interval(*part, study.config.bootstrap, random)
+            means, (low, high) = mean(part[0]), mean_interval(*part, study.config.bootstrap)
             sizes = len(np.unique(part[1])), kept[members].sum(), members.sum()
             rows += [
                 (kind, label, name, term, means[i], low[i], high[i], *sizes)
@@ -65,44 +63,6 @@ def cross_section(study: Study) -> pd.DataFrame:
 def mean(values: Array) -> Array:
     """Of each column, leaving out NaN. A column with no values gives NaN."""
     return pd.DataFrame(values).mean().to_numpy()
-
-
-def interval(
-    values: Array,
-    names: np.ndarray,
-    dates: np.ndarray,
-    settings: BootstrapSettings,
-    random: np.random.Generator,
-) -> Array:
-    """A percentile interval for each column's mean. `names` and `dates` number each row's.
-
-    One name's days are resampled in blocks. With many, whole names and whole blocks of dates are
-    resampled apart (Owen's pigeonhole bootstrap), so that a shock that is common to a name, or to
-    a period, is counted once. That errs on the wide side. A few names give no interval.
-    """
-    present, name = np.unique(names, return_inverse=True)
-    if len(present) == 1:
-        return block_interval(values, settings, random)
-    traded, date = np.unique(dates, return_inverse=True)
-    blocks = len(traded) // settings.block_days
-    if len(present) <= FEW_NAMES or blocks < MIN_BLOCKS:
-        return np.full((2, values.shape[1]), np.nan)
-    cell = name * blocks + date * blocks // len(traded)
-    by_name, by_block = (
-        random.multinomial(n, np.full(n, 1 / n), settings.draws) for n in (len(present), blocks)
-    )
-
-    def resampled(weights: Array) -> Array:
-        table = np.bincount(cell, weights, len(present) * blocks).reshape(-1, blocks)
-        return np.vecdot(by_name @ table, by_block)
-
-    tail, ends = (1 - settings.level) / 2, np.full((2, values.shape[1]), np.nan)
-    for i, column in enumerate(values.T):
-        kept = np.isfinite(column)
-        totals, counts = resampled(np.where(kept, column, 0)), resampled(kept.astype(float))
-        if kept.sum() >= settings.block_days:
-            ends[:, i] = np.quantile(totals[counts > 0] / counts[counts > 0], [tail, 1 - tail])
-    return ends
 
 
 def pooled(summary: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jtdvol.config import Config
 from jtdvol.data.origin import synthetic_marks, true_parameter_files
 from jtdvol.steps.inputs import SPOT
 from jtdvol.steps.regress import least_squares
@@ -42,7 +43,7 @@ def _first_day(raw: Path) -> dict[str, Any]:
     return json.loads(files[0].read_bytes())[0] if files else {}
 
 
-def surface_errors(truth: pd.DataFrame, surfaces: Path, p: float) -> pd.DataFrame:
+def surface_errors(truth: pd.DataFrame, surfaces: Path, config: Config) -> pd.DataFrame:
     """Each day's relative errors over the grid, and the slopes of log f(t) beside the true ones.
 
     The hazard is compared at the spot, where it means the same whatever `p` the run assumed.
@@ -57,7 +58,10 @@ def surface_errors(truth: pd.DataFrame, surfaces: Path, p: float) -> pd.DataFram
         day, by_t = known[key], own.drop_duplicates("maturity")
         spots, t = own.strike.to_numpy() * day.close / SPOT, by_t.maturity.to_numpy()
         vol = np.abs(own.local_vol / day.local_vol(spots, own.maturity.to_numpy()) - 1)
-        hazards = by_t.hazard_scale.to_numpy() * SPOT**p, day.hazard(day.close, t)
+        hazards = (
+            by_t.hazard_scale.to_numpy() * SPOT ** config.power(day.ticker),
+            day.hazard(day.close, t),
+        )
         hazard = np.abs(hazards[0] / hazards[1] - 1)
         fits = [least_squares(np.log(h), maturity=t, log_maturity=np.log(t)) for h in hazards]
         slopes = [fit.coefficients[term] for fit in fits for term in ("maturity", "log_maturity")]

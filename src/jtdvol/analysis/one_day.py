@@ -1,7 +1,7 @@
 """One ticker-day's quotes and fits as plain arrays, for `jtdvol day` and the report to draw."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from jtdvol.analysis import collect_days, collect_direct
 from jtdvol.config import Config
 from jtdvol.data.day import MarketDay
 from jtdvol.data.quotes import USED, listed_chain
-from jtdvol.engine.outcome import NOT_REACHED
+from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.models.american import european_vols, quoted_prices
 from jtdvol.models.arrays import Array
 from jtdvol.models.black import implied_vol
@@ -33,6 +33,8 @@ class MethodView:
     cds_bp: Array
     """The fitted spreads. It is empty without a survival curve."""
     surface: GridSurface | None
+    band: tuple[GridSurface, ...] = ()
+    """Its low and its high end, if the method gives them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +88,25 @@ def day_view(day: MarketDay, config: Config, paper: PaperFit, direct: DirectDay 
     if direct:
         row = collect_direct.day_row(config, day.summary, direct)
         surface = direct.fit.surface if isinstance(direct.fit, DirectFit) else None
-        methods[DIRECT] = method(DIRECT, row, surface)
+        methods[DIRECT] = replace(method(DIRECT, row, surface), band=_band(direct.fit))
     strike, t = study_grid(config.grid)
     tenors = (cds.legs.maturities, 1e4 * cds.spreads) if cds else (np.empty(0), np.empty(0))
     smiles = _smiles(day, config, paper, direct)
     return DayView(day.ticker, day.date, *tenors, t[:, 0], strike, methods, smiles)
+
+
+def _band(fit: DirectFit | Stopped) -> tuple[GridSurface, ...]:
+    if isinstance(fit, Stopped):
+        return ()
+    return tuple(
+        replace(
+            fit.surface,
+            hazard_scale=fit.bands[f"hazard_scale_{end}"][:, 0],
+            local_vol=fit.bands[f"local_vol_{end}"],
+            default_share=fit.bands[f"default_share_{end}"],
+        )
+        for end in ("low", "high")
+    )
 
 
 def _summary(row: dict[str, Any]) -> str:
@@ -102,7 +118,11 @@ def _summary(row: dict[str, Any]) -> str:
         parts.append(f"volatility error {100 * row['vol_rmse']:.2f} points")
         inside = row["inside_spread"]
         parts.append(f"{row['quotes_used']} quotes")
-        parts.append("" if np.isnan(inside) else f"{inside:.1%} within bid and ask")
+        parts.append(
+            ""
+            if np.isnan(inside)
+            else f"{min(inside, 0.999) if inside < 1 else 1:.1%} within bid and ask"
+        )
     return ", ".join(filter(None, parts))
 
 
@@ -117,7 +137,9 @@ def _smiles(
         used, market = direct.fit.quotes.dropped_by == USED, direct.fit.forwards.market
     if isinstance(paper.credit, CreditFit) and isinstance(paper.smile, SmileFit):
         curve = paper.credit.curve
-        chosen = PaperQuotes.of(rows, day_market(day), curve, config.quotes, config.p)
+        chosen = PaperQuotes.of(
+            rows, day_market(day), curve, config.quotes, config.power(day.ticker)
+        )
         used, market = used | chosen.selection.used, market or chosen.dollars
         contract = rows.strike[used], rows.maturity[used]
         prices[PAPER] = chosen.prices(

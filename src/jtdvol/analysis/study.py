@@ -6,17 +6,16 @@ from typing import Self
 
 import pandas as pd
 
+from jtdvol.analysis.intervals import FEW_NAMES
 from jtdvol.config import Config
 from jtdvol.data.origin import Source
 from jtdvol.engine.layout import Results
 from jtdvol.largecsv import read_large_csv
 
-# With more names than this, exhibits describe the cross-section and not each name.
-FEW_NAMES = 4
 # Columns of days.csv that are only ever summed, or not used at all, and so are not kept by day.
 SUMMED = (
     r"^(dropped_|cds_used|cds_dropped|cds_miss|rows_dropped|rates_age|recovery"
-    r"|reprice_refinements|effective_parameters|noise|expiries|parity_expiries)"
+    r"|reprice_refinements|effective_parameters|noise|expiries|parity_expiries|f_tail|tail_power|spot)"
 )
 
 

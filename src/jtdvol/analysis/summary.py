@@ -1,19 +1,16 @@
 """Statistics across days."""
 
-import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jtdvol.analysis.intervals import day_numbers, mean_interval
 from jtdvol.config.analysis import BootstrapSettings
-from jtdvol.models.arrays import Array
 from jtdvol.steps.regress import SPECIFICATIONS
 
 STATISTICS = ("mean", "std", "max", "min")
-# With fewer blocks than this, resampling them says nothing about the mean's spread.
-MIN_BLOCKS = 4
 
 
 def paper_order(tickers: Iterable[str]) -> list[str]:
@@ -60,45 +57,20 @@ def describe_regressions(
     return table
 
 
-def seeded(seed: int, *labels: str) -> np.random.Generator:
-    """A stream for each set of labels, so that adding one group moves no other's interval."""
-    return np.random.default_rng([seed, zlib.crc32(" ".join(labels).encode())])
-
-
-def block_interval(
-    values: Array, settings: BootstrapSettings, random: np.random.Generator
-) -> Array:
-    """A circular block bootstrap's percentile interval for the mean of each column.
-
-    Rows are days in order. NaN marks a day whose regression was not kept: it stays in its block,
-    so that the selection is resampled along with the values.
-    """
-    days, block = len(values), settings.block_days
-    kept = np.isfinite(values)
-    if days < MIN_BLOCKS * block or kept.sum(0).min() < block:
-        return np.full((2, values.shape[1]), np.nan)
-    columns = np.hstack([np.where(kept, values, 0), kept])
-    running = np.cumsum(np.vstack([0 * columns[:1], columns, columns[:block]]), axis=0)
-    lengths = np.diff([*range(0, days, block), days])
-    starts = random.integers(days, size=(settings.draws, len(lengths)))
-    totals, counts = np.hsplit((running[starts + lengths] - running[starts]).sum(1), 2)
-    drawn = counts.min(1) > 0
-    tail = (1 - settings.level) / 2
-    return np.quantile(totals[drawn] / counts[drawn], [tail, 1 - tail], axis=0)
-
-
-def elasticities(regressions: pd.DataFrame, settings: BootstrapSettings, seed: int) -> pd.DataFrame:
+def elasticities(regressions: pd.DataFrame, settings: BootstrapSettings) -> pd.DataFrame:
     """The mean slopes of Tables 4 and 5, with their intervals."""
     rows = []
     for name, specification in SPECIFICATIONS.items():
         slopes = list(specification.terms[1:])
-        own = regressions.loc[regressions.specification == name, ["ticker", "kept", *slopes]]
+        own = regressions.loc[
+            regressions.specification == name, ["ticker", "date", "kept", *slopes]
+        ]
         places = own.groupby("ticker").indices
         for ticker in paper_order(places):
             days = own.iloc[places[ticker]]
             values = days[slopes].astype(float).where(days.kept, axis=0)
-            random = seeded(seed, name, ticker)
-            low, high = block_interval(values.to_numpy(), settings, random)
+            one = np.zeros(len(days), int)
+            low, high = mean_interval(values.to_numpy(), one, day_numbers(days.date), settings)
             rows += [
                 (
                     name,

@@ -4,17 +4,18 @@ from typing import Literal
 
 from pydantic import Field
 
-from jtdvol.config.method import CurveName, ForwardSource, Preferred, PremiumSource, Weights
+from jtdvol.config.method import CurveName, ForwardSource, Period, Preferred, PremiumSource, Weights
 from jtdvol.config.section import Fraction, Power, Section
 
 
 class BootstrapSettings(Section):
     block_days: int = Field(default=60, ge=1)
-    """The length of a resampled block. Parameters stay correlated for months."""
+    """Parameters stay correlated for about this many trading days. A mean gets an interval only if
+    its sample spans four times as many."""
     draws: int = Field(default=2000, ge=100, le=100_000)
-    """The number of resamples."""
+    """Has no effect, since no interval is resampled. It is accepted so that older configs open."""
     level: float = Field(default=0.95, gt=0, lt=1)
-    """The interval's nominal coverage."""
+    """The nominal coverage of every interval and band."""
 
 
 class RobustnessSettings(Section):
@@ -39,7 +40,7 @@ class RobustnessSettings(Section):
 
 
 class CompareSettings(Section):
-    every: Literal["day", "week", "month", "year"] = "month"
+    every: Period = "month"
     """The first usable day of each such period is fitted, for each ticker."""
     hold_out: int = Field(default=3, ge=2)
     """One inner strike in this many is left out of a second fit, and one such expiry of a third."""

@@ -11,6 +11,7 @@ CurveName = Literal["weibull", "piecewise", "smooth"]
 Preferred = Literal["volatility", "price"]
 ForwardSource = Literal["dividends", "parity"]
 PremiumSource = Literal["tree", "model"]
+Period = Literal["day", "week", "month", "year"]
 
 
 class CdsSettings(Section):
@@ -93,9 +94,32 @@ class DirectSettings(Section):
     """Days to expiry. null takes 1 to 1,100, or quotes.days if you have changed that."""
     moneyness: PositiveRange | None = None
     """Strike over forward. null takes 0.05 to 5, or quotes.moneyness if you have changed that."""
+    poor_inside: float = Field(default=0.9, ge=0, le=1)
+    """A day with bids and asks is flagged poor_fit if a smaller share of its prices lies within."""
+    cds_noise: Positive = 0.01
+    """The standard deviation of a CDS spread's error, over the spread, for the bands."""
+    refit_every: Period = "month"
+    """Each name's first fitted day in each such period is fitted again under other assumptions."""
     short_end: tuple[Positive, ...] = Field(default=(0.5, 2.0), max_length=8)
-    """Each day is fitted again with the hazard at time 0 moved towards these multiples of its
-    fitted value, to show what the quotes leave open. An empty list skips that, and is faster."""
+    """Those refits move the hazard at time 0 towards these multiples of its fitted value, as far
+    as the quotes allow. With an empty list, no verdict can be given."""
+    recovery: tuple[Fraction, ...] = Field(default=(0.2, 0.6), max_length=8)
+    """Likewise, they move the recovery rate towards these."""
+    p_range: Range = (-3.0, 0.0)
+    """A verdict must hold over this range of p for a name whose p cannot be estimated."""
+
+    @field_validator("p_range")
+    @classmethod
+    def _within_the_refits(cls, ends: tuple[float, float]) -> tuple[float, float]:
+        if ends[0] < -4 or ends[1] > 0:
+            raise ValueError("the refits run from -4 to 0")
+        return ends
+
+    @property
+    def for_one_fit(self) -> "DirectSettings":
+        """With the settings that only later steps read at their defaults, to spare the cache."""
+        read = ("forwards", "days", "moneyness", "cds_noise")
+        return DirectSettings(**{name: getattr(self, name) for name in read})
 
     def filters(self, quotes: QuoteSettings) -> QuoteSettings:
         """The study's filters, with the direct fit's own reach in expiry and strike."""

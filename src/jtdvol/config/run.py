@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from jtdvol.config.analysis import BootstrapSettings, CompareSettings, RobustnessSettings
 from jtdvol.config.ingest import IngestSettings
@@ -21,6 +21,7 @@ from jtdvol.config.section import Positive, Power, Section
 from jtdvol.config.synthetic import SyntheticSettings
 
 SYNTHETIC_FOLDER = Path("data/raw/synthetic")
+PAPER_POWER, OTHER_TICKERS = -1.5, "default"
 
 
 class Config(Section):
@@ -34,18 +35,20 @@ class Config(Section):
     """The first date, as 2004-10-01. null takes every date found."""
     end: dt.date | None = None
     """The last date."""
-    p: Power = -1.5
-    """The power of the stock price in the hazard f(t) S^p. With --config, write power=-1."""
+    p: Power | dict[str, Power] = PAPER_POWER
+    """The power of the stock price in the hazard f(t) S^p. With --config, write power=-1. For each
+    ticker, write {GM: -1.2, F: -0.8}: others then take the key `default`, or else -1.5."""
     r2_threshold: float = Field(default=0.9, ge=0, le=1)
     """Tables 4 and 5 keep the regressions with a higher R²."""
     route: Literal["mixture", "fourier"] = "mixture"
     """How eqs. (11) and (12) are evaluated: over the gamma clock, or by eqs. (14) and (15)."""
     poor_fit: Positive = 0.05
-    """A day with a larger root mean square error in volatility is flagged, and kept."""
+    """A day with a larger root mean square error in volatility is flagged, and kept. Where there
+    are bids and asks, the direct fit goes by direct.poor_inside instead."""
     poor_cds_fit: Positive = 0.15
     """The same for the CDS error, as a fraction of the day's mean spread."""
     seed: int = Field(default=2010, ge=0)
-    """For the synthetic market and the bootstrap. Nothing else is random."""
+    """For the synthetic market. Nothing else is random."""
     shards: int = Field(default=4, ge=1, le=256)
     """Jobs per step. It changes no result; raise it to use more cores."""
     cds: CdsSettings = CdsSettings()
@@ -55,13 +58,13 @@ class Config(Section):
     vgssd: VgssdSettings = VgssdSettings()
     """The default-free fit."""
     direct: DirectSettings = DirectSettings()
-    """The target `direct`, which also reads cds, quotes, grid, reprice and vgssd.min_quotes."""
+    """The targets `direct` and `dynamics`, which also read cds, quotes, grid, reprice and vgssd."""
     grid: GridSettings = GridSettings()
     """Where the surface is evaluated."""
     reprice: RepriceSettings = RepriceSettings()
     """The forward PDE that checks each day."""
     bootstrap: BootstrapSettings = BootstrapSettings()
-    """Intervals for the headline elasticities."""
+    """Intervals for means over days."""
     robustness: RobustnessSettings = RobustnessSettings()
     """The target `robustness`."""
     compare: CompareSettings = CompareSettings()
@@ -70,6 +73,12 @@ class Config(Section):
     """The built-in market."""
     ingest: IngestSettings = IngestSettings()
     """How files are read."""
+
+    def power(self, ticker: str) -> float:
+        """The p of one name."""
+        if isinstance(self.p, dict):
+            return self.p.get(ticker, self.p.get(OTHER_TICKERS, PAPER_POWER))
+        return self.p
 
     @property
     def results_folder(self) -> Path:
@@ -87,6 +96,19 @@ class Config(Section):
             values = dict(values)
             values["p"] = values.pop("power")
         return values
+
+    @field_validator("p", mode="wrap")
+    @classmethod
+    def _one_or_each(cls, value: Any, _: Any) -> Any:
+        # Each form is checked alone, so that a mistake gets one message and not one for each.
+        if not isinstance(value, Mapping):
+            return TypeAdapter(Power).validate_python(value)
+        if not value:
+            raise ValueError("give a number, or a number for each of one or more tickers")
+        if wrong := [key for key in value if not isinstance(key, str)]:
+            raise ValueError(f"put each ticker in quotes; one was read as {wrong[0]!r}")
+        named = {key if key == OTHER_TICKERS else key.strip().upper(): value[key] for key in value}
+        return TypeAdapter(dict[str, Power]).validate_python(named)
 
     @field_validator("raw", "results", mode="before")
     @classmethod

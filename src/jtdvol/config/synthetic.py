@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from jtdvol.config.section import Power, Section
+from jtdvol.config.section import Fraction, Power, Section
 
 
 class SyntheticSettings(Section):
@@ -20,6 +20,12 @@ class SyntheticSettings(Section):
     """The away market's trading days, from 1 October 2004. Each takes about half a second."""
     away_p: Power = -1.5
     """The away market's true p, which drives its spreads through time."""
+    away_cds_lag: Fraction = 0.5
+    """The part of the gap to the true spread that the away market's quote leaves open each day."""
+    away_cds_noise: Fraction = 0.01
+    """The standard deviation of the relative error in each of its CDS quotes."""
+    away_credit_shocks: Fraction = 0.01
+    """The daily standard deviation of shocks to its log f, which the stock does not share."""
 
     @model_validator(mode="after")
     def _dividends_need_vendor_files(self) -> Self:

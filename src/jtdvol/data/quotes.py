@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from jtdvol.models.american import ROUGH_STEPS, STEPS, european_vols
 from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.chain import OptionChain
+from jtdvol.models.close import LONGEST, contradicted_close
 from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
 from jtdvol.models.parity import Pairs
+from jtdvol.models.stale import stale_quotes
 
 if TYPE_CHECKING:
     from jtdvol.config.method import QuoteSettings
@@ -35,6 +37,7 @@ FILTERS = {
     "negative_put": "default-free put not positive: the CDS implies more default than it allows",
 }
 USED = -1
+OUT_OF_REACH = ("expiry", "in_the_money", "moneyness")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,10 @@ class Selection:
             name: int(rows.sum()) for name, rows in (counts | {"quotes_used": self.used}).items()
         }
 
+    def failed(self, *names: str) -> Mask:
+        """The rows that are counted under one of these filters."""
+        return np.isin(self.dropped_by, [list(FILTERS).index(name) for name in names])
+
     def without(self, name: str, bad: Mask) -> Selection:
         """Drop those of the used quotes that are `bad`, under the filter `name`."""
         dropped_by = self.dropped_by.copy()
@@ -86,6 +93,18 @@ def parity_pairs(rows: OptionRows, settings: QuoteSettings) -> Pairs:
     untraded = np.isnan(chain.bid) & (rows.volume == 0)
     bad = _out_of_term(rows, settings) | _bad_spread(rows, settings) | _thin(rows, settings)
     return Pairs.of(chain.where((chain.price > 0) & ~untraded & ~bad))
+
+
+def options_spot(rows: OptionRows, market: Market, settings: QuoteSettings) -> float | None:
+    """The stock price by put-call parity if that contradicts the close, and otherwise None."""
+    # The nearest expiries tell most, whatever a method fits.
+    soon = settings.model_copy(update={"days": (1.0, 365 * LONGEST)})
+    chain = listed_chain(rows).where(rows.maturity > 0)
+    return contradicted_close(parity_pairs(rows, soon), chain, market)
+
+
+def close_contradicts_options(rows: OptionRows, market: Market, settings: QuoteSettings) -> bool:
+    return options_spot(rows, market, settings) is not None
 
 
 def select_quotes(
@@ -120,7 +139,9 @@ def select_quotes(
 
     vol, unknown = np.where(by_price, np.nan, rows.implied_vol), by_price & (dropped_by == USED)
     priced = chain if premium is None else chain.european(premium)
-    vol[unknown] = european_vols(market, priced.where(unknown), ROUGH_STEPS if trust_spreads else STEPS)
+    vol[unknown] = european_vols(
+        market, priced.where(unknown), ROUGH_STEPS if trust_spreads else STEPS
+    )
     drop("no_vol", ~(vol > 0))
     european, keep = np.zeros(len(rows)), dropped_by == USED
     european[keep] = chain.where(keep).black_price(market, vol[keep])
@@ -140,7 +161,11 @@ def select_quotes(
                 european[wing] > np.minimum.accumulate(european[wing]) + 1e-4 * market.spot
             )
     drop("deviations", judged & far)
-    drop("arbitrage", judged & dearer & settings.drop_arbitrage)
+    if trust_spreads:
+        witnesses = ~np.isin(dropped_by, [list(FILTERS).index(name) for name in OUT_OF_REACH])
+        dearer &= judged
+        dearer[witnesses] |= stale_quotes(chain.where(witnesses))
+    drop("arbitrage", dearer & settings.drop_arbitrage)
     price = np.where(by_price, chain.price, european)
     return Selection(
         replace(chain, american=chain.american & by_price, price=price), vol, dropped_by

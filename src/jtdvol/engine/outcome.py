@@ -19,6 +19,8 @@ class Stopped:
     reason: str = ""
     counts: dict[str, int] = field(default_factory=dict)
     """The quotes that the step had used and dropped by then, by their column in days.csv."""
+    flags: list[str] = field(default_factory=list)
+    """What it had found suspect, which may be why it stopped."""
 
 
 NOT_REACHED = Stopped("not reached")

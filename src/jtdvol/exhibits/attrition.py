@@ -17,14 +17,15 @@ FLAGS = {
     "no_dividends": "no dividend information, so the yield is zero",
     "moment_margin_binds": "the fit is held back to keep the power moment finite",
     "poor_cds_fit": "the CDS error is large beside the spreads",
-    "poor_fit": "the volatility error is above poor_fit",
+    "poor_fit": "the options are fitted poorly",
     "beyond_last_expiry": "the grid runs past the last quoted expiry",
     "thin_tail": "the law has so little mass at some strike that Dupire volatility is out of range",
     "reprice_failed": "the forward PDE misses its tolerance",
     "vols_outside_spread": "most quoted volatilities give prices outside their own bid and ask",
     "cds_not_repriced": "no smooth positive hazard reprices the CDS curve",
     "cds_contradicts_puts": "some puts are offered below what the CDS curve's default is worth",
-    "f_rests_on_tail": "f(t) rests on volatility far below the quoted strikes",
+    "f_rests_on_tail": "f(t) rests on the convention for volatility below the quoted strikes",
+    "close_contradicts_options": "the close is not the price that put-call parity gives",
 }
 WORST = 5
 

@@ -3,8 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jtdvol.analysis.study import FEW_NAMES
-from jtdvol.analysis.summary import MIN_BLOCKS
+from jtdvol.analysis.intervals import interval_note
 from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure
 from jtdvol.exhibits.table import Panel, Table, number
@@ -23,14 +22,6 @@ def with_interval(row: pd.Series, form: str = ".2f") -> str:
     return number(row["mean"], form) + ends
 
 
-def interval_note(settings: BootstrapSettings) -> str:
-    return (
-        f"Brackets hold {settings.level:.0%} intervals from resampling whole names and blocks of "
-        f"{settings.block_days} dates, which allows for dependence across both. A group of 2 to "
-        f"{FEW_NAMES} names, or of fewer than {MIN_BLOCKS} blocks, has none."
-    )
-
-
 def cross_section_table(data: pd.DataFrame, settings: BootstrapSettings) -> Table:
     panels = []
     for kind, heading in KINDS.items():
@@ -41,7 +32,8 @@ def cross_section_table(data: pd.DataFrame, settings: BootstrapSettings) -> Tabl
             rows.append([group, *(with_interval(cells.loc[key]) for key in SLOPES), *sizes])
         panels.append(Panel(heading, rows))
     notes = [
-        "Mean slopes of the log default share and of log f(t), over the regressions kept.",
+        "Mean slopes of the log default share and of log f(t), over the regressions kept, with "
+        "their intervals in brackets.",
         interval_note(settings),
     ]
     columns = ["", *SLOPES.values(), "names", "days"]

@@ -1,5 +1,6 @@
 """One ticker-day by both methods: its CDS curve, hazard and surface, and each expiry."""
 
+import itertools
 import textwrap
 from typing import Any
 
@@ -7,9 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from jtdvol.analysis.one_day import DIRECT, PAPER, DayView, MethodView, Smile
-from jtdvol.exhibits.style import COLOURS, new_figure
+from jtdvol.exhibits.style import COLOURS, new_figure, shade
+from jtdvol.models.arrays import Array
+from jtdvol.steps.results import GridSurface
 
 STYLES: dict[str, dict[str, Any]] = {
     PAPER: {"color": COLOURS[1], "linestyle": "--", "linewidth": 1.0},
@@ -50,14 +54,17 @@ def _draw_method(
     if method.cds_bp.size:
         axes[0].plot(view.cds_maturity, method.cds_bp, **style)
     if method.surface:
-        axes[1].plot(view.t, method.surface.hazard_scale, **style)
-        lines = [
-            (view.strike[row], values[row])
-            for values in (method.surface.local_vol, method.surface.default_share)
-            for row in view.slices
-        ]
-        for ax, line in zip(axes[2:], lines, strict=True):
+        for ax, line in zip(axes[1:], _lines(view, method.surface), strict=True):
             ax.plot(*line, **style)
+    if method.band:
+        lows, highs = (_lines(view, end) for end in method.band)
+        for ax, low, high in zip(axes[1:], lows, highs, strict=True):
+            shade(ax, low[0], [low[1], high[1]], style["color"])
+
+
+def _lines(view: DayView, surface: GridSurface) -> list[tuple[Array, Array]]:
+    by_strike = itertools.product((surface.local_vol, surface.default_share), view.slices)
+    return [(view.t, surface.hazard_scale), *((view.strike[i], z[i]) for z, i in by_strike)]
 
 
 def _draw_smile(ax: Axes, smile: Smile) -> None:
@@ -76,5 +83,10 @@ def _heading(figure: Figure, view: DayView) -> None:
     keys.append(
         Line2D([], [], color="0.2", marker="o", linestyle="", markersize=2.5, label="quote")
     )
+    band = Patch(
+        color=COLOURS[0], alpha=0.2, linewidth=0, label="its band, with p and recovery fixed"
+    )
     title = "\n".join([f"{view.ticker}, {view.date}", *lines])
-    figure.legend(handles=keys, loc="outside upper center", ncols=4, title=title)
+    figure.legend(
+        handles=[*keys[:2], band, *keys[2:]], loc="outside upper center", ncols=5, title=title
+    )

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from jtdvol.analysis.one_day import DIRECT, PAPER
+from jtdvol.exhibits.labels import count
 from jtdvol.exhibits.table import Panel, Table, number
 
 ERRORS = ("vol_rmse", "inside_spread", "cds_rmse_bp", "quotes_used")
@@ -32,8 +33,9 @@ def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
     ]
     columns = ["", "option error (points)", "within bid and ask", "CDS error (bp)", "quotes used"]
     note = (
-        f"Medians over the {both.sum():,} days that both fit, each on the quotes that it uses. The "
-        "direct fit keeps cheap quotes in the wings, where a volatility is least sure."
+        f"Medians over the {count(both.sum(), 'day')} that both fit, each on the quotes that it "
+        "uses. The direct fit keeps the last days before expiry and the far wings, where a "
+        "volatility is least sure."
     )
     columns += ["days with a surface", "days failed"]
     return Table("The two methods' fits", pd.DataFrame(records), columns, [Panel("", rows)], [note])

@@ -17,6 +17,7 @@ from jtdvol.data.store import load_chosen
 from jtdvol.engine.layout import Results
 from jtdvol.exhibits.attrition import WORST, worst_days
 from jtdvol.steps.one_day import PaperFit
+from jtdvol.steps.results import GridSurface
 
 # Besides the worst: at least this many days in all, and at least one for each name.
 ORDINARY_DAYS = 48
@@ -80,25 +81,26 @@ def _keys(days: pd.DataFrame) -> Iterator[Key]:
 
 
 def _plain(view: DayView) -> dict[str, Any]:
-    rows = list(view.slices)
+    rows, times = list(view.slices), slice(None, None, max(len(view.t) // 20, 1))
+
+    def lines(surface: GridSurface) -> dict[str, Any]:
+        return {
+            "f": _numbers(surface.hazard_scale[times]),
+            "vol": [_numbers(surface.local_vol[i]) for i in rows],
+            "share": [_numbers(surface.default_share[i]) for i in rows],
+        }
+
     return {
         "ticker": view.ticker,
         "date": view.date.isoformat(),
         "tenors": _numbers(view.cds_maturity),
         "spreads": _numbers(view.cds_quoted_bp),
-        "t": _numbers(view.t[:: max(len(view.t) // 20, 1)]),
+        "t": _numbers(view.t[times]),
         "slices": [{"t": round(view.t[i], 2), "strike": _numbers(view.strike[i])} for i in rows],
         "methods": [
             {"name": name, "summary": method.summary, "cds": _numbers(method.cds_bp)}
-            | (
-                {
-                    "f": _numbers(method.surface.hazard_scale[:: max(len(view.t) // 20, 1)]),
-                    "vol": [_numbers(method.surface.local_vol[i]) for i in rows],
-                    "share": [_numbers(method.surface.default_share[i]) for i in rows],
-                }
-                if method.surface
-                else {}
-            )
+            | (lines(method.surface) if method.surface else {})
+            | {"band": [lines(end) for end in method.band]}
             for name, method in view.methods.items()
         ],
         "smiles": [

@@ -1,5 +1,6 @@
-"""The report's opening sentences, written from the run's own numbers."""
+"""The report's sentences on its results and on its checks, from the run's own numbers."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,60 +9,44 @@ import pandas as pd
 from jtdvol.analysis.cross_section import ALL
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
-from jtdvol.analysis.survivors import FINDINGS
-from jtdvol.csvfile import read_csv
+from jtdvol.csvfile import csv_blocks
+from jtdvol.exhibits.abstract import Tables
 from jtdvol.exhibits.attrition import describe_flag
 from jtdvol.exhibits.cross_section import with_interval
 from jtdvol.exhibits.labels import count, names
 from jtdvol.exhibits.published import TICKERS, published_table, why_not_graded
-from jtdvol.exhibits.survivors import shown_rows
 from jtdvol.exhibits.table import number
 
-VERDICTS = {
-    "survives": "Survives the direct fit",
-    "reversed": "Has the opposite sign in the direct fit",
-    "depends on the method": "Depends on the method",
-    "not identified": "Not identified by the quotes",
-    "inconclusive": "Inconclusive",
-}
 
-
-def findings(study: Study, folder: Path, direct: bool) -> Iterator[str]:
-    """`folder` holds the run's tables. With `direct`, they lead with what survives that fit."""
-
-    def table(name: str) -> pd.DataFrame:
-        return read_csv(folder / f"{name}.csv")
-
-    fitted = (study.days.status == "ok").any()
-    if direct:
-        yield from _survivors(table("direct/findings"))
-        yield _direct_fit(table("direct/fit"))
-    if fitted and study.config.cds.curve == "weibull":
-        yield _weibull_shape(study, table("tables/cross_section"), direct)
-    yield from _sample(study)
-    if fitted:
-        yield _repricing(study)
+def paper_findings(study: Study, table: Tables) -> Iterator[str]:
+    """What the paper's own method gives."""
+    if (study.days.status == "ok").any():
         yield from _elasticities(study, table("tables/elasticities"), table("tables/cross_section"))
-    if len(flags := study.flag_counts):
-        listed = "; ".join(
-            f"{describe_flag(flag)} ({count(n, 'day')})" for flag, n in flags.items()
-        )
-        yield f"Flagged and kept: {listed}."
+        if study.config.cds.curve == "weibull":
+            yield _weibull_shape(study, table("tables/cross_section"))
     yield _against_paper(study, table("tables/published"))
 
 
-def _survivors(rows: pd.DataFrame) -> Iterator[str]:
-    rows = shown_rows(rows)
-    everyone = rows.ticker.nunique()
-    for verdict, heading in VERDICTS.items():
-        claims = []
-        for item, own in rows[rows.verdict == verdict].groupby("item", sort=False):
-            claim = FINDINGS[str(item)].claim.replace("The ", "the ")
-            claims.append(claim + f" (for {', '.join(own.ticker)})" * (len(own) < everyone))
-        if claims:
-            yield f"{heading}: {'; '.join(claims)}."
-    if len(rows) and rows.difference_low.isna().any():
-        yield "Too few days for intervals, so these verdicts describe those days only."
+def checks(study: Study, table: Tables, direct_days: Path | None) -> Iterator[str]:
+    """The sample, the fits and the flags: by the paper's method, and by the direct fit if built."""
+    yield from _sample(study)
+    if (study.days.status == "ok").any():
+        yield _repricing(study)
+    yield from _flags("the paper's method", study.flag_counts.to_dict())
+    if direct_days:
+        yield _direct_fit(table("direct/fit"))
+        flags: Counter[str] = Counter()
+        for block in csv_blocks(direct_days):
+            flags.update(" ".join(block["flags"]).split())
+        yield from _flags("the direct fit", flags)
+
+
+def _flags(method: str, days: dict[str, int]) -> Iterator[str]:
+    if ordered := sorted(days, key=lambda flag: (-days[flag], flag)):
+        listed = "; ".join(
+            f"{describe_flag(flag)} ({count(days[flag], 'day')})" for flag in ordered
+        )
+        yield f"Flagged by {method}, and kept: {listed}."
 
 
 def _direct_fit(rows: pd.DataFrame) -> str:
@@ -69,8 +54,8 @@ def _direct_fit(rows: pd.DataFrame) -> str:
     if not direct.days_both:
         return "No day has a surface by both methods."
     inside = (
-        f", and {direct.inside_spread:.0%} of its prices lie within bid and ask, against "
-        f"{paper.inside_spread:.0%}"
+        f", and {number(direct.inside_spread, '.0%')} of its prices lie within bid and ask, "
+        f"against {number(paper.inside_spread, '.0%')}"
     )
     return (
         f"The direct fit has a surface on {count(direct.days_ok, 'day')}. On the median day its "
@@ -80,7 +65,7 @@ def _direct_fit(rows: pd.DataFrame) -> str:
     )
 
 
-def _weibull_shape(study: Study, across: pd.DataFrame, direct: bool) -> str:
+def _weibull_shape(study: Study, across: pd.DataFrame) -> str:
     pooled = across[(across.group == ALL) & (across.specification == "log_hazard")]
     slope = pooled.set_index("term")["mean"]["log_maturity"]
     shape = study.days.a[study.days.status == "ok"].mean() - 1
@@ -90,8 +75,6 @@ def _weibull_shape(study: Study, across: pd.DataFrame, direct: bool) -> str:
     return (
         "Table 5's slope on log maturity is no finding: by construction it is close to the "
         f"Weibull shape a less one, whatever the truth.{here * bool(pd.notna(slope))}"
-        + " Add the target direct to see which findings survive without the interpolators."
-        * (not direct)
     )
 
 
@@ -106,11 +89,15 @@ def _sample(study: Study) -> Iterator[str]:
         f"failed. A survival curve was fitted on {count(days.cds_rmse_bp.notna().sum(), 'day')}."
     )
     errors = days.vol_rmse[days.status == "ok"]
-    yield f"The median CDS error is {days.cds_rmse_bp.median():.1f} basis points" + (
+    if days.cds_rmse_bp.isna().all():
+        return
+    options = (
         f", and the median option error {100 * errors.median():.2f} volatility points."
         if len(errors)
         else ". No day has a surface, so only Table 1 has numbers."
     )
+    cds = f"{days.cds_rmse_bp.median():.1f} basis points"
+    yield f"By the paper's method the median CDS error is {cds}{options}"
 
 
 def _repricing(study: Study) -> str:
@@ -120,8 +107,8 @@ def _repricing(study: Study) -> str:
     return (
         f"A forward PDE fed the recovered σ(S, t) and f(t) returns calls and survival to within "
         f"{tolerance:g} on {passed:,} of {count(fitted.sum(), 'day')} "
-        f"({passed / fitted.sum():.1%}). The largest errors are {number(calls.max(), '.1e')} of "
-        f"spot and {number(survival.max(), '.1e')}."
+        f"({number(passed / fitted.sum(), '.1%')}). The largest errors are "
+        f"{number(calls.max(), '.1e')} of spot and {number(survival.max(), '.1e')}."
     )
 
 
@@ -138,7 +125,7 @@ def _elasticities(study: Study, by_name: pd.DataFrame, across: pd.DataFrame) -> 
             listed = " to ".join(f"{with_interval(row)} for {row.group}" for row in ends)
             yield f"Split {heading}, the share's elasticity to strike runs from {listed}."
     if rows.low.notna().any():
-        yield f"Brackets hold {100 * study.config.bootstrap.level:g}% bootstrap intervals."
+        yield f"Brackets hold {100 * study.config.bootstrap.level:g}% intervals."
 
 
 def _slopes(ticker: str, rows: pd.DataFrame) -> str:

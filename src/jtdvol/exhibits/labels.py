@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from jtdvol.config import Config
+
 SYMBOLS = {
     **{"sigma": "σ", "nu": "ν", "theta": "θ", "gamma": "γ"},
     **{"log_strike": "log strike", "log_maturity": "log maturity", "share_kept": "share kept"},
@@ -20,3 +22,16 @@ def names(tickers: Sequence[str]) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * int(number != 1)}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def power_in_words(config: Config) -> str:
+    """The run's p."""
+    values = sorted(set(config.p.values()) if isinstance(config.p, dict) else [config.p])
+    ends = " to ".join(
+        f"{p:g}".replace("-", "−") for p in dict.fromkeys([*values[:1], *values[-1:]])
+    )
+    return f"p, set for each name ({ends})" if isinstance(config.p, dict) else f"p = {ends}"

@@ -6,9 +6,9 @@ import pandas as pd
 
 from jtdvol.analysis import summary
 from jtdvol.analysis.cross_section import ALL, pooled
+from jtdvol.analysis.intervals import interval_note
 from jtdvol.analysis.study import Study
-from jtdvol.exhibits.cross_section import interval_note
-from jtdvol.exhibits.labels import count, names, symbol
+from jtdvol.exhibits.labels import count, names, power_in_words, symbol
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.steps.regress import SPECIFICATIONS
 
@@ -132,7 +132,7 @@ def _regressions(study: Study, n: int, title: str, warning: str) -> Table:
             # The paper puts min before max in these two tables.
             panels.append(Panel(heading, _rows(own.iloc[[0, 1, 3, 2]], specification.terms)))
     notes = [
-        f"One regression a day, at a spot of 100 and p = {number(study.config.p, 'g')}.",
+        f"One regression a day, at a spot of 100 and {power_in_words(study.config)}.",
         f"Those with R² above {study.config.r2_threshold * 100:g}% are kept.",
         warning,
     ]
@@ -144,7 +144,7 @@ def _regressions(study: Study, n: int, title: str, warning: str) -> Table:
 def elasticity_table(study: Study, across_names: pd.DataFrame) -> Table:
     """With many names, readers get the pooled rows of `across_names`."""
     settings = study.config.bootstrap
-    data = summary.elasticities(study.regressions, settings, study.config.seed)
+    data = summary.elasticities(study.regressions, settings)
     shown = data
     if study.many_names:
         shown = across_names[across_names.kind == "pooled"].assign(ticker=ALL)
@@ -163,13 +163,7 @@ def elasticity_table(study: Study, across_names: pd.DataFrame) -> Table:
         )
         for name, own in shown.groupby("specification", sort=False)
     ]
-    notes = [
-        f"{settings.level * 100:g}% percentile intervals from {settings.draws} circular "
-        f"resamples in blocks of {settings.block_days} days; n/a with fewer than "
-        f"{summary.MIN_BLOCKS} blocks or one block's worth of kept days. "
-        "Dependence that outlasts a block makes them too narrow."
-    ]
-    notes = [interval_note(settings)] if study.many_names else notes
+    notes = [interval_note(settings)]
     notes += [WEIBULL_SHAPE] * (study.config.cds.curve == "weibull")
     columns = ["", "slope on", "mean", "from", "to", "days kept"]
     panels = panels or [Panel("No day has a surface", [])]

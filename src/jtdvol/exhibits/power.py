@@ -4,21 +4,21 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jtdvol.analysis.measure_power import FEWEST_CHANGES, HORIZONS, TENORS
-from jtdvol.analysis.study import FEW_NAMES
+from jtdvol.analysis.history import TENORS
+from jtdvol.analysis.intervals import FEW_NAMES
+from jtdvol.analysis.measure_power import FEWEST_CHANGES, HORIZONS
 from jtdvol.analysis.summary import paper_order
 from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure
-from jtdvol.exhibits.table import Panel, Table, number
+from jtdvol.exhibits.table import MISSING, Panel, Table, number
 
 TOO_FEW = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
 READING = (
-    "This is evidence on p, not an estimate of it. A short tenor comes nearest to p; a longer "
-    "one's elasticity can differ from p even within the model. Stale quotes pull short horizons "
-    "towards zero, and f may move with the stock too."
+    "None of these is p: within the model, a long tenor's elasticity can be half of p or less, and "
+    "stale quotes pull short horizons towards zero. The target direct estimates p."
 )
 
 
-def power_table(data: pd.DataFrame, p: float, caveat: str) -> Table:
+def power_table(data: pd.DataFrame, caveat: str) -> Table:
     many = data.ticker.nunique() > FEW_NAMES
     if many:
         panels = [Panel(f"Median of {data.ticker.nunique()} names", _rows(_across_names(data)))]
@@ -29,10 +29,10 @@ def power_table(data: pd.DataFrame, p: float, caveat: str) -> Table:
         ]
         shown = data.assign(cell=cells)
         panels = [Panel(t, _rows(shown[shown.ticker == t])) for t in paper_order(data.ticker)]
-        brackets = "Brackets hold Newey-West standard errors."
+        brackets = "Brackets hold standard errors."
     notes = [
         "Slopes of log changes in the spread on log changes in the stock, over periods that do "
-        f"not overlap. {brackets} This run assumes p = {number(p, 'g')}.",
+        f"not overlap. {brackets}",
         READING,
         *filter(None, [caveat]),
     ]
@@ -54,22 +54,23 @@ def _across_names(data: pd.DataFrame) -> pd.DataFrame:
 def _rows(shown: pd.DataFrame) -> list[list[str]]:
     cells = shown.set_index(["tenor", "horizon_days"]).cell
     return [
-        [tenor, *(cells.get((tenor, days), "n/a") for days in HORIZONS)]
+        [tenor, *(cells.get((tenor, days), MISSING) for days in HORIZONS)]
         for tenor in TENORS
         if tenor in shown.tenor.to_numpy()
     ]
 
 
-def power_figure(data: pd.DataFrame, p: float) -> Figure:
+def power_figure(data: pd.DataFrame, level: float) -> Figure:
     if data.empty:
         return empty_figure(TOO_FEW)
     if data.ticker.nunique() > FEW_NAMES:
         panels = {f"{data.ticker.nunique()} names: median and quartiles": _across_names(data)}
     else:
-        reach = 1.96 * data.std_error
         bands = data.assign(mid=data.elasticity)
-        bands = bands.assign(low=bands.mid - reach, high=bands.mid + reach)
-        panels = {f"{t}: 95% intervals": bands[bands.ticker == t] for t in paper_order(data.ticker)}
+        panels = {
+            f"{t}: {level:.0%} intervals": bands[bands.ticker == t]
+            for t in paper_order(data.ticker)
+        }
     figure = new_figure(3.0)
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (title, shown) in zip(axes, panels.items(), strict=True):
@@ -82,7 +83,6 @@ def power_figure(data: pd.DataFrame, p: float) -> Figure:
                 ax.errorbar(
                     place, own.mid, bars, elinewidth=0.5, markersize=2.5, label=label, **style
                 )
-        ax.axhline(p, color="0.4", linewidth=0.7, linestyle="-", label="the p assumed")
         ax.set(title=title, xlabel="tenor (years)")
     axes[0].set_ylabel("elasticity to the stock")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)

@@ -31,8 +31,8 @@ function axis(values, from, to) {
   return { at: (value) => from + ((to - from) * (value - low)) / (high - low), ticks };
 }
 
-function chart(parent, title, across, xs, { lines, dots = [], bids = [], asks = [] }) {
-  const values = [...lines.flatMap(([, ys]) => ys), ...dots, ...bids, ...asks];
+function chart(parent, title, across, xs, { lines, band = [], dots = [], bids = [], asks = [] }) {
+  const values = [...lines.flatMap(([, ys]) => ys), ...band.flat(), ...dots, ...bids, ...asks];
   if (!values.some((value) => value !== null)) return;
   const svg = add(parent, "svg", { viewBox: `0 0 ${BOX.width} ${BOX.height}`, role: "img" });
   add(svg, "title", {}, title);
@@ -51,9 +51,13 @@ function chart(parent, title, across, xs, { lines, dots = [], bids = [], asks = 
       add(svg, "circle", { cx: x.at(value), cy: y.at(dots[i]), r: 2, class: "quote" });
     }
   });
+  const points = (ys) => ys.flatMap((value, i) => (value === null ? [] : `${x.at(xs[i])},${y.at(value)}`));
+  if (band.length) {
+    const around = [...points(band[0]), ...points(band[1]).reverse()].join(" ");
+    add(svg, "polygon", { points: around, fill: STROKES["direct fit"].stroke, opacity: 0.2 });
+  }
   for (const [method, ys] of lines) {
-    const points = ys.flatMap((value, i) => (value === null ? [] : `${x.at(xs[i])},${y.at(value)}`));
-    add(svg, "polyline", { points: points.join(" "), "stroke-width": 1.4, ...STROKES[method] });
+    add(svg, "polyline", { points: points(ys).join(" "), "stroke-width": 1.4, ...STROKES[method] });
   }
 }
 
@@ -68,13 +72,15 @@ function showDay(day) {
     line.append(`${method.name}: ${method.summary}`);
   }
   const fitted = day.methods.filter((method) => method.f);
+  const ends = fitted.flatMap((method) => method.band);
   const lines = (methods, pick) => methods.map((method) => [method.name, pick(method)]);
   chart(charts, "CDS spread (bp)", "maturity", day.tenors,
     { lines: lines(day.methods, (method) => method.cds), dots: day.spreads });
-  chart(charts, "f(t), at a spot of 100", "t", day.t, { lines: lines(fitted, (method) => method.f) });
+  chart(charts, "f(t), at a spot of 100", "t", day.t,
+    { lines: lines(fitted, (method) => method.f), band: ends.map((end) => end.f) });
   for (const [name, title] of [["vol", "local volatility"], ["share", "default share"]]) {
     day.slices.forEach((slice, i) => chart(charts, `${title}, t = ${slice.t}`, "strike (spot = 100)",
-      slice.strike, { lines: lines(fitted, (method) => method[name][i]) }));
+      slice.strike, { lines: lines(fitted, (method) => method[name][i]), band: ends.map((end) => end[name][i]) }));
   }
   for (const smile of day.smiles) {
     chart(charts, `implied volatility, ${smile.days} days`, "strike", smile.strike,
@@ -118,5 +124,13 @@ function makeSortable(table) {
   });
 }
 
+// A link to a part of the appendix opens it.
+function openLinked() {
+  const part = document.getElementById(location.hash.slice(1));
+  if (part instanceof HTMLDetailsElement) part.open = true;
+}
+
+addEventListener("hashchange", openLinked);
+openLinked();
 if (DAYS.length) browse();
 document.querySelectorAll("#each-name table").forEach(makeSortable);

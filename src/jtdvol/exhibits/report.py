@@ -11,18 +11,21 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup, escape
 
 from jtdvol.analysis.study import Study
-from jtdvol.csvfile import csv_blocks
+from jtdvol.csvfile import csv_blocks, read_csv
 from jtdvol.engine.layout import Results
 from jtdvol.engine.manifest import read_manifest
+from jtdvol.exhibits.abstract import abstract
 from jtdvol.exhibits.attrition import worst_days_table
+from jtdvol.exhibits.dynamics import score_sentences
+from jtdvol.exhibits.estimate import config_line
 from jtdvol.exhibits.explorer import explorer
-from jtdvol.exhibits.findings import findings
-from jtdvol.exhibits.labels import count
+from jtdvol.exhibits.findings import checks, paper_findings
+from jtdvol.exhibits.labels import count, power_in_words
 from jtdvol.exhibits.table import html_fragment
 from jtdvol.files import write_text
 
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
-SCRIPT = Path(__file__).with_name("report.js")
+SCRIPT, STYLE = TEMPLATE.with_name("report.js"), TEMPLATE.with_name("report.css")
 MOST_BYTES, LONGEST_TEXT, REASONS_SHOWN = 9_500_000, 100_000, 3
 # Places in the page. No user's text can pass for them, since its "<" is escaped.
 DAY_DATA, DAY_STATEMENT = "<!-- days -->", "<!-- how the days were chosen -->"
@@ -40,6 +43,9 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
 
     def table(name: str) -> Markup:
         return Markup((folder / f"{name}.html").read_text(encoding="utf-8"))
+
+    def numbers(name: str) -> pd.DataFrame:
+        return read_csv(folder / f"{name}.csv")
 
     def image(name: str) -> str:
         return (
@@ -59,7 +65,14 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
         source=study.source,
         config=study.config,
         many_names=study.many_names,
-        findings=list(findings(study, folder, direct)),
+        abstract=abstract(study, numbers, sections),
+        power=power_in_words(study.config),
+        findings=list(paper_findings(study, numbers)),
+        checks=list(checks(study, numbers, folder / "direct" / "days.csv" if direct else None)),
+        scores=list(score_sentences(numbers("dynamics/scores"))) if "dynamics" in sections else [],
+        config_line=config_line(numbers("dynamics/power")) if direct else "",
+        elasticities=not direct and len(numbers("tables/power")),
+        fitted=(study.days.status == "ok").any(),
         worst_days=Markup(html_fragment(worst, [*worst.notes, study.source.line])),
         audit=_beginning((folder / "audit.txt").read_text(encoding="utf-8"), "audit.txt"),
         manifest=manifest,
@@ -69,6 +82,7 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
         table=table,
         image=image,
         captions=captions,
+        style=Markup(STYLE.read_text(encoding="utf-8")),
         script=Markup(SCRIPT.read_text(encoding="utf-8")),
         day_data=Markup(DAY_DATA),
         day_statement=Markup(DAY_STATEMENT),
@@ -90,6 +104,8 @@ def closing_lines(folder: Path, study: Study, direct: bool) -> str:
     if direct:
         blocks = csv_blocks(folder / "direct" / "days.csv")
         lines += _outcomes("Direct fit", pd.concat(b[["status", "reason"]] for b in blocks))
+        if line := config_line(read_csv(folder / "dynamics" / "power.csv")):
+            lines += ["To use the estimates of p, put this line in your config file:", f"  {line}"]
     return "\n".join([*lines, f"Report: {folder / 'report.html'}"])
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from jtdvol.analysis.cross_section import ALL
-from jtdvol.analysis.study import FEW_NAMES
+from jtdvol.analysis.intervals import FEW_NAMES
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure
 from jtdvol.exhibits.table import Panel, Table, number

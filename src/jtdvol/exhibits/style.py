@@ -7,9 +7,12 @@ from pathlib import Path
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from jtdvol.files import atomic
 
@@ -65,6 +68,11 @@ def empty_figure(message: str) -> Figure:
     figure = new_figure(1.2)
     figure.text(0.5, 0.6, message, ha="center")
     return figure
+
+
+def shade(ax: Axes, x: ArrayLike, ends: Sequence[ArrayLike], colour: ColorType) -> None:
+    """A band between its low and its high `ends`."""
+    ax.fill_between(x, ends[0], ends[1], color=colour, alpha=0.18, linewidth=0)
 
 
 def plain_log_axis(axis: Axis) -> None:

@@ -15,7 +15,7 @@ from jtdvol.analysis.cross_section import CREDIT_BANDS, credit_band
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import two_groups
 from jtdvol.exhibits.labels import count, names
-from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure
+from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure, shade
 from jtdvol.models.arrays import Array
 from jtdvol.steps.inputs import study_grid
 
@@ -30,6 +30,12 @@ class Subset:
     label: str
     means: dict[str, Array]
     """Each column's mean over the subset's days, a row per maturity."""
+
+    def band(self, column: str) -> list[Array]:
+        """The means of the column's low and high ends, if it has them."""
+        return [
+            self.means[key] for end in ("low", "high") if (key := f"{column}_{end}") in self.means
+        ]
 
 
 Measures = dict[str, tuple[pd.Series, str]]
@@ -68,7 +74,7 @@ def subsets(
     means = _mean_surfaces(surfaces, member, shape)
     return {
         names(group): [
-            Subset(key % 4, label, {name: means[name][key] for name in COLUMNS})
+            Subset(key % 4, label, {name: mean[key] for name, mean in means.items()})
             for key, label in labels.items()
             if key // 4 == g
         ]
@@ -95,16 +101,19 @@ def _by_credit(bands: pd.Series) -> Iterator[tuple[int, str, pd.Index]]:
 
 def _mean_surfaces(path: Path, member: np.ndarray, shape: tuple[int, ...]) -> dict[str, Array]:
     """Read a row group at a time. They hold whole days, in the order of days.csv."""
-    totals, first = {name: np.zeros((8, *shape)) for name in COLUMNS}, 0
     with path.open("rb") as stream, pq.ParquetFile(stream) as file:
+        columns = [name for name in file.schema_arrow.names if name.startswith(COLUMNS)]
+        totals, counts = np.zeros((2, len(columns), 8, *shape))
+        first = 0
         for group in range(file.num_row_groups):
-            table = file.read_row_group(group, COLUMNS)
-            for name in COLUMNS:
+            table = file.read_row_group(group, columns)
+            for i, name in enumerate(columns):
                 values = table[name].to_numpy().reshape(-1, *shape)
-                np.add.at(totals[name], member[first : first + len(values)], values)
+                own = member[first : first + len(values)]
+                np.add.at(totals[i], own, np.nan_to_num(values))
+                np.add.at(counts[i], own, np.isfinite(values))
             first += len(values)
-    sizes = np.maximum(np.bincount(member, minlength=8), 1)[:, None, None]
-    return {name: total / sizes for name, total in totals.items()}
+    return dict(zip(columns, totals / np.where(counts, counts, np.nan), strict=True))
 
 
 def figure1(study: Study, groups: dict[str, list[Subset]]) -> Figure:
@@ -117,6 +126,8 @@ def figure1(study: Study, groups: dict[str, list[Subset]]) -> Figure:
         for subset in group:
             style = {"color": COLOURS[subset.kind], "linestyle": DASHES[subset.kind]}
             ax.plot(t, subset.means["hazard_scale"][:, 0], label=subset.label, **style)
+            if band := subset.band("hazard_scale"):
+                shade(ax, t, [end[:, 0] for end in band], COLOURS[subset.kind])
         ax.set(title=name, xlabel="maturity t (years)")
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
     axes[0].set(ylabel="f(t), at a spot of 100", ylim=(0, None))
@@ -136,7 +147,7 @@ def figure2(study: Study, groups: dict[str, list[Subset]]) -> Figure:
             for side, column in enumerate(COLUMNS[1:]):
                 ax = figure.add_subplot(cells[row, 2 * g + side], sharey=first.get(side))
                 first.setdefault(side, ax)
-                draw_by_maturity(ax, strike, t[:, 0], subset.means[column])
+                draw_by_maturity(ax, strike, t[:, 0], subset.means[column], subset.band(column))
                 ax.set_ylabel(("local volatility", "default share")[side])
                 if row == len(group) - 1:
                     ax.set_xlabel("strike (spot = 100)")
@@ -151,7 +162,7 @@ def figure2(study: Study, groups: dict[str, list[Subset]]) -> Figure:
     return figure
 
 
-def draw_by_maturity(ax: Axes, strike: Array, t: Array, values: Array) -> None:
+def draw_by_maturity(ax: Axes, strike: Array, t: Array, values: Array, band: list[Array]) -> None:
     """Four maturities of a surface, from dark (short) to light (long)."""
     shown = np.unique(np.round(np.array([0, 0.2, 0.5, 1]) * (len(t) - 1)).astype(int))
     for i, row in enumerate(shown):
@@ -159,3 +170,5 @@ def draw_by_maturity(ax: Axes, strike: Array, t: Array, values: Array) -> None:
         ax.plot(
             strike[row], values[row], color=colour, linestyle=DASHES[i], label=f"t = {t[row]:.2f}"
         )
+        if band:
+            shade(ax, strike[row], [end[row] for end in band], colour)

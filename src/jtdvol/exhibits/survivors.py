@@ -3,18 +3,19 @@
 import pandas as pd
 
 from jtdvol.analysis.cross_section import ALL
-from jtdvol.analysis.survivors import ALIKE, FINDINGS
-from jtdvol.exhibits.labels import count
-from jtdvol.exhibits.table import Panel, Table, number
+from jtdvol.analysis.intervals import interval_note
+from jtdvol.analysis.verdicts import ALIKE, ASSUMPTIONS, FINDINGS
+from jtdvol.config.analysis import BootstrapSettings
+from jtdvol.exhibits.labels import count, listed
+from jtdvol.exhibits.table import Panel, Table, number, span
 
 RULE = (
-    "A sign survives if the direct fit's mean has it, its interval excludes zero, and every "
-    "short-end hazard agrees. A size survives if the interval for the difference lies within "
-    f"{ALIKE:.0%} of the paper's method's value, and depends on the method if it lies wholly "
-    "beyond that. A number is not identified if the short-end hazards change its sign, or for a "
-    f"size, move it by over {2 * ALIKE:.0%} of that value, or if on most days f rests on prices "
-    "below every quoted strike. With too few days for an interval, the means alone decide, "
-    "and the verdict describes those days only."
+    "A sign survives or is reversed only if it holds over its interval and all four ranges "
+    "together. A size is judged by the difference between the methods on the same forwards and "
+    f"quotes: it survives within {ALIKE:.0%} of the larger value, and depends on the method beyond "
+    "that. A finding is not identified if the ranges leave it open, or if most days rest on the "
+    "tail or have puts that contradict the CDS curve. With no interval there is no verdict. "
+    "By construction means that the model gives this sign on almost any quotes."
 )
 
 
@@ -23,42 +24,42 @@ def shown_rows(data: pd.DataFrame) -> pd.DataFrame:
     return data[data.ticker == ALL] if (data.ticker == ALL).any() else data
 
 
-def span(low: float, high: float) -> str:
-    return "n/a" if pd.isna(low) else f"{number(low, '.2f')} to {number(high, '.2f')}"
-
-
-def survivors_table(data: pd.DataFrame, level: float, multiples: tuple[float, ...]) -> Table:
+def survivors_table(data: pd.DataFrame, settings: BootstrapSettings) -> Table:
     panels = [
         Panel(
-            f"{ticker} ({count(own.days.max(), 'day')})",
-            [
-                [
-                    FINDINGS[row.item].claim,
-                    row.verdict,
-                    *(number(v, ".2f") for v in (row.paper_method, row.direct, row.difference)),
-                    span(row.difference_low, row.difference_high),
-                    span(row.short_end_least, row.short_end_most),
-                ]
-                for row in own.itertuples()
-            ],
+            f"{ticker} ({count(own.days.max(), 'day')}, {own.days_refitted.max():,} refitted)",
+            [_finding_row(row) for _, row in own.iterrows()],
         )
         for ticker, own in shown_rows(data).groupby("ticker", sort=False)
     ]
-    held = " and ".join(f"{multiple:g}" for multiple in multiples)
     notes = [
         "Means over the days on which both methods have a surface, whatever their R². The rise "
-        "is that of log f(t) from the first maturity to the last, by Table 5's regression.",
-        f"The difference is direct less the paper's method, with a {level:.0%} bootstrap interval.",
-        f"The last column is the direct fit's range when the hazard at time 0 is moved towards "
-        f"{held} times its fitted value, as far as the CDS curve and the options allow."
-        if multiples
-        else "direct.short_end is empty, so this run cannot tell what is not identified.",
+        "is that of log f(t) from the first maturity to the last, by Table 5's regression. The "
+        "range is the direct fit's over p, recovery, the tail and the short end together.",
+        interval_note(settings),
         RULE,
     ]
-    columns = ["", "verdict", "paper's method", "direct", "difference", "interval", "short ends"]
+    columns = ["", "verdict", "paper's method", "direct", "its interval", "its range"]
+    columns += ["difference on the same quotes"]
     panels = panels or [Panel("No day has a surface by both methods", [])]
     title = "Which of the paper's findings survive"
     return Table(title, data, columns, panels, notes, text_columns=2)
+
+
+def _finding_row(row: pd.Series) -> list[str]:
+    least, most = (
+        row.direct + sum(row[f"{name}_{end}"] - row.direct for name in ASSUMPTIONS)
+        for end in ("least", "most")
+    )
+    depends = f": depends on {listed(row.depends_on.split('; '))}" * bool(row.depends_on)
+    return [
+        FINDINGS[row["item"]].claim,
+        row.verdict + depends,
+        *(number(value, ".2f") for value in (row.paper_method, row.direct)),
+        span(row.direct_low, row.direct_high),
+        span(least, most),
+        number(row.same_difference, ".2f"),
+    ]
 
 
 def short_end_table(data: pd.DataFrame) -> Table:
@@ -78,7 +79,7 @@ def short_end_table(data: pd.DataFrame) -> Table:
         "the hazard at time 0 to a multiple of its fitted value, reprices every CDS, and fits the "
         "options again. Where they then fit clearly worse, the multiple retreats towards 1. So the "
         "quotes cannot tell these rows apart, and the slopes are known no better than the rows "
-        f"agree. Means are over {count(data.days.max(), 'day')}."
+        f"agree. Means are over {count(data.days.max(), 'refitted day')}."
     ]
     columns = [
         "hazard at 0",

@@ -15,11 +15,12 @@ from jtdvol.files import write_text
 
 # A floating table taller than this would run off the page.
 PAGE_ROWS = 38
+MISSING = "–"
 _LATEX = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}"},
-    **{"−": "$-$", "²": "$^2$", "σ": r"$\sigma$", "ν": r"$\nu$", "θ": r"$\theta$"},
+    **{"−": "$-$", MISSING: "--", "²": "$^2$", "σ": r"$\sigma$", "ν": r"$\nu$", "θ": r"$\theta$"},
     **{"γ": r"$\gamma$", "β": r"$\beta$", "λ": r"$\lambda$"},
 }
 
@@ -43,16 +44,53 @@ class Table:
 
 
 def number(value: Any, form: str = ".4f") -> str:
+    """A percentage gets as many more digits as it needs not to pass for all or none."""
     if pd.isna(value):
-        return "n/a"
-    text = format(value, form)
+        return MISSING
+    text, digits = format(value, form), int(form[-2]) if form.endswith("%") else 0
+    while form.endswith("%") and 1e-6 < value < 1 - 1e-6 and float(text[:-1]) in (0, 100):
+        text = format(value, f".{(digits := digits + 1)}%")
     return text.lstrip("-") if not text.strip("-0.%") else text.replace("-", "−")
 
 
+def span(low: Any, high: Any, form: str = ".2f") -> str:
+    if pd.isna(high):
+        return MISSING
+    return f"{'up' if pd.isna(low) else number(low, form)} to {number(high, form)}"
+
+
+def chance(p_value: Any) -> str:
+    return "under 0.001" if p_value < 0.001 else number(p_value, ".3f")
+
+
+def _without_blanks(table: Table) -> Table:
+    """Readers are spared the rows and columns that hold nothing. The CSV keeps them."""
+    first = table.text_columns
+
+    def holds(cells: Sequence[str]) -> bool:
+        return MISSING not in cells or any(cell not in (MISSING, "") for cell in cells)
+
+    panels = [
+        Panel(heading, [r for r in rows if holds(r[first:])]) for heading, rows in table.panels
+    ]
+    rows = [row for panel in panels for row in panel.rows]
+    kept = [
+        i
+        for i in range(len(table.columns))
+        if i < first or table.groups or holds([row[i] for row in rows])
+    ]
+    panels = [Panel(heading, [[row[i] for i in kept] for row in rows]) for heading, rows in panels]
+    return replace(table, columns=[table.columns[i] for i in kept], panels=panels)
+
+
+def source_cell(source: Source) -> str:
+    return "synthetic" if source.synthetic else source.line
+
+
 def save_table(table: Table, stem: Path, source: Source) -> None:
-    data = table.data.assign(source="synthetic" if source.synthetic else source.line)
+    data = table.data.assign(source=source_cell(source))
     write_csv(stem.with_suffix(".csv"), list(data.columns), data.to_dict("records"))
-    notes = [*table.notes, source.line]
+    table, notes = _without_blanks(table), [*table.notes, source.line]
     if source.synthetic:  # the notes of a long table are pages away
         table = replace(table, title=f"{table.title} (synthetic data)")
     for suffix, render in ((".tex", latex), (".md", markdown), (".html", html_fragment)):
@@ -72,10 +110,10 @@ def latex(table: Table, notes: Sequence[str]) -> str:
     body = [r"\toprule"]
     if table.groups:
         spans, rules, first = [""], "", 2
-        for heading, span in table.groups:
-            spans.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(heading)}}}")
-            rules += rf"\cmidrule(lr){{{first}-{first + span - 1}}}"
-            first += span
+        for heading, across in table.groups:
+            spans.append(rf"\multicolumn{{{across}}}{{c}}{{{escape(heading)}}}")
+            rules += rf"\cmidrule(lr){{{first}-{first + across - 1}}}"
+            first += across
         body += [" & ".join(spans) + r" \\", rules]
     head, body = [*body, line(table.columns), r"\midrule"], []
     for n, (heading, rows) in enumerate(table.panels):
@@ -120,7 +158,7 @@ def markdown(table: Table, notes: Sequence[str]) -> str:
     def line(cells: Sequence[str]) -> str:
         return "| " + " | ".join(map(escape, cells)) + " |"
 
-    above = [""] + [heading for heading, span in table.groups for _ in range(span)]
+    above = [""] + [heading for heading, across in table.groups for _ in range(across)]
     header = (
         [f"{a} {b}" for a, b in zip(above, table.columns, strict=True)]
         if table.groups
@@ -140,10 +178,13 @@ def html_fragment(table: Table, notes: Sequence[str]) -> str:
         pairs = zip(align, map(html.escape, cells), strict=True)
         return "<tr>" + "".join(f'<{tag} class="{a}">{cell}</{tag}>' for a, cell in pairs) + "</tr>"
 
-    def spanning(text: str, span: int, kind: str) -> str:
-        return f'<th colspan="{span}" class="{kind}">{html.escape(text)}</th>'
+    def spanning(text: str, across: int, kind: str) -> str:
+        return f'<th colspan="{across}" class="{kind}">{html.escape(text)}</th>'
 
     lines = [f'<figure class="table"><figcaption>{html.escape(table.title)}</figcaption>']
+    if not any(rows for _, rows in table.panels):
+        said = " ".join([*(f"{heading}." for heading, _ in table.panels if heading), *notes])
+        return f'{lines[0]}\n<p class="note">{html.escape(said)}</p></figure>\n'
     lines.append('<div class="scroll"><table><thead>')
     if table.groups:
         lines.append(f"<tr><td></td>{''.join(spanning(*g, 'group') for g in table.groups)}</tr>")

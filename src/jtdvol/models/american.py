@@ -37,7 +37,12 @@ def exercise_premium(
 
 
 def american_implied_vol(
-    market: Market, strike: ArrayLike, maturity: ArrayLike, price: ArrayLike, call: ArrayLike, steps: int = STEPS
+    market: Market,
+    strike: ArrayLike,
+    maturity: ArrayLike,
+    price: ArrayLike,
+    call: ArrayLike,
+    steps: int = STEPS,
 ) -> Array:
     """The volatility at which the European price plus the exercise premium is `price`, or NaN."""
     strike, maturity, price, call = np.broadcast_arrays(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from jtdvol.models.arrays import Array, Mask, ModelError, floats, positive
 from jtdvol.models.black import black_price
@@ -71,9 +71,13 @@ class OptionChain:
         """Half of ask less bid, or NaN."""
         return (self.ask - self.bid) / 2
 
-    def where(self, keep: Mask) -> Self:
-        """The quotes for which `keep` is true."""
+    def where(self, keep: Mask | NDArray[np.intp]) -> Self:
+        """The quotes for which `keep` is true, or those at the places that it lists."""
         return type(self)(*(getattr(self, field.name)[keep] for field in fields(self)))
+
+    def joined(self, other: Self) -> Self:
+        """These quotes, and then those of `other`."""
+        return type(self)(*(np.append(a, vars(other)[name]) for name, a in vars(self).items()))
 
     def black_price(self, market: Market, vol: Array) -> Array:
         """The price of each as a European option with the Black-Scholes volatility `vol`."""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from jtdvol.models.arrays import Array, floats
-from jtdvol.models.curves import Market
+from jtdvol.models.curves import Market, call_less_put
 from jtdvol.models.pde import Chain, calls_from_masses, root_time_grid
 
 LOWEST = 1e-4
@@ -31,12 +31,17 @@ class Law:
         return CubicSpline(self.times, self.masses[:, 1:].sum(1))(floats(t))
 
     def call(self, strike: Array, maturity: Array) -> Array:
-        """For vectors of one length. Each maturity must be one of the marks."""
-        prices = np.empty(len(strike))
+        """For vectors of one length. Each maturity must be one of the marks.
+
+        They come from puts, by parity. The top node stands still, so a stock that gets there
+        misses its carry, which matters to a call and not to a put.
+        """
+        puts = np.empty(len(strike))
         for t in np.unique(maturity):
-            own, masses = maturity == t, self.masses[[self.times.searchsorted(t)]]
-            prices[own] = calls_from_masses(self.spots[None], masses, strike[None, own])[0]
-        return self.market.discount(maturity) * prices
+            own, masses = maturity == t, self.masses[self.times.searchsorted(t)]
+            calls = calls_from_masses(self.spots[None], masses[None], strike[None, own])[0]
+            puts[own] = calls - masses @ self.spots + strike[own]
+        return self.market.discount(maturity) * puts + call_less_put(self.market, strike, maturity)
 
 
 def solve_law(

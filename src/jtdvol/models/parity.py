@@ -87,7 +87,9 @@ class Pairs:
         table[:, row, np.arange(len(t)) - first[row]] = implied, band, at_the_money
         forward, error, pairs = _robust_means(table[0], table[1])
         precise = error <= LARGEST_ERROR * np.fmax.reduce(table[2], axis=1)
-        keep = (pairs >= FEWEST) & precise & (forward > 0) if among is None else np.isin(times, among)
+        keep = (
+            (pairs >= FEWEST) & precise & (forward > 0) if among is None else np.isin(times, among)
+        )
         times, forward, error, pairs = np.array([times, forward, error, pairs])[:, keep]
         return Forwards(market, _with_forwards(market, times, forward), times, error, pairs)
 

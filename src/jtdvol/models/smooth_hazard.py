@@ -1,6 +1,6 @@
 """A smooth, positive hazard that reprices the CDS curve, or comes near when none can."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.optimize import least_squares
 
 from jtdvol.models.arrays import Array, ModelError, not_negative, positive
 from jtdvol.models.cds_quotes import MAX_HAZARD, CdsQuotes
+from jtdvol.models.survival import SurvivalCurve
 
 INTERVALS = 18
 # Knots are even in log(1 + t / BEND), about as the quoted tenors are.
@@ -86,41 +87,64 @@ def fit_smooth_hazard(quotes: CdsQuotes, short_end: float | None = None) -> Smoo
     return SmoothFit(curve, 1e4 * float(errors.max()), exact)
 
 
-def _search(quotes: CdsQuotes, accuracy: float, short_end: float | None) -> SmoothHazard | None:
+def hazard_shocks(quotes: CdsQuotes, curve: SurvivalCurve, noise: float) -> list[SmoothHazard]:
+    """`curve`, as `fit_smooth_hazard` gave it, after independent shocks of one standard deviation.
+
+    Each spread has one, whose size over the spread is `noise`. The last moves the hazard at time 0
+    and no spread, by as much as costs a unit of roughness.
+    """
+    assert isinstance(curve, SmoothHazard), "only a smooth hazard has shocks"
+    exact = (np.abs(quotes.errors(curve.survival)) <= TOLERANCE * quotes.spreads).all()
+    accuracy = EXACT if exact else LOOSE
+    jacobian = _Problem(quotes).jacobian(np.log(curve.coefficients), accuracy * quotes.spreads)
+    response = np.linalg.pinv(jacobian)
+    by_spread, by_roughness = np.hsplit(response, [len(quotes.spreads)])
+    short_end = by_roughness @ by_roughness[0] / np.linalg.norm(by_roughness[0])
+    shocks = [*by_spread.T * noise / accuracy, short_end]
+    return [replace(curve, coefficients=curve.coefficients * np.exp(shock)) for shock in shocks]
+
+
+class _Problem:
     """Penalised least squares in the logs of the coefficients."""
-    horizon = float(quotes.legs.maturities.max())
-    knots = _knots(horizon, INTERVALS)
-    identity = np.eye(INTERVALS + 3)
-    integrals = BSpline(knots, identity, 3).antiderivative()(quotes.legs.times)
-    # Each coefficient is close to the hazard at the mean of its inner knots.
-    places = np.convolve(knots[1:-1], np.ones(3) / 3, "valid")
-    penalty = _roughness(np.log1p(places / BEND))
-    wanted = np.zeros(len(penalty))
-    if short_end is not None:
-        penalty = np.vstack([penalty, identity[0] / EXACT])
-        wanted = np.append(wanted, np.log(short_end) / EXACT)
 
-    def coefficients(logs: Array) -> Array:
-        return np.exp(np.clip(logs, -30, np.log(MAX_HAZARD)))
+    def __init__(self, quotes: CdsQuotes, short_end: float | None = None) -> None:
+        self._quotes, self.horizon = quotes, float(quotes.legs.maturities.max())
+        knots, identity = _knots(self.horizon, INTERVALS), np.eye(INTERVALS + 3)
+        self._integrals = BSpline(knots, identity, 3).antiderivative()(quotes.legs.times)
+        # Each coefficient is close to the hazard at the mean of its inner knots.
+        self.places = np.convolve(knots[1:-1], np.ones(3) / 3, "valid")
+        self._penalty = _roughness(np.log1p(self.places / BEND))
+        self._wanted = np.zeros(len(self._penalty))
+        if short_end is not None:
+            self._penalty = np.vstack([self._penalty, identity[0] / EXACT])
+            self._wanted = np.append(self._wanted, np.log(short_end) / EXACT)
 
-    def residuals(logs: Array, scale: Array) -> Array:
-        errors = quotes.errors(lambda _: np.exp(-integrals @ coefficients(logs)))
-        return np.append(errors / scale, penalty @ logs - wanted)
+    def residuals(self, logs: Array, scale: Array) -> Array:
+        errors = self._quotes.errors(lambda _: np.exp(-self._integrals @ _coefficients(logs)))
+        return np.append(errors / scale, self._penalty @ logs - self._wanted)
 
-    def jacobian(logs: Array, scale: Array) -> Array:
-        alive = np.exp(-integrals @ coefficients(logs))
-        by_logs = (quotes.error_gradient(alive) * -alive) @ integrals * coefficients(logs)
-        return np.vstack([by_logs / scale[:, None], penalty])
+    def jacobian(self, logs: Array, scale: Array) -> Array:
+        alive = np.exp(-self._integrals @ _coefficients(logs))
+        by_alive = self._quotes.error_gradient(alive)
+        by_logs = (by_alive * -alive) @ self._integrals * _coefficients(logs)
+        return np.vstack([by_logs / scale[:, None], self._penalty])
 
+
+def _coefficients(logs: Array) -> Array:
+    return np.exp(np.clip(logs, -30, np.log(MAX_HAZARD)))
+
+
+def _search(quotes: CdsQuotes, accuracy: float, short_end: float | None) -> SmoothHazard | None:
+    problem = _Problem(quotes, short_end)
     # The credit triangle gives the start, and a loose fit the start of an exact one.
-    logs = np.log(np.interp(places, quotes.legs.maturities, quotes.spreads) / (1 - quotes.recovery))
+    spreads = np.interp(problem.places, quotes.legs.maturities, quotes.spreads)
+    logs = np.log(spreads / (1 - quotes.recovery))
     for stage in sorted({LOOSE, np.sqrt(LOOSE * accuracy), accuracy}, reverse=True):
+        options = {"method": "lm", "x_scale": 1.0, "max_nfev": 300}
         scale = stage * quotes.spreads
-        fit = least_squares(
-            residuals, logs, jacobian, method="lm", x_scale=1.0, args=(scale,), max_nfev=300
-        )
+        fit = least_squares(problem.residuals, logs, problem.jacobian, args=(scale,), **options)
         logs = fit.x
-    return SmoothHazard(horizon, coefficients(logs)) if fit.success else None
+    return SmoothHazard(problem.horizon, _coefficients(logs)) if fit.success else None
 
 
 def _knots(horizon: float, intervals: int) -> Array:

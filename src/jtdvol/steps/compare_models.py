@@ -52,10 +52,10 @@ class Contender(NamedTuple):
     fitted_to: Literal["both", "options", "CDS"]
 
 
-def contenders(config: Config) -> list[Contender]:
+def contenders(config: Config, ticker: str = "") -> list[Contender]:
     """Every fit that is compared. The exhibits group them by `fitted_to`."""
     ours: dict[str, Any] = {
-        "p": config.p,
+        "p": config.power(ticker),
         "c_bounds": config.cds.c_bounds,
         "a_bounds": config.cds.a_bounds,
     }
@@ -63,7 +63,7 @@ def contenders(config: Config) -> list[Contender]:
     ours["negative_puts"] = config.quotes.negative_puts
     return [
         Contender("carr-madan", CarrMadan, ours, "both"),
-        Contender("carr-madan-direct", CarrMadanDirect, {"p": config.p}, "both"),
+        Contender("carr-madan-direct", CarrMadanDirect, {"p": ours["p"]}, "both"),
         Contender("jdcev", JDCEV, {}, "both"),
         Contender("jdcev-term-structure", JDCEV, {"term_structure": True}, "both"),
         Contender("jdcev-to-options", JDCEV, {}, "options"),
@@ -143,7 +143,7 @@ def run_shard(job: Job) -> None:
     pairs = (
         (day, observed, contender)
         for day, observed in observed_days(results, config, shard, chosen)
-        for contender in contenders(config)
+        for contender in contenders(config, day.ticker)
     )
     every, total = config.compare.hold_out, len(chosen) * len(contenders(config))
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jtdvol.models.arrays import ModelError
+from jtdvol.models.arrays import Array
 from jtdvol.models.black import implied_vol
 from jtdvol.models.chain import OptionChain
+from jtdvol.models.direct.model import CarrMadanDirect
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.fokker_planck import solve_law
 from jtdvol.steps.inputs import SPOT, study_grid
@@ -23,11 +24,23 @@ if TYPE_CHECKING:
 
 
 def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
-    """On the study's grid, at a spot of 100."""
+    """On the study's grid, at a spot of 100. It is NaN where the stock has no chance of being."""
     strike, t = study_grid(grid)
-    model = Stock(replace(model.market, spot=SPOT), model.dynamics)
-    surface = model.surface(strike, t)
+    model = replace(model, market=replace(model.market, spot=SPOT))
+    surface = np.array(model.surface(strike, t))
+    surface[:, ~np.isfinite(surface).all(0)] = np.nan
     return GridSurface(model.hazard_scale(t[:, 0]), *surface)
+
+
+def grid_bands(model: CarrMadanDirect, grid: GridSettings, level: float) -> dict[str, Array]:
+    bands = replace(model, market=replace(model.market, spot=SPOT)).bands(*study_grid(grid), level)
+    ends = {}
+    for name, band in bands._asdict().items():
+        empty = np.isnan(bands.default_share.value) & (name != "hazard_scale")
+        ends |= {
+            f"{name}_{end}": np.where(empty, np.nan, getattr(band, end)) for end in ("low", "high")
+        }
+    return ends
 
 
 def vol_rmse(model: Stock, european: OptionChain) -> float:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jtdvol.data.quotes import Selection, listed_chain, parity_pairs, select_quotes
+from jtdvol.config.method import DirectSettings, QuoteSettings
+from jtdvol.data.quotes import Selection, listed_chain, options_spot, parity_pairs, select_quotes
 from jtdvol.models.american import ROUGH_STEPS
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import Calibration, calibrate
-from jtdvol.models.direct.model import FEWEST_QUOTES, below_default_value, model_of
+from jtdvol.models.direct.model import FEWEST_QUOTES, model_of
+from jtdvol.models.direct.targets import below_default_value
 from jtdvol.models.parity import Forwards, Pairs
 from jtdvol.models.survival import SurvivalCurve
 
 if TYPE_CHECKING:
-    from jtdvol.config.method import QuoteSettings
     from jtdvol.data.day import OptionRows
 
 
@@ -33,10 +34,13 @@ class DirectQuotes:
         rows: OptionRows,
         market: Market,
         curve: SurvivalCurve,
-        settings: QuoteSettings,
-        parity: bool,
+        filters: QuoteSettings,
+        direct: DirectSettings,
     ) -> DirectQuotes:
+        settings, parity = direct.filters(filters), direct.forwards == "parity"
         pairs = parity_pairs(rows, settings) if parity else None
+        if parity and (spot := options_spot(rows, market, settings)):
+            market = replace(market, spot=spot)
         forwards = pairs.tree_forwards(market, ROUGH_STEPS) if pairs else Forwards.none(market)
         chosen = select_quotes(
             rows, forwards.market, settings, prices_first=True, trust_spreads=True
@@ -47,8 +51,9 @@ class DirectQuotes:
 
     def fit(self, curve: SurvivalCurve, p: float) -> Calibration:
         chain, used = self.selection.chain, self.selection.used
+        wide = chain.where(self.selection.failed("no_bid", "spread"))
         vol = self.selection.vol[used]
-        return calibrate(chain.where(used), vol, curve, p, self.forwards, self.pairs)
+        return calibrate(chain.where(used), vol, curve, p, self.forwards, self.pairs, wide)
 
 
 def model_premiums(
@@ -58,7 +63,10 @@ def model_premiums(
 
     The paper's own model cannot give them: E[S^p] is often infinite before the last expiry.
     """
-    quotes = DirectQuotes.of(rows, market, curve, settings, settings.forwards == "parity")
+    reach = DirectSettings(
+        forwards=settings.forwards, days=settings.days, moneyness=settings.moneyness
+    )
+    quotes = DirectQuotes.of(rows, market, curve, settings, reach)
     if quotes.selection.used.sum() < FEWEST_QUOTES:
         raise ModelError("too few usable option quotes to fit the exercise premiums")
     model, premium = model_of(quotes.fit(curve, p)), np.zeros(len(rows))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,18 +13,18 @@ from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.curves import Market
+from jtdvol.models.direct.bands import Uncertainty
 from jtdvol.models.direct.model import model_of
 from jtdvol.models.survival import SurvivalCurve
 from jtdvol.steps import fit_weibull, regress
-from jtdvol.steps.direct_measures import grid_surface, reprice, vol_rmse
+from jtdvol.steps.direct_measures import grid_bands, grid_surface, reprice, vol_rmse
 from jtdvol.steps.direct_quotes import DirectQuotes
-from jtdvol.steps.inputs import day_market, missing_input, too_few
+from jtdvol.steps.inputs import close_flags, day_market, missing_input, too_few
 from jtdvol.steps.results import (
     DirectDay,
     DirectFit,
     PricedQuotes,
 )
-from jtdvol.steps.short_end import short_end
 
 if TYPE_CHECKING:
     from jtdvol.config import Config
@@ -35,23 +36,33 @@ LONGEST = 10.0
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> DirectDay:
-    smooth = config.model_copy(update={"cds": config.cds.model_copy(update={"curve": "smooth"})})
-    if isinstance(credit := fit_weibull.run(day, smooth, cache), Stopped):
-        return DirectDay(credit, NOT_REACHED)
-    if reason := missing_input(day):
-        return DirectDay(credit, Stopped("skipped", reason))
-    cds = fit_weibull.cds_quotes(day.cds, day.date, day.rates, smooth.cds)
-    settings = config.p, config.direct.filters(config.quotes), config.vgssd.min_quotes, config.grid
-    inputs = day.options, day_market(day), cds, credit.curve
-    return DirectDay(
-        credit, cache.call(day, fit, *inputs, *settings, config.direct, config.reprice)
-    )
+    return _run(day, config, cache, stored_fit)
 
 
 def alone(day: MarketDay, config: Config) -> DirectDay:
-    """Outside a run: nothing is cached, and no other short end is tried."""
-    plain = config.direct.model_copy(update={"short_end": ()})
-    return run(day, config.model_copy(update={"direct": plain}), Cache())
+    """Outside a run: nothing is cached, and the model keeps what it needs for bands."""
+    return _run(day, config, Cache(), fit)
+
+
+def _run(
+    day: MarketDay, config: Config, cache: Cache, function: Callable[..., DirectFit | Stopped]
+) -> DirectDay:
+    if isinstance(credit := fit_weibull.smooth_fit(day, config, cache), Stopped):
+        return DirectDay(credit, NOT_REACHED)
+    if reason := missing_input(day):
+        return DirectDay(credit, Stopped("skipped", reason))
+    cds = fit_weibull.cds_quotes(day.cds, day.date, day.rates, config.cds)
+    inputs = day.options, day_market(day), cds, credit.curve, config.power(day.ticker)
+    settings = config.quotes, config.vgssd.min_quotes, config.grid, config.direct.for_one_fit
+    checks = config.reprice, config.bootstrap.level
+    return DirectDay(credit, cache.call(day, function, *inputs, *settings, *checks))
+
+
+def stored_fit(*arguments: Any) -> DirectFit | Stopped:
+    """Without the model's covariance, which would be most of a stored day."""
+    if isinstance(found := fit(*arguments), Stopped):
+        return found
+    return replace(found, model=replace(found.model, uncertainty=None))
 
 
 def fit(
@@ -65,16 +76,19 @@ def fit(
     grid: GridSettings,
     settings: DirectSettings,
     check: RepriceSettings,
+    level: float,
 ) -> DirectFit | Stopped:
-    quotes = DirectQuotes.of(rows, market, curve, filters, settings.forwards == "parity")
-    selection = quotes.selection
+    quotes = DirectQuotes.of(rows, market, curve, filters, settings)
+    selection, flags = quotes.selection, close_flags(rows, market, filters)
     used, counts = selection.chain.where(selection.used), selection.counts
     if reason := too_few(used.maturity, fewest):
-        return Stopped("skipped", reason, counts)
+        return Stopped("skipped", reason, counts, flags)
 
     def search() -> DirectFit:
         found = quotes.fit(curve, p)
-        model, european = model_of(found), used.european(found.premium)
+        model = model_of(found)
+        uncertainty = Uncertainty.of(found, cds, settings.cds_noise)
+        model = replace(model, recovery=cds.recovery, uncertainty=uncertainty)
         prices, live = np.full(len(rows), np.nan), (rows.maturity > 0) & (rows.maturity < LONGEST)
         prices[live] = model.prices(listed_chain(rows).where(live))
         surface = grid_surface(model, grid)
@@ -82,17 +96,16 @@ def fit(
             model=model,
             forwards=found.forwards,
             quotes=PricedQuotes(listed_chain(rows), prices, selection.dropped_by),
-            vol_rmse=vol_rmse(model, european),
+            vol_rmse=vol_rmse(model, used.european(found.premium)),
             inside_spread=used.inside_spread(prices[selection.used]),
             surface=surface,
             regressions=regress.regress(surface, grid),
             check=reprice(model, used, grid, check),
-            short_ends=[
-                attempt(short_end, model, european, cds, multiple, grid)
-                for multiple in settings.short_end
-            ],
+            spot_ratio=model.market.spot / market.spot,
+            bands=grid_bands(model, grid, level),
+            flags=flags,
             counts=counts,
         )
 
     result = attempt(search)
-    return replace(result, counts=counts) if isinstance(result, Stopped) else result
+    return replace(result, counts=counts, flags=flags) if isinstance(result, Stopped) else result

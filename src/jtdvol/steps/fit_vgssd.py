@@ -17,7 +17,7 @@ from jtdvol.models.survival import SurvivalCurve
 from jtdvol.models.vgssd import VGSSD
 from jtdvol.models.vgssd.default_free import fitted_vols, vgssd_problem
 from jtdvol.models.vgssd.fit import NAMES, VgssdFit
-from jtdvol.steps.inputs import day_market, missing_input, too_few
+from jtdvol.steps.inputs import close_flags, day_market, missing_input, too_few
 from jtdvol.steps.paper_quotes import PaperQuotes
 from jtdvol.steps.results import CreditFit, SmileFit
 
@@ -31,17 +31,17 @@ if TYPE_CHECKING:
 def run(day: MarketDay, config: Config, cache: Cache, credit: CreditFit) -> SmileFit | Stopped:
     if reason := missing_input(day):
         return Stopped("skipped", reason)
-    horizon = config.grid.years[1]
+    horizon, power = config.grid.years[1], config.power(day.ticker)
     # Only the model's own exercise premium ties the quotes to p.
-    p = config.p if config.quotes.exercise_premium == "model" else None
+    p = power if config.quotes.exercise_premium == "model" else None
     inputs = (day.options, day_market(day), credit.curve, config.quotes, p), config.vgssd, horizon
     free = cache.call(day, free_fit, *inputs)
     if isinstance(free, Stopped):
         return free
     law = free.fit.law
-    if free.admissible and law.margin(config.p * law.scale(horizon)) >= config.vgssd.moment_margin:
+    if free.admissible and law.margin(power * law.scale(horizon)) >= config.vgssd.moment_margin:
         return free.fit
-    constrained = cache.call(day, constrained_fit, *inputs, law, config.p)
+    constrained = cache.call(day, constrained_fit, *inputs, law, power)
     return replace(constrained, counts=free.fit.counts)
 
 
@@ -58,17 +58,17 @@ QuoteInputs = tuple["OptionRows", Market, SurvivalCurve, "QuoteSettings", float 
 
 def free_fit(inputs: QuoteInputs, settings: VgssdSettings, horizon: float) -> FreeFit | Stopped:
     chosen, curve = PaperQuotes.of(*inputs), inputs[2]
-    counts = chosen.selection.counts
+    counts, flags = chosen.selection.counts, close_flags(inputs[0], inputs[1], inputs[3])
     if reason := too_few(chosen.quotes.maturity, settings.min_quotes):
-        return Stopped("skipped", reason, counts)
+        return Stopped("skipped", reason, counts, flags)
 
     def search() -> FreeFit:
         problem = vgssd_problem(chosen.market, curve, chosen.quotes, **limits(settings, horizon))
         fit = problem.free_fit()
-        return FreeFit(_describe(fit, curve, chosen), problem.admits(fit.law, 0))
+        return FreeFit(_describe(fit, curve, chosen, flags), problem.admits(fit.law, 0))
 
     found = attempt(search)
-    return replace(found, counts=counts) if isinstance(found, Stopped) else found
+    return replace(found, counts=counts, flags=flags) if isinstance(found, Stopped) else found
 
 
 def constrained_fit(
@@ -76,7 +76,8 @@ def constrained_fit(
 ) -> SmileFit:
     chosen, curve = PaperQuotes.of(*inputs), inputs[2]
     problem = vgssd_problem(chosen.market, curve, chosen.quotes, **limits(settings, horizon))
-    return _describe(problem.constrained_fit(free, p), curve, chosen)
+    flags = close_flags(inputs[0], inputs[1], inputs[3])
+    return _describe(problem.constrained_fit(free, p), curve, chosen, flags)
 
 
 def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:
@@ -89,7 +90,9 @@ def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:
     }
 
 
-def _describe(fit: VgssdFit, curve: SurvivalCurve, chosen: PaperQuotes) -> SmileFit:
+def _describe(
+    fit: VgssdFit, curve: SurvivalCurve, chosen: PaperQuotes, of_day: list[str]
+) -> SmileFit:
     market, quotes = chosen.market, chosen.quotes
     vols = fitted_vols(market, curve, fit.law, quotes.strike, quotes.maturity)
     flags = [f"{name}_at_bound" for name in fit.at_bound]
@@ -100,6 +103,6 @@ def _describe(fit: VgssdFit, curve: SurvivalCurve, chosen: PaperQuotes) -> Smile
         vol_rmse=float(np.sqrt(np.mean((vols - quotes.vol) ** 2))),
         inside_spread=chosen.inside_spread(vols),
         last_expiry=float(quotes.maturity.max()),
-        flags=flags + ["vols_outside_spread"] * chosen.vols_disagree,
+        flags=flags + ["vols_outside_spread"] * chosen.vols_disagree + of_day,
         counts=chosen.selection.counts,
     )

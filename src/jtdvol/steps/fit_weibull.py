@@ -26,6 +26,12 @@ def run(day: MarketDay, config: Config, cache: Cache) -> CreditFit | Stopped:
     return cache.call(day, fit, day.cds, day.cds_problem, day.date, day.rates, config.cds)
 
 
+def smooth_fit(day: MarketDay, config: Config, cache: Cache) -> CreditFit | Stopped:
+    """The direct fit's survival curve, whichever the paper's method is set to."""
+    settings = config.cds.model_copy(update={"curve": "smooth"})
+    return cache.call(day, fit, day.cds, day.cds_problem, day.date, day.rates, settings)
+
+
 def fit(
     rows: CdsRows, problem: str, date: dt.date, rates: Curve | None, settings: CdsSettings
 ) -> CreditFit | Stopped:

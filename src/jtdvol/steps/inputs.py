@@ -5,17 +5,22 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from jtdvol.data.quotes import close_contradicts_options
 from jtdvol.models.arrays import Array
 from jtdvol.models.curves import Market
 from jtdvol.models.recovery import Recovery, paper_grid
 
 if TYPE_CHECKING:
-    from jtdvol.config.method import GridSettings
-    from jtdvol.data.day import MarketDay
-    from jtdvol.steps.results import CreditFit, SmileFit
+    from jtdvol.config.method import GridSettings, QuoteSettings
+    from jtdvol.data.day import MarketDay, OptionRows
+    from jtdvol.steps.results import CreditFit, GridSurface, SmileFit
 
 # Table 5's constant needs this scale, and it makes stock splits harmless.
 SPOT = 100.0
+# The values of p at which sampled days are fitted again. Results are smooth between them.
+POWERS = (0.0, -1.0, -2.0, -3.0, -4.0)
 
 
 def missing_input(day: MarketDay) -> str:
@@ -27,6 +32,10 @@ def missing_input(day: MarketDay) -> str:
     if day.spot is None:
         return "no stock price"
     return "no interest rates" if day.rates is None else ""
+
+
+def close_flags(rows: OptionRows, market: Market, settings: QuoteSettings) -> list[str]:
+    return ["close_contradicts_options"] * close_contradicts_options(rows, market, settings)
 
 
 def too_few(maturities: Array, fewest: int) -> str:
@@ -50,3 +59,8 @@ def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float
 
 def study_grid(grid: GridSettings) -> tuple[Array, Array]:
     return paper_grid(SPOT, *grid.years, (grid.maturities, grid.strikes))
+
+
+def headline_share(surface: GridSurface, grid: GridSettings) -> float:
+    """The default share at the spot, at the grid's last maturity."""
+    return float(np.interp(SPOT, study_grid(grid)[0][-1], surface.default_share[-1]))

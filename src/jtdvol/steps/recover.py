@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def run(
     day: MarketDay, config: Config, cache: Cache, credit: CreditFit, smile: SmileFit
 ) -> GridSurface | Stopped:
-    model = recovered_model(day, credit, smile, config.p)
+    model = recovered_model(day, credit, smile, config.power(day.ticker))
     return cache.call(day, recover, model, config.grid, config.route)
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def run(
     day: MarketDay, config: Config, cache: Cache, credit: CreditFit, smile: SmileFit, _: GridSurface
 ) -> RepriceCheck | Stopped:
-    model = recovered_model(day, credit, smile, config.p)
+    model = recovered_model(day, credit, smile, config.power(day.ticker))
     return cache.call(day, check, model, config.grid, config.reprice)
 
 

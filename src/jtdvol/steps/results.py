@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 # A step's cache depends on what it imports, so none is tied here to another step's models.
@@ -87,14 +88,21 @@ class PricedQuotes:
 
 
 @dataclass(frozen=True)
-class ShortEnd:
-    """The direct fit under another hazard that reprices the same CDS curve."""
+class Variant:
+    """From `vary_direct`: the day's results with one `choice` moved towards `value`."""
 
-    multiple: float
-    """Of the fitted hazard at time 0."""
-    regressions: dict[str, Regression]
-    vol_rmse: float
-    inside_spread: float
+    choice: str = ""
+    value: float = math.nan
+    value_used: float = math.nan
+    """As far as the quotes allowed."""
+    stopped: Stopped | None = None
+    regressions: dict[str, Regression] = field(default_factory=dict)
+    share: float = math.nan
+    """As `headline_share` gives it."""
+    elasticities: dict[str, float] = field(default_factory=dict)
+    """Of each CDS spread to the stock, by its tenor in months."""
+    vol_rmse: float = math.nan
+    inside_spread: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +116,11 @@ class DirectFit:
     surface: GridSurface
     regressions: dict[str, Regression]
     check: RepriceCheck
-    short_ends: list[ShortEnd | Stopped]
-    """One for each of `direct.short_end`."""
+    spot_ratio: float
+    """The stock price that the fit used, over the close."""
+    bands: dict[str, Array]
+    """The ends of the bands on the grid, by their column in surfaces.parquet."""
+    flags: list[str]
     counts: dict[str, int]
 
 

@@ -1,14 +1,15 @@
-"""The days on which models are compared, and the quotes that all of them get."""
+"""The samples of days for the costly steps, and the quotes that all compared models get."""
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from jtdvol.config import Config
+from jtdvol.csvfile import csv_blocks
 from jtdvol.data.day import MarketDay
 from jtdvol.data.store import load_days, load_returns
 from jtdvol.engine.layout import Results
@@ -25,9 +26,25 @@ HISTORY_DAYS = 504
 
 def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
     """Each ticker's first usable day in each period of `compare.every`."""
+    return first_days(_usable_days(results), config.compare.every)
+
+
+def refitted_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
+    """Each ticker's first day with a direct fit in each period of `direct.refit_every`."""
+    blocks = csv_blocks(results.folder / "direct" / "days.csv", 20_000)
+    fitted = (
+        (ticker, dt.date.fromisoformat(date))
+        for block in blocks
+        for ticker, date in block.loc[block.status == "ok", ["ticker", "date"]].to_numpy()
+    )
+    return first_days(fitted, config.direct.refit_every)
+
+
+def first_days(days: Iterable[tuple[str, dt.date]], period: str) -> set[tuple[str, dt.date]]:
+    """`days` are in order."""
     first: dict[tuple[str, str], dt.date] = {}
-    for ticker, date in _usable_days(results):
-        first.setdefault((ticker, date.strftime(PERIODS[config.compare.every])), date)
+    for ticker, date in days:
+        first.setdefault((ticker, date.strftime(PERIODS[period])), date)
     return {(ticker, date) for (ticker, _), date in first.items()}
 
 
@@ -69,6 +86,8 @@ def observed_days(
 
 def observations(day: MarketDay, curve: SurvivalCurve, config: Config) -> Observations:
     """The quotes that the study fits, at a spot of 100."""
-    chosen = PaperQuotes.of(day.options, day_market(day), curve, config.quotes, config.p)
+    chosen = PaperQuotes.of(
+        day.options, day_market(day), curve, config.quotes, config.power(day.ticker)
+    )
     cds = cds_quotes(day.cds, day.date, day.rates, config.cds)
     return Observations(chosen.market, chosen.quotes, cds)

@@ -30,6 +30,12 @@ set-resources:
   compile_kernels: {mem_mb: 1000, runtime: 10}
   fit_direct: {mem_mb: 1500, runtime: 240}
   collect_direct: {mem_mb: 2000, runtime: 480}
+  vary_direct: {mem_mb: 1500, runtime: 120}
+  collect_variants: {mem_mb: 1000, runtime: 60}
+  estimate_power: {mem_mb: 2500, runtime: 60}
+  carry_forward: {mem_mb: 2000, runtime: 240}
+  collect_dynamics: {mem_mb: 2000, runtime: 720}
+  write_dynamics: {mem_mb: 2000, runtime: 60}
   score_direct: {mem_mb: 1500, runtime: 20}
   write_direct: {mem_mb: 2500, runtime: 60}
   vary_choices: {mem_mb: 1500, runtime: 240}

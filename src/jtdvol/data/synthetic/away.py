@@ -1,8 +1,8 @@
 """A market that is home ground for neither method.
 
-Its σ(S, t) and f(t) belong to no fitted family. They stand still from day to day, so spreads move
-only because the stock does, through the true p. Options are American, dividends are cash, and
-volatility has a bump at the next earnings date.
+Its σ(S, t) and f(t) belong to no fitted family. Spreads move with the stock through the true p, and
+with shocks to the level of f. Their quotes lag and are noisy. Options are American, dividends are
+cash, and volatility has a bump at the next earnings date.
 """
 
 import datetime as dt
@@ -10,7 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
+from jtdvol.config.synthetic import SyntheticSettings
 from jtdvol.data.synthetic.calendar import last_trading_days, trading_days
 from jtdvol.data.synthetic.market import RATE_DAYS, RECOVERY, TENORS, generator, zero_rates
 from jtdvol.models.american import american_implied_vol
@@ -24,6 +26,8 @@ PROFILES = ((40.0, 0.34, 0.05, 0.30), (80.0, 0.22, 0.01, 0.45))
 QUARTER = 91
 FIRST_EX_DATE, FIRST_EARNINGS = np.datetime64("2004-08-10"), np.datetime64("2004-10-27")
 STRIKES_PER_EXPIRY, TICK = 32, 0.01
+# The part of a credit shock that is left after a day: a half-life of about a year.
+CREDIT_MEMORY = 0.997
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class AwayDay:
     vol: float
     first_hazard: float
     dividend: float
+    credit: float = 1.0
+    """The credit shocks so far, as a multiple of f."""
 
     def local_vol(self, spot: Array, t: Array) -> Array:
         earnings = int((FIRST_EARNINGS - np.datetime64(self.date)).astype(int)) % QUARTER
@@ -48,25 +54,41 @@ class AwayDay:
     def hazard(self, spot: Array | float, t: Array) -> Array:
         """f(t) S^p."""
         hump = 1 + 0.8 * t * np.exp(-t / 2.5)
-        return self.first_hazard * hump * (spot / self.first_price) ** self.p
+        return self.credit * self.first_hazard * hump * (spot / self.first_price) ** self.p
 
 
-def true_days(ticker: str, days: int, p: float, seed: int) -> list[AwayDay]:
+def true_days(ticker: str, settings: SyntheticSettings, seed: int) -> list[AwayDay]:
     """The stock follows its own local volatility, and happens not to default."""
     profile = PROFILES[(int(ticker[1:]) - 1) % len(PROFILES)]
-    dates, random, close, found = trading_days()[:days], generator(seed, ticker), profile[0], []
-    for date, following in zip(dates, [*dates[1:], dates[-1]], strict=True):
-        found.append(day := AwayDay(ticker, str(date), round(close, 2), p, *profile))
+    dates, random = trading_days()[: settings.away_days], generator(seed, ticker)
+    credits = credit_path(len(dates), settings.away_credit_shocks, generator(seed, f"{ticker} f"))
+    close, p, found = profile[0], settings.away_p, []
+    for date, following, credit in zip(dates, [*dates[1:], dates[-1]], credits, strict=True):
+        found.append(day := AwayDay(ticker, str(date), round(close, 2), p, *profile, credit))
         deviation = float(day.local_vol(np.array(close), np.zeros(()))) / np.sqrt(252)
         close *= np.exp(deviation * random.standard_normal() - deviation**2 / 2)
         close -= day.dividend * (_ex_dates(date)[0] <= following)
     return found
 
 
-def quote_tables(truth: list[AwayDay], seed: int) -> dict[str, pd.DataFrame]:
+def credit_path(days: int, size: float, random: np.random.Generator) -> Array:
+    """Each day's multiple of f, after daily shocks of `size` to its log."""
+    return np.exp(lfilter([size], [1, -CREDIT_MEMORY], random.standard_normal(days)))
+
+
+def as_quoted(spreads: Array, lag: float, noise: float, random: np.random.Generator) -> Array:
+    """True spreads, a row for each day, as quotes that leave the part `lag` of each gap open."""
+    logs = np.log(spreads / spreads[0])
+    felt = lfilter([1 - lag], [1, -lag], logs, axis=0)
+    return spreads[0] * np.exp(felt + noise * random.standard_normal(spreads.shape))
+
+
+def quote_tables(
+    truth: list[AwayDay], settings: SyntheticSettings, seed: int
+) -> dict[str, pd.DataFrame]:
     """The plain layout's options, cds and spot tables, and the dividends."""
     zero = zero_rates(seed).rate.to_numpy().reshape(-1, len(RATE_DAYS))
-    options, cds = [], []
+    options, spreads = [], []
     for day, rates in zip(truth, zero, strict=False):
         date, curve = np.datetime64(day.date), Curve(RATE_DAYS / 365, rates)
         ex_times = (_ex_dates(date) - date).astype(float) / 365
@@ -74,15 +96,18 @@ def quote_tables(truth: list[AwayDay], seed: int) -> dict[str, pd.DataFrame]:
             day.close, curve, day.local_vol, day.hazard, ex_times, day.dividend
         )
         legs = CdsLegs.standard(dt.date.fromisoformat(day.date), list(TENORS.values()), curve)
-        spreads = legs.par_spreads(stock.survival_curve(legs.maturities[-1]), RECOVERY)
-        curve_rows = {"date": date, "tenor": list(TENORS), "spread_bp": (1e4 * spreads).round(2)}
-        cds.append(pd.DataFrame(curve_rows).assign(recovery=RECOVERY))
+        spreads.append(legs.par_spreads(stock.survival_curve(legs.maturities[-1]), RECOVERY))
         options.append(_option_quotes(day, stock, generator(seed, f"{day.ticker} {date}")))
     dates = np.array([day.date for day in truth], "datetime64[D]")
     paid = _ex_dates(dates[0] - QUARTER)
+    random = generator(seed, f"{truth[0].ticker} CDS")
+    quoted = as_quoted(np.array(spreads), settings.away_cds_lag, settings.away_cds_noise, random)
+    cds = {"date": dates.repeat(len(TENORS)), "tenor": [*TENORS] * len(dates)}
     tables = {
         "options": pd.concat(options).assign(exercise="american"),
-        "cds": pd.concat(cds),
+        "cds": pd.DataFrame(cds).assign(
+            spread_bp=(1e4 * quoted.ravel()).round(2), recovery=RECOVERY
+        ),
         "spot": pd.DataFrame({"date": dates, "close": [day.close for day in truth]}),
         "dividends": pd.DataFrame(
             {"ex_date": paid[paid < dates[-1] + QUARTER], "amount": truth[0].dividend}

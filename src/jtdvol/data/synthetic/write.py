@@ -26,8 +26,8 @@ def write_part(receipt: Path, settings: SyntheticSettings, seed: int) -> None:
     elif settings.market == "away":
         from jtdvol.data.synthetic import away  # The default run does without its solvers.
 
-        days = away.true_days(folder.name, settings.away_days, settings.away_p, seed)
-        layouts.write_vendor(away.quote_tables(days, seed), folder)
+        days = away.true_days(folder.name, settings, seed)
+        layouts.write_vendor(away.quote_tables(days, settings, seed), folder)
         write_text(folder / TRUTH, json.dumps(list(map(asdict, days))))
     else:
         truth = true_parameters(folder.name, seed)

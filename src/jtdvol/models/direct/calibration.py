@@ -1,7 +1,7 @@
 """The rounds of the direct fit.
 
-Exercise premiums, the forwards that depend on them, and the coarse mesh's error all depend on the
-fitted model. Each round fits σ with those three held, and then takes them anew from its result.
+Exercise premiums, the forwards that depend on them, the tail and the coarse mesh's error all depend
+on the fitted model. Each round fits σ with those held, and then takes them anew from its result.
 """
 
 from dataclasses import dataclass
@@ -9,18 +9,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from jtdvol.models.arrays import Array, ModelError
-from jtdvol.models.black import black_vega, implied_vol
+from jtdvol.models.black import implied_vol
 from jtdvol.models.chain import OptionChain
 from jtdvol.models.curves import Market
 from jtdvol.models.direct.dynamics import Dynamics
-from jtdvol.models.direct.problem import PriceProblem, Targets
+from jtdvol.models.direct.problem import PriceProblem
+from jtdvol.models.direct.refits import Refits
 from jtdvol.models.direct.regression import Estimate, Prior, search
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.surface import GROUPS, Basis, LocalVol
+from jtdvol.models.direct.tails import WIDE, conventional_tail, other_tails, tail_range
+from jtdvol.models.direct.targets import Targets, below_default_value, error_scale
 from jtdvol.models.parity import Forwards, Pairs
 from jtdvol.models.survival import SurvivalCurve
 
 MOST_ROUNDS = 12
+# Forwards and the tail move in these first rounds only. Where stale pairs imply a wild carry, early
+# exercise leaves the prices blind to the forward, and it would creep on for ever.
+FREE_ROUNDS = 4
 # The steps, in each early round, during which the smoothing is chosen.
 TUNING = (8, 3)
 # Each group's least, first and greatest size, in units of log σ. The level's is fixed and
@@ -35,12 +41,10 @@ SIZES = {
     "twist": (1e-4, 0.003, 0.3),
 }
 # In half spreads: the first and the least noise, and an error that is never an outlier.
-E = lambda k, d: float(__import__("os").environ.get(k, d))
-FIRST_NOISE, LEAST_NOISE, TOLERATED = E("FN", 10.0), 0.02, E("TOL", 3.0)
-MOST_NOISE = E("MN", 1.0)
-# f is the hazard over E[X^p], which starts at 1. It is flagged if, within a year, prices below
-# every quoted strike give this much of that moment.
-MOST_UNSEEN = 1.25
+FIRST_NOISE, LEAST_NOISE, TOLERATED = 3.0, 0.02, 2.0
+# That of a price anywhere within its spread. More is misfit, which must not pass for noise.
+MOST_NOISE = 0.75
+MANY_STRIKES = 24
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,10 @@ class Diagnostics:
     noise: float
     """The typical error of a quote, in half spreads."""
     rests_on_tail: bool
-    """So much default comes from far below the quoted strikes that f(t) is not identified."""
+    """The range from `f_tail_low` to `f_tail_high` is so wide that f(t) is not identified."""
+    f_tail_low: float = np.nan
+    f_tail_high: float = np.nan
+    """The least and greatest f(1) under other conventions for the tail, over this f(1)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +74,8 @@ class Calibration:
     premium: Array
     """Each quote's value of early exercise."""
     diagnostics: Diagnostics
+    refits: Refits
+    other_tails: list[Dynamics]
 
 
 def calibrate(
@@ -76,75 +85,109 @@ def calibrate(
     p: float,
     forwards: Forwards,
     pairs: Pairs | None = None,
+    wide: OptionChain | None = None,
 ) -> Calibration:
     """Fit σ to out-of-the-money `quotes`, whose European volatilities are roughly `vol`.
 
-    `forwards` are the first guess from `pairs`, and stay as they are without them.
+    `forwards` are the first guess from `pairs`, and stay as they are without them. The `wide`
+    quotes have no bid, or a mid that means nothing. Prices are only kept within their spreads.
     """
     if not p <= 0:
         raise ModelError("the hazard's power p must not be positive")
     market = forwards.market
-    scale = _error_scale(market, quotes, vol)
-    premium = quotes.american * (quotes.price - quotes.black_price(market, vol))
-    targets = _targets(market, quotes.european(premium), scale)
+    wide = _usable_bounds(
+        quotes.where(np.arange(0)) if wide is None else wide, quotes, market, curve
+    )
+    chain = quotes.joined(wide)
+    fitted = np.arange(len(chain)) < len(quotes)
+    scale = np.append(error_scale(market, quotes, vol), wide.half_spread)
+    premium = np.zeros(len(chain))
+    premium[fitted] = quotes.american * (quotes.price - quotes.black_price(market, vol))
+    targets = Targets.of(market, chain, premium, scale, fitted)
     basis = Basis(_typical_vol(targets, curve), np.unique(quotes.maturity))
-    least, first, most = np.transpose([SIZES[name] for name in GROUPS])
-    tolerated = np.where(np.isnan(quotes.bid), 0.0, TOLERATED)
-    most_noise = MOST_NOISE if tolerated.mean() > TOLERATED / 2 else np.inf
-    prior = Prior(basis.terms.group, basis.terms.size, least, most, LEAST_NOISE, most_noise, tolerated)
-    problem = PriceProblem(basis, curve, p, targets)
-    estimate = Estimate(np.zeros(len(prior.size)), first, FIRST_NOISE)
+    prior, estimate = _beliefs(basis, targets)
+    dynamics = Dynamics(LocalVol(basis, estimate.coefficients), curve, p)
+    problem = PriceProblem(dynamics, targets)
 
     for number in range(MOST_ROUNDS):
-        estimate = search(problem, prior, estimate, TUNING[number] if number < len(TUNING) else 0)
-        fitted = problem.residuals(estimate.coefficients)
-        dynamics = Dynamics(LocalVol(basis, estimate.coefficients), curve, p)
-        if pairs and forwards.maturity.size:
-            forwards = pairs.refined(
-                forwards, Stock(forwards.market, dynamics).premium(pairs.quotes)
-            )
+        tuning = TUNING[number] if number < len(TUNING) else 0
+        estimate, linear = search(problem, prior, estimate, tuning)
+        errors = problem.errors(estimate.coefficients)
+        dynamics = dynamics.with_vol(coefficients=estimate.coefficients)
+        if number < FREE_ROUNDS:
+            tail = conventional_tail(dynamics, targets.k[fitted], targets.t[fitted])
+            problem = problem.under(dynamics := dynamics.with_vol(tail=tail))
+            if pairs and forwards.maturity.size:
+                of_pairs = Stock(forwards.market, dynamics).premium(pairs.quotes)
+                forwards = pairs.refined(forwards, of_pairs)
         stock = Stock(forwards.market, dynamics)
-        premium = stock.premium(quotes)
-        targets = _targets(stock.market, quotes.european(premium), scale)
-        problem.aim(targets)
+        premium = _premiums(stock, chain)
+        problem.aim(targets := Targets.of(stock.market, chain, premium, scale, fitted))
         problem.correct(estimate.coefficients, dynamics.call(targets.k, targets.t))
-        shift = problem.residuals(estimate.coefficients).errors - fitted.errors
-        if settled := number > 0 and np.sqrt(np.mean(shift**2)) < 0.1 * max(estimate.noise, 0.1):
+        # Weighted as in the fit, so that a stale quote cannot keep the rounds going.
+        shift = (problem.errors(estimate.coefficients) - errors) * linear.root_weights
+        shift = estimate.noise * np.sqrt(shift @ shift / len(quotes))
+        if settled := number > 0 and shift < 0.1 * max(estimate.noise, 0.1):
             break
 
-    unseen = dynamics.moment_below(targets.k.min(), min(basis.expiries[-1], 1.0))
+    refits = Refits(dynamics, problem, prior, estimate, linear)
+    low, high = tail_range(dynamics, others := other_tails(refits))
     diagnostics = Diagnostics(
         converged=bool(settled and estimate.converged),
         rounds=number + 1,
         steps=estimate.steps,
         effective_parameters=estimate.effective_parameters,
         noise=estimate.noise,
-        rests_on_tail=bool(fitted.penalties.any() or unseen > MOST_UNSEEN),
+        rests_on_tail=high > WIDE * low,
+        f_tail_low=low,
+        f_tail_high=high,
     )
-    return Calibration(stock, forwards, premium, diagnostics)
+    return Calibration(stock, forwards, premium[fitted], diagnostics, refits, others)
 
 
-def _error_scale(market: Market, quotes: OptionChain, vol: Array) -> Array:
-    """Half the spread. Without one, 2% of the volatility and a basis point of spot stand in."""
-    vega = black_vega(market, quotes.strike, quotes.maturity, vol)
-    stand_in = 0.02 * vol * vega + 1e-4 * market.spot
-    # A locked quote, with its bid at its ask, is no more exact than a very tight one.
-    tight = np.maximum(quotes.half_spread, stand_in / 20)
-    return np.where(np.isnan(quotes.bid), stand_in, tight)
+def _usable_bounds(
+    wide: OptionChain, quotes: OptionChain, market: Market, curve: SurvivalCurve
+) -> OptionChain:
+    """Those at the fitted expiries that some σ could meet."""
+    wide = wide.where(np.isin(wide.maturity, quotes.maturity) & (wide.ask > wide.bid))
+    return wide.where(~below_default_value(market, curve.survival(wide.maturity), wide))
 
 
-def _targets(market: Market, quotes: OptionChain, scale: Array) -> Targets:
-    forward = market.forward(quotes.maturity)
-    unit, k = market.discount(quotes.maturity) * forward, quotes.strike / forward
-    intrinsic = np.maximum(np.where(quotes.call, 1 - k, k - 1), 0)
-    return Targets(k, quotes.maturity, quotes.price / unit - intrinsic, scale / unit)
+def _premiums(stock: Stock, chain: OptionChain) -> Array:
+    """They are smooth in strike, so where strikes are many, every third is priced."""
+    premium, priced = np.zeros(len(chain)), np.zeros(len(chain), bool)
+    _, series = np.unique(np.where(chain.call, 1, -1) * chain.maturity, return_inverse=True)
+    series = np.where(chain.american, series, -1)
+    places = [np.flatnonzero(series == n) for n in range(series.max() + 1)]
+    places = [own[np.argsort(chain.strike[own])] for own in places if own.size]
+    for own in places:
+        priced[own[:: 3 if len(own) > MANY_STRIKES else 1]] = priced[own[-1]] = True
+    premium[priced] = stock.premium(chain.where(priced))
+    for own in places:
+        known = own[priced[own]]
+        premium[own] = np.interp(chain.strike[own], chain.strike[known], premium[known])
+    return premium
+
+
+def _beliefs(basis: Basis, targets: Targets) -> tuple[Prior, Estimate]:
+    """The prior, and where the search starts."""
+    least, first, most = np.transpose([SIZES[name] for name in GROUPS])
+    spreads = targets.has_ask[targets.fitted].mean() > 0.5
+    noise_range = LEAST_NOISE, MOST_NOISE if spreads else np.inf
+    group, size = basis.terms.group, basis.terms.size
+    prior = Prior(
+        group, size, least, most, noise_range, targets.fitted, TOLERATED * targets.has_ask
+    )
+    return prior, Estimate(np.zeros(len(size)), first, FIRST_NOISE if spreads else 10.0)
 
 
 def _typical_vol(targets: Targets, curve: SurvivalCurve) -> float:
     """The median volatility given no default, by eq. (7), of the third nearest the money."""
-    call = targets.time_value + np.maximum(1 - targets.k, 0)
-    vols = implied_vol(Market.flat(1.0), targets.k * curve.survival(targets.t), targets.t, call)
-    vols = vols[np.argsort(np.abs(np.log(targets.k)) / np.sqrt(targets.t), kind="stable")]
+    k, t, time_value = (x[targets.fitted] for x in (targets.k, targets.t, targets.time_value))
+    vols = implied_vol(
+        Market.flat(1.0), k * curve.survival(t), t, time_value + np.maximum(1 - k, 0)
+    )
+    vols = vols[np.argsort(np.abs(np.log(k)) / np.sqrt(t), kind="stable")]
     if not (vols := vols[np.isfinite(vols)]).size:
         raise ModelError("no option is worth more than the CDS curve's default alone makes it")
     return float(np.median(vols[: len(vols) // 3 + 1]))

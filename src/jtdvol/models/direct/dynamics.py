@@ -1,7 +1,8 @@
 """Prices and f(t) from a local volatility and a survival curve, on a fine mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -15,6 +16,7 @@ from jtdvol.models.survival import SurvivalCurve
 # Nodes and steps up to the last expiry, and for the solve that goes on to each later horizon.
 NEAR = 700, 80
 HORIZONS = {3.0: (900, 160), 11.0: (2000, 900), 51.0: (2000, 900)}
+ROUGH = 140, 30
 LEAST_MASS = 1e-18
 
 
@@ -74,10 +76,23 @@ class Dynamics:
             moment[horizons == horizon] = CubicSpline(t_mid, logs)(t[horizons == horizon])
         return self.curve.hazard(t) / np.exp(moment)
 
-    def moment_below(self, k: float, t: float) -> float:
-        """E[X^p; X < k] at time `t`, given no default."""
-        nodes, masses = self.masses(t)
-        return float(np.abs(masses) @ (nodes**self.p * (nodes < k)) / masses.sum())
+    def rough_g(self, t: float) -> float:
+        """g just before `t`, on a coarse mesh whose error mostly cancels in a ratio."""
+        return float(self.evolve(self.mesh(np.array([t]), *ROUGH)).g[-1])
+
+    def with_vol(self, **changes: Any) -> Self:
+        """With other fields of `LocalVol`."""
+        return replace(self, vol=replace(self.vol, **changes))
+
+    def mesh(self, times: Array, nodes: int, steps: int) -> Mesh:
+        """To the last of `times`. It lands on each, and on the expiries, where σ jumps."""
+        basis, last = self.vol.basis, times.max()
+        marks = np.append(np.minimum(basis.expiries, last), times)
+        return Mesh.build(marks, basis.vol, float(self.curve.survival(last)), self.p, nodes, steps)
+
+    def evolve(self, mesh: Mesh) -> Evolution:
+        variance = self.vol(np.log(mesh.nodes), mesh.middles[:, None]) ** 2
+        return Evolution.solve(mesh, variance, self.curve.survival(mesh.times))
 
     def _horizon(self, t: Array) -> Array:
         last = self.vol.basis.expiries[-1]
@@ -92,10 +107,6 @@ class Dynamics:
 
     def _solution(self, horizon: float) -> Evolution:
         if horizon not in self._solved:
-            basis, survival = self.vol.basis, float(self.curve.survival(horizon))
-            size = NEAR if horizon == basis.expiries[-1] else HORIZONS[horizon]
-            marks = np.minimum([*basis.expiries, horizon], horizon)
-            mesh = Mesh.build(marks, basis.vol, survival, self.p, *size)
-            variance = self.vol(np.log(mesh.nodes), mesh.middles[:, None]) ** 2
-            self._solved[horizon] = Evolution.solve(mesh, variance, self.curve.survival(mesh.times))
+            size = NEAR if horizon == self.vol.basis.expiries[-1] else HORIZONS[horizon]
+            self._solved[horizon] = self.evolve(self.mesh(np.array([horizon]), *size))
         return self._solved[horizon]

@@ -1,22 +1,29 @@
 """The direct fit, behind the interface that all the models share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jtdvol.models.american import ROUGH_STEPS, european_vols
-from jtdvol.models.arrays import Array, Mask, ModelError
+from jtdvol.models.arrays import ModelError, positive
 from jtdvol.models.black import black_price
+from jtdvol.models.cds import CdsLegs
 from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.chain import OptionChain
+from jtdvol.models.close import contradicted_close
 from jtdvol.models.curves import Market
+from jtdvol.models.direct.bands import Bands, Uncertainty
 from jtdvol.models.direct.calibration import Calibration, Diagnostics, calibrate
+from jtdvol.models.direct.hedges import CdsHedges, OptionHedges, cds_hedges, option_hedges
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.surface import GROUPS
+from jtdvol.models.direct.targets import below_default_value
 from jtdvol.models.interface import CreditEquityModel, Observations
 from jtdvol.models.parity import Forwards, Pairs
 from jtdvol.models.smooth_hazard import fit_smooth_hazard
+from jtdvol.models.stale import stale_quotes
 
 FEWEST_QUOTES = 4
 
@@ -31,6 +38,9 @@ class CarrMadanDirect(Stock, CreditEquityModel):
 
     diagnostics: Diagnostics
     notes: tuple[str, ...] = ()
+    recovery: float = np.nan
+    """The recovery rate of the CDS curve that it was fitted to."""
+    uncertainty: Uncertainty | None = field(default=None, repr=False)
 
     @classmethod
     def calibrate(cls, observed: Observations, *, p: float = -1.5) -> Self:
@@ -57,6 +67,7 @@ class CarrMadanDirect(Stock, CreditEquityModel):
         *,
         p: float = -1.5,
         parity: bool = True,
+        cds_noise: float = 0.01,
     ) -> Self:
         """Fit listed prices, American or European, weighted by their spreads.
 
@@ -66,31 +77,77 @@ class CarrMadanDirect(Stock, CreditEquityModel):
                 cannot be.
             cds: The day's CDS curve.
             p: The power of the stock price in the hazard f(t) S^p.
-            parity: Take forwards from put-call parity. The model's `market` then holds them.
+            parity: Take forwards from put-call parity. The model's `market` then holds them, and
+                the stock price that they imply if that contradicts the one given.
+            cds_noise: The standard deviation of a CDS spread's error, over the spread, for `bands`.
 
         Raises:
             ModelError: There are too few quotes, or no fit is found.
         """
         credit, pairs = fit_smooth_hazard(cds), Pairs.of(chain) if parity else None
+        if spot := pairs and contradicted_close(pairs, chain, market):
+            market = replace(market, spot=spot)
         forwards = pairs.tree_forwards(market, ROUGH_STEPS) if pairs else Forwards.none(market)
         market = forwards.market
         quotes = chain.where(chain.call == (chain.strike >= market.forward(chain.maturity)))
         vol = european_vols(market, quotes, ROUGH_STEPS)
         unusable = ~(vol > 0) | (quotes.bid <= 0)
         cheap = below_default_value(market, credit.curve.survival(quotes.maturity), quotes)
-        keep = ~unusable & ~cheap
+        stale = stale_quotes(quotes) & ~unusable & ~cheap
+        keep = ~unusable & ~cheap & ~stale
         if keep.sum() < FEWEST_QUOTES:
             raise ModelError(f"fewer than {FEWEST_QUOTES} usable quotes are out of the money")
-        fit = calibrate(quotes.where(keep), vol[keep], credit.curve, p, forwards, pairs)
+        no_bid = quotes.where(quotes.bid <= 0)
+        fit = calibrate(quotes.where(keep), vol[keep], credit.curve, p, forwards, pairs, no_bid)
         missed = f"no positive hazard reprices the CDS curve: missed by {credit.miss_bp:.2g} bp"
         said = {
             missed: not credit.exact,
             f"quotes left out for having no bid or no volatility: {unusable.sum()}": unusable.any(),
             f"puts left out as cheaper than the CDS curve allows: {cheap.sum()}": cheap.any(),
+            f"quotes left out as arbitrages against several others: {stale.sum()}": stale.any(),
+            f"the options contradict the spot, and imply {market.spot:g}": bool(spot),
             "f(t) rests on σ far below the quoted strikes": fit.diagnostics.rests_on_tail,
         }
         notes = tuple(note for note, holds in said.items() if holds)
-        return cls(fit.stock.market, fit.stock.dynamics, converged(fit), notes)
+        diagnostics, uncertainty = converged(fit), Uncertainty.of(fit, cds, cds_noise)
+        return cls(
+            fit.stock.market, fit.stock.dynamics, diagnostics, notes, cds.recovery, uncertainty
+        )
+
+    def bands(self, strike: ArrayLike, t: ArrayLike, level: float = 0.95) -> Bands:
+        """`local_vol`, `hazard_scale` and `default_share`, each with a `low`, `value` and `high`.
+
+        A band covers the truth at its point with the chance `level`. It allows for noise in the
+        options and the CDS curve, the hazard before the first CDS, and σ below the quotes. It
+        holds p and the recovery rate fixed.
+        """
+        if self.uncertainty is None:
+            raise ModelError("a stored model has no bands; fit the day again with fit_day")
+        if not 0 < level < 1:
+            raise ModelError("the level must lie between 0 and 1")
+        strike, t = np.broadcast_arrays(positive("strike", strike), positive("maturity", t))
+        vol, _, share = self.surface(strike, t)
+        k = strike / self.market.forward(t)
+        return self.uncertainty.around(vol, self.hazard_scale(t), share, k, t, level)
+
+    def cds_hedges(self, legs: CdsLegs) -> CdsHedges:
+        """Each contract's par `spread`, its `elasticity` to the stock, and the `shares` to buy
+        against protection bought on one unit of currency. σ and f stay fixed at each price."""
+        return cds_hedges(self.dynamics, self.market.spot, legs, self.recovery)
+
+    def option_hedges(
+        self, strike: ArrayLike, maturity: ArrayLike, call: ArrayLike, *, american: ArrayLike
+    ) -> OptionHedges:
+        """The `delta` and `gamma` of one option, with σ and f fixed at each price; its gain for a
+        rise of one basis point in every CDS spread, `spread_bp`; and its gain `at_default`."""
+        contracts = np.broadcast_arrays(
+            positive("strike", strike),
+            positive("maturity", maturity),
+            *(np.asarray(kind, bool) for kind in (call, american)),
+        )
+        strike, t, call, american = map(np.ravel, contracts)
+        found = option_hedges(self.dynamics, self.market, strike, t, call, american, self.recovery)
+        return OptionHedges(*(values.reshape(contracts[0].shape) for values in found))
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -109,12 +166,3 @@ def converged(fit: Calibration) -> Diagnostics:
 def model_of(fit: Calibration) -> CarrMadanDirect:
     """The model of a calibration, unless it did not converge."""
     return CarrMadanDirect(fit.stock.market, fit.stock.dynamics, converged(fit))
-
-
-def below_default_value(market: Market, survival: Array, quotes: OptionChain) -> Mask:
-    """The puts that can be bought for no more than default alone makes them worth.
-
-    No σ fits them. Judging by the ask leaves in a put whose mid is low by noise alone.
-    """
-    worth = quotes.strike * market.discount(quotes.maturity) * (1 - survival)
-    return ~quotes.call & (np.where(np.isnan(quotes.ask), quotes.price, quotes.ask) <= worth)

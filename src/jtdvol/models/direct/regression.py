@@ -1,8 +1,8 @@
 """Robust nonlinear least squares with ridge penalties that the data choose.
 
 Coefficients have a normal prior, with one unknown size for each group. Those sizes and the size
-of the noise maximise the evidence of the linearised problem, by MacKay's (1992) updates. Errors
-have Cauchy's weights, so that a stale trade counts for little.
+of the noise maximise the evidence of the linearised problem, by MacKay's (1992) updates. The cost
+of an error is bounded, so that a stale quote counts for little however far off it is.
 """
 
 from dataclasses import dataclass, replace
@@ -10,32 +10,25 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dpotrf, dpotri
+from scipy.linalg import cho_solve
+from scipy.linalg.lapack import dpotrf, dtrtri
 
-from jtdvol.models.arrays import Array, ModelError
+from jtdvol.models.arrays import Array, Mask, ModelError
 
-# An error of this many times the noise has half the weight of a small one.
+# An error of this many times the noise has about half the weight of a small one.
 HALF_WEIGHT = 2.0
-# The search ends when a full step would gain less than this in log probability.
-SMALL_GAIN = 0.02
+# The search ends when a full step would gain less than this in log probability, for each
+# effective parameter. That leaves each within a seventh of its standard deviation.
+SMALL_GAIN = 0.01
 MOST_STEPS = 100
 
 
-class Residuals(NamedTuple):
-    """Vectors, or their derivatives with a column for each coefficient."""
-
-    errors: Array
-    """Of the data, whose noise is unknown."""
-    penalties: Array
-    """Further beliefs, each with a standard deviation of one."""
-
-
 class Problem(Protocol):
-    def residuals(self, coefficients: Array) -> Residuals:
+    def errors(self, coefficients: Array) -> Array:
         """May raise `ModelError` far from the answer."""
 
-    def jacobian(self) -> Residuals:
-        """At the coefficients last given to `residuals`."""
+    def jacobian(self) -> Array:
+        """At the coefficients last given to `errors`, with a column for each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +39,11 @@ class Prior:
     least: Array
     most: Array
     """The range of each group's size."""
-    least_noise: float
-    most_noise: float
+    noise_range: tuple[float, float]
+    measured: Mask
+    """The errors that tell the size of the noise."""
     tolerated: Array
-    """For each error, a size that keeps at least half its weight however small the noise is."""
+    """For each error, a size that keeps half its weight however small the noise is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,33 +54,63 @@ class Estimate:
     effective_parameters: float = 0.0
     steps: int = 0
     converged: bool = False
+    cost: float = np.nan
+    """Minus the log of the posterior, up to a constant."""
 
 
-class _Step(NamedTuple):
-    """Gauss-Newton's, and the normal approximation that it comes from."""
+class Linear(NamedTuple):
+    """The normal approximation about an estimate. Each coefficient is over its deviation."""
 
-    change: Array
-    gain: float
-    variance: Array
-    """Of each coefficient, given the data."""
+    deviations: Array
+    root_weights: Array
+    rows: Array
+    factor: Array
+    """Cholesky's, of the precision."""
+
+    @classmethod
+    def of(cls, estimate: Estimate, prior: Prior, jacobian: Array, judged: Array) -> "Linear":
+        """The errors `judged` set the weights."""
+        deviations = _deviations(estimate, prior)
+        root = np.sqrt(_weights(judged, estimate, prior)) / estimate.noise
+        rows = jacobian * root[:, None]
+        acting = rows[jacobian.any(1)]
+        precision = acting.T @ acting * np.outer(deviations, deviations) + np.eye(len(deviations))
+        factor, failed = dpotrf(precision, lower=True)
+        if failed:
+            raise ModelError("the direct fit's normal equations are singular")
+        return cls(deviations, root, rows, factor)
+
+    def step(self, errors: Array, coefficients: Array | float = 0.0) -> tuple[Array, float]:
+        """Gauss-Newton's change, and what it would gain."""
+        gradient = (self.root_weights * errors) @ self.rows * self.deviations
+        gradient += coefficients / self.deviations
+        change = -cho_solve((self.factor, True), gradient, check_finite=False)
+        return change * self.deviations, -float(change @ gradient) / 2
+
+    def covariance_root(self) -> Array:
+        """Times its own transpose, it is the coefficients' covariance given the data."""
+        return self.deviations[:, None] * dtrtri(self.factor, lower=True)[0].T
 
 
-def search(problem: Problem, prior: Prior, start: Estimate, tuning: int) -> Estimate:
+def search(problem: Problem, prior: Prior, start: Estimate, tuning: int) -> tuple[Estimate, Linear]:
     """Gauss-Newton from `start`. The sizes and the noise move in the first `tuning` steps only."""
-    estimate, residuals = start, problem.residuals(start.coefficients)
+    estimate, errors, converged = start, problem.errors(start.coefficients), False
     for number in range(MOST_STEPS):
         jacobian = problem.jacobian()
         if number < tuning:
-            estimate = _tuned(estimate, prior, residuals, jacobian)
+            estimate = _tuned(estimate, prior, errors, jacobian)
         estimate = replace(estimate, steps=estimate.steps + 1)
-        step = _step(estimate, prior, residuals, jacobian, residuals.errors)
-        if step.gain < SMALL_GAIN:
-            return replace(estimate, converged=True)
-        if (moved := _descend(problem, prior, estimate, residuals, step)) is None:
+        linear = Linear.of(estimate, prior, jacobian, errors)
+        change, gain = linear.step(errors, estimate.coefficients)
+        small = SMALL_GAIN * max(estimate.effective_parameters, 2)
+        if converged := gain < small:
+            break
+        if (moved := _descend(problem, prior, estimate, errors, change, gain)) is None:
             # At a kink, such as a bound's, less than a standard deviation from the least cost.
-            return replace(estimate, converged=step.gain < 0.5)
-        estimate, residuals = moved
-    return replace(estimate, converged=False)
+            converged = gain < 50 * small
+            break
+        estimate, errors = moved
+    return replace(estimate, converged=converged, cost=_cost(errors, estimate, prior)), linear
 
 
 def _deviations(estimate: Estimate, prior: Prior) -> Array:
@@ -94,76 +118,55 @@ def _deviations(estimate: Estimate, prior: Prior) -> Array:
 
 
 def _cutoff(estimate: Estimate, prior: Prior) -> Array:
-    return np.maximum(HALF_WEIGHT * estimate.noise, prior.tolerated)
+    return np.maximum(HALF_WEIGHT * estimate.noise, prior.tolerated) * np.sqrt(1.5)
 
 
 def _weights(errors: Array, estimate: Estimate, prior: Prior) -> Array:
-    return 1 / (1 + (errors / _cutoff(estimate, prior)) ** 2)
+    return (1 + (errors / _cutoff(estimate, prior)) ** 2) ** -1.5
 
 
-def _cost(residuals: Residuals, estimate: Estimate, prior: Prior) -> float:
-    """Minus the log of the posterior, up to a constant."""
+def _cost(errors: Array, estimate: Estimate, prior: Prior) -> float:
     cutoff = _cutoff(estimate, prior)
-    misfit = (cutoff / estimate.noise) ** 2 @ np.log1p((residuals.errors / cutoff) ** 2)
-    size = np.sum((estimate.coefficients / _deviations(estimate, prior)) ** 2)
-    return float(misfit + size + residuals.penalties @ residuals.penalties) / 2
+    misfit = (cutoff / estimate.noise) ** 2 @ (1 - 1 / np.hypot(1, errors / cutoff))
+    return float(misfit + np.sum((estimate.coefficients / _deviations(estimate, prior)) ** 2) / 2)
 
 
-def _step(
-    estimate: Estimate, prior: Prior, residuals: Residuals, jacobian: Residuals, judged: Array
-) -> _Step:
-    """The errors `judged` set the weights. Each coefficient is solved for over its deviation."""
-    deviations = _deviations(estimate, prior)
-    root = np.sqrt(_weights(judged, estimate, prior)) / estimate.noise
-    rows = np.vstack([jacobian.errors * root[:, None], jacobian.penalties]) * deviations
-    gradient = np.append(root * residuals.errors, residuals.penalties) @ rows
-    gradient += estimate.coefficients / deviations
-    factor, failed = dpotrf(rows.T @ rows + np.eye(len(deviations)), lower=True)
-    if failed:
-        raise ModelError("the direct fit's normal equations are singular")
-    lower = dpotri(factor, lower=True)[0]
-    change = lower.diagonal() * gradient - lower @ gradient - gradient @ lower
-    gain = -float(change @ gradient) / 2
-    return _Step(change * deviations, gain, lower.diagonal() * deviations**2)
-
-
-def _tuned(estimate: Estimate, prior: Prior, residuals: Residuals, jacobian: Residuals) -> Estimate:
+def _tuned(estimate: Estimate, prior: Prior, errors: Array, jacobian: Array) -> Estimate:
     """The sizes and the noise, moved towards the best for the problem as it is linearised here."""
-    expected = residuals.errors
+    expected = errors
     for _ in range(2):
-        step = _step(estimate, prior, residuals, jacobian, expected)
-        expected = residuals.errors + jacobian.errors @ step.change
+        linear = Linear.of(estimate, prior, jacobian, expected)
+        change = linear.step(errors, estimate.coefficients)[0]
+        expected = errors + jacobian @ change
         # How far the quotes, and not the prior, fix each coefficient.
-        fixed = 1 - step.variance / _deviations(estimate, prior) ** 2
-        squares = np.bincount(
-            prior.group, ((estimate.coefficients + step.change) / prior.size) ** 2
-        )
+        fixed = 1 - (linear.covariance_root() ** 2).sum(1) / linear.deviations**2
+        squares = np.bincount(prior.group, ((estimate.coefficients + change) / prior.size) ** 2)
         sizes = np.sqrt(squares / np.maximum(np.bincount(prior.group, fixed), 1e-12))
-        weights = _weights(expected, estimate, prior)
-        spare = max(weights.mean() * (len(expected) - fixed.sum()), 1.0)
-        noise = float(np.sqrt(weights @ expected**2 / spare))
+        weights = _weights(expected, estimate, prior)[prior.measured]
+        spare = max(weights.mean() * (len(weights) - fixed.sum()), 1.0)
+        noise = np.sqrt(weights @ expected[prior.measured] ** 2 / spare)
         # The linearisation holds only nearby, so nothing moves by more than a factor of two.
         sizes = np.clip(sizes, estimate.sizes / 2, estimate.sizes * 2)
         estimate = replace(
             estimate,
             sizes=np.clip(sizes, prior.least, prior.most),
-            noise=max(min(noise, prior.most_noise), estimate.noise / 2, prior.least_noise),
+            noise=max(float(np.clip(noise, *prior.noise_range)), estimate.noise / 2),
             effective_parameters=float(fixed.sum()),
         )
     return estimate
 
 
 def _descend(
-    problem: Problem, prior: Prior, estimate: Estimate, residuals: Residuals, step: _Step
-) -> tuple[Estimate, Residuals] | None:
+    problem: Problem, prior: Prior, estimate: Estimate, errors: Array, change: Array, gain: float
+) -> tuple[Estimate, Array] | None:
     """The longest of the step's halvings that lowers the cost."""
-    cost = _cost(residuals, estimate, prior)
+    cost = _cost(errors, estimate, prior)
     for length in 0.5 ** np.arange(12):
-        trial = replace(estimate, coefficients=estimate.coefficients + length * step.change)
+        trial = replace(estimate, coefficients=estimate.coefficients + length * change)
         try:
-            moved = problem.residuals(trial.coefficients)
+            moved = problem.errors(trial.coefficients)
         except ModelError:
             continue
-        if _cost(moved, trial, prior) < cost - 0.2 * length * step.gain:
+        if _cost(moved, trial, prior) < cost - 0.2 * length * gain:
             return trial, moved
     return None

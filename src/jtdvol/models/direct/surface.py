@@ -41,7 +41,7 @@ HIGHEST, DORMANT = 5.0, 0.003
 class Tail:
     """Below `edge` times the forward, σ goes on from its value there as the price to `power`."""
 
-    edge: float = float(__import__("os").environ.get("EDGE", 0.3))
+    edge: float = 0.3
     power: float = 0.0
 
     def inner(self, x: Array) -> Array:
@@ -50,8 +50,8 @@ class Tail:
 
     def factor(self, x: Array) -> Array:
         """σ at `x`, over σ at `inner(x)`."""
-        below = np.clip(x, np.log(DORMANT), np.log(self.edge)) - np.log(self.edge)
-        return np.exp(self.power * below + np.minimum(x - np.log(DORMANT), 0))
+        awake = np.maximum(x, np.log(DORMANT))
+        return np.exp(self.power * np.minimum(awake - np.log(self.edge), 0) + x - awake)
 
 
 class Terms(NamedTuple):
@@ -88,15 +88,15 @@ class Basis:
         return Terms(*map(np.array, (space, time, [*map(GROUPS.index, group)], size)))
 
     def design(self, x: Array, t: Array) -> Array:
-        """The derivatives of log σ in the coefficients, by time, node and coefficient."""
-        smile, strike, cev = np.broadcast_arrays(*self._coordinates(x, t[:, None]))
+        """The derivatives of log σ in the coefficients, on a last axis. `x` and `t` broadcast."""
+        smile, strike, cev = np.broadcast_arrays(*self._coordinates(x, t))
         space = [
             chebvander(smile, SMILES - 1),
             chebvander(strike, STRIKES)[..., 1:],
             cev[..., None],
         ]
         design = np.concatenate(space, axis=-1).take(self.terms.space, axis=-1)
-        design *= self._time(t)[:, None, self.terms.time]
+        design *= self._time(t)[..., self.terms.time]
         return design
 
     def log_vol(self, coefficients: Array, x: Array, t: Array) -> Array:

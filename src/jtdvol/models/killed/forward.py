@@ -4,7 +4,7 @@ g(t) is no input. At each step it is the value that kills the mass that the surv
 for, as in Andersen and Buffum (2003).
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -35,7 +35,8 @@ class Evolution:
         masses, g = np.zeros((len(mesh.times), len(mesh.nodes))), np.zeros(len(mesh.times) - 1)
         masses[0] = np.arange(len(mesh.nodes)) == mesh.start if start is None else start
         dt, defaults = np.diff(mesh.times), np.maximum(-np.diff(survival), 0)
-        if not kernels.march(mesh.rates, dt, np.ascontiguousarray(variance), defaults, masses, g):
+        variance = np.ascontiguousarray(variance)
+        if not kernels.march(mesh.rates, dt, variance, defaults, masses, g):
             raise ModelError("no hazard scale f(t) gives the survival curve at this volatility")
         return cls(mesh, variance, masses, g)
 
@@ -44,9 +45,17 @@ class Evolution:
         hazard = -np.diff(np.log(survival)) / np.diff(self.mesh.times)
         return np.log(np.divide(hazard, self.g, out=np.ones_like(hazard), where=self.g > 0))
 
+    def from_start(self, start: Array) -> Array:
+        """The masses at every time from other masses at the first, with g held as it is."""
+        masses = np.zeros_like(self.masses)
+        masses[0] = start
+        dt = np.diff(self.mesh.times)
+        kernels.roll_forward(self.mesh.rates, dt, self.variance, self.g, masses)
+        return masses
+
     def one_more_step(self, row: int, t: float, variance: Array, survival: float) -> Array:
         """The masses at `t`, from those of the time numbered `row` just before it."""
-        mesh = replace(self.mesh, times=np.array([self.mesh.times[row], t]))
+        mesh = self.mesh.at(np.array([self.mesh.times[row], t]))
         alive = np.array([self.masses[row].sum(), survival])
         return self.solve(mesh, variance[None], alive, self.masses[row]).masses[1]
 

@@ -17,7 +17,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.killed.mesh import Rates
 
 Index = NDArray[np.int64]
@@ -238,9 +238,10 @@ def roll_back(
     stock: Array,
     cash: Array,
     sign: Array,
+    american: Mask,
     values: Array,
 ) -> None:
-    """Take `values`, a column for each American option, from the last time back to the first.
+    """Take `values`, a column for each option, from the last time back to the first.
 
     All amounts are present values. Over step n default pays `at_default[n]`, and at its start
     exercise pays `sign` times (`stock[n]` less `cash[n]`). The exercise constraint is split off
@@ -248,6 +249,7 @@ def roll_back(
     """
     size, columns = values.shape
     factors, stage, push = np.zeros((3, size)), np.zeros_like(values), np.zeros_like(values)
+    barred = np.where(american, 0.0, np.inf)
     for n in range(len(dt) - 1, -1, -1):
         _factor(rates, variance[n], g[n], dt[n], False, factors)
         paid, strike, length = at_default[n], cash[n], dt[n]
@@ -266,7 +268,7 @@ def roll_back(
             price = stock[n, i]
             for j in range(columns):
                 held = values[i, j] - length * push[i, j]
-                value = max(held, sign[j] * (price - strike[j]))
+                value = max(held, sign[j] * (price - strike[j]) - barred[j])
                 values[i, j], push[i, j] = value, (value - held) * (1 / length)
 
 

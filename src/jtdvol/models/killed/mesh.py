@@ -1,7 +1,7 @@
 """The nodes and time steps of the solvers, and the chain that moves between the nodes."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -51,6 +51,12 @@ class Mesh:
         below = round(nodes * low / (low - high))
         cells = np.arange(-below, nodes - below) * (-low / below)
         return cls(np.exp(width * np.sinh(cells)), time_steps(marks, steps), p)
+
+    def at(self, times: Array) -> Self:
+        """With other times, and the same rates."""
+        mesh = replace(self, times=times)
+        vars(mesh)["rates"] = self.rates
+        return mesh
 
     @property
     def start(self) -> int:

@@ -6,7 +6,7 @@ while a European put pays it at expiry.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from jtdvol.models.arrays import Array, Mask, ModelError, floats, not_negative, positive
 from jtdvol.models.curves import Market, call_less_put
 from jtdvol.models.killed import kernels
+from jtdvol.models.killed.forward import Evolution
 from jtdvol.models.killed.mesh import Mesh
 
 LocalVol = Callable[[Array, Array], ArrayLike]
@@ -91,7 +92,7 @@ def _prices(
         table = _tabulate(market, local_vol, hazard_scale, p, marks, nodes, steps)
         for expiry in np.unique(maturity):
             own, least = maturity == expiry, min(steps, steps_a_year * expiry + steps / 4)
-            prices[:, own] = table.prices(market, strike[own], expiry, call[own], least)
+            prices[:, own] = table.until(expiry, least).prices(market, strike[own], call[own])
     return OptionPrices(*prices)
 
 
@@ -142,37 +143,66 @@ def american_price(
 
 
 @dataclass(frozen=True, eq=False)
-class _Table:
+class Table:
     """σ² and g, held constant over each step of the mesh."""
 
     mesh: Mesh
     variance: Array
     g: Array
 
-    def prices(
-        self, market: Market, strike: Array, expiry: float, call: Mask, steps: float
-    ) -> list[Array]:
-        mesh, sign = self.mesh, np.where(call, 1.0, -1.0)
-        coarse = mesh.times[mesh.times <= expiry]
-        parts = np.ceil(np.diff(coarse) / expiry * steps).astype(int)
+    @classmethod
+    def of(cls, solved: Evolution) -> Self:
+        return cls(solved.mesh, solved.variance, solved.g)
+
+    def until(self, expiry: float, steps: float) -> Self:
+        """Up to `expiry`, which is one of its times, with steps split to give at least `steps`."""
+        coarse = self.mesh.times[self.mesh.times <= expiry]
+        parts = np.ceil(np.diff(coarse) / expiry * steps).astype(int).clip(1)
         step = np.arange(len(parts)).repeat(parts)
-        dt = (np.diff(coarse) / parts)[step]
-        times = np.append(0.0, np.cumsum(dt))
+        times = np.append(0.0, np.cumsum((np.diff(coarse) / parts)[step]))
+        times[np.cumsum(parts)] = coarse[1:]
+        return type(self)(self.mesh.at(times), self.variance[step], self.g[step])
+
+    def values(self, market: Market, strike: Array, call: Mask, american: Mask, at: Array) -> Array:
+        """Present values of options that expire at the last time: by time, node and option.
+
+        `at` are increasing times of the mesh.
+        """
+        times, sign = self.mesh.times, np.where(call, 1.0, -1.0)
         discount = market.discount(times)
-        stock = np.outer(discount * market.forward(times), mesh.nodes)
-        cash = np.outer(discount, strike)
-        coefficients = mesh.rates, dt, self.variance[step], self.g[step]
-        values, owed = _payoffs(stock[-1], cash[-1], sign), np.where(call, 0.0, strike)
-        # The forward steps are the backward ones transposed, so the two prices share their error.
-        masses = np.zeros_like(stock)
-        masses[0, mesh.start] = 1
-        kernels.roll_forward(*coefficients, masses)
-        european = masses[-1] @ values + (1 - masses[-1].sum()) * discount[-1] * owed
-        # After default the holder of a put exercises when its strike is worth most.
+        stock = np.outer(discount * market.forward(times), self.mesh.nodes)
+        cash, values = np.outer(discount, strike), self._payoffs(market, strike, call)
+        # After default the holder of an American put exercises when its strike is worth most.
         best = np.maximum.accumulate(discount[::-1])[::-1]
-        paid = np.outer((best[1:] + best[:-1]) / 2, owed)
-        kernels.roll_back(*coefficients, paid, stock, cash, sign, values)
-        return [european, values[mesh.start]]
+        worth = np.where(american, (best[1:] + best[:-1])[:, None] / 2, discount[-1])
+        by_step = np.diff(times), self.variance, self.g, worth * np.where(call, 0.0, strike)
+        found, end = [], len(times) - 1
+        for start in times.searchsorted(at)[::-1]:
+            part = (each[start:end] for each in (*by_step, stock, cash))
+            kernels.roll_back(self.mesh.rates, *part, sign, american, values)
+            found.append(values.copy())
+            end = start
+        return np.array(found[::-1])
+
+    def prices(self, market: Market, strike: Array, call: Mask) -> list[Array]:
+        """European and American. The forward steps are the backward ones transposed, so one
+        forward solve gives all the European prices, with the same error as the American ones."""
+        mesh, masses = self.mesh, np.zeros((len(self.mesh.times), len(self.mesh.nodes)))
+        masses[0, mesh.start] = 1
+        kernels.roll_forward(mesh.rates, np.diff(mesh.times), self.variance, self.g, masses)
+        owed = market.discount(mesh.times[-1]) * np.where(call, 0.0, strike)
+        european = masses[-1] @ self._payoffs(market, strike, call) + (1 - masses[-1].sum()) * owed
+        american = self.values(market, strike, call, np.ones_like(call), np.zeros(1))
+        return [european, american[0, mesh.start]]
+
+    def _payoffs(self, market: Market, strike: Array, call: Mask) -> Array:
+        """Averaged about each node, so that it does not matter where between two a strike falls."""
+        expiry = self.mesh.times[-1]
+        stock = market.forward(expiry) * self.mesh.nodes
+        gain = np.where(call, 1.0, -1.0) * (stock[:, None] - strike)
+        reach = np.gradient(stock)[:, None] / 2
+        near = np.clip(gain + reach, 0, 2 * reach)
+        return market.discount(expiry) * (near**2 / (4 * reach) + np.maximum(gain - reach, 0))
 
 
 def _tabulate(
@@ -183,7 +213,7 @@ def _tabulate(
     marks: Array,
     nodes: int,
     steps: int,
-) -> _Table:
+) -> Table:
     def hazard_at_forward(t: Array) -> Array:
         return not_negative("f(t)", hazard_scale(t)) * market.forward(t) ** p
 
@@ -194,10 +224,4 @@ def _tabulate(
     t = mesh.middles
     spots = market.forward(t)[:, None] * mesh.nodes
     variance = not_negative("σ(S, t)", local_vol(spots, t[:, None])) ** 2
-    return _Table(mesh, np.broadcast_to(variance, spots.shape), hazard_at_forward(t))
-
-
-def _payoffs(stock: Array, strike: Array, sign: Array) -> Array:
-    """Averaged about each node, so that it does not matter where between two a strike falls."""
-    gain, reach = sign * (stock[:, None] - strike), np.gradient(stock)[:, None] / 2
-    return np.where(np.abs(gain) < reach, (gain + reach) ** 2 / (4 * reach), np.maximum(gain, 0))
+    return Table(mesh, np.broadcast_to(variance, spots.shape), hazard_at_forward(t))

@@ -1,0 +1,147 @@
+"""What the study concludes where the truth is known: estimates of p, verdicts, intervals, bands."""
+
+import itertools
+import runpy
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+from known_histories import History
+from known_markets import LARGE, SMALL, random_market
+from scipy.signal import lfilter
+
+from jtdvol import CarrMadanDirect, paper_grid
+from jtdvol.analysis.intervals import mean_interval
+from jtdvol.analysis.measure_power import slope
+from jtdvol.config.analysis import BootstrapSettings
+from jtdvol.csvfile import read_csv
+from jtdvol.files import project_root
+
+POWERS = (0.0, -0.75, -1.5, -2.5)
+TO_POWER = (
+    *("ingest", "fit_weibull", "fit_vgssd", "recover", "reprice", "regress", "collect_days"),
+    *("fit_direct", "collect_direct", "vary_direct", "collect_variants", "estimate_power"),
+)
+# A volatile name and a sound one take turns.
+PROFILES = ({"hazard": 0.05, "vol": 0.34}, {"hazard": 0.015, "vol": 0.24})
+
+
+def run_scripts(raw: Path, results: Path, scripts, **settings) -> Path:
+    """The workflow's own scripts, in this process and on one shard."""
+    config = {"raw": str(raw), "results": str(results), "shards": 1, **settings}
+    (results / "logs").mkdir(parents=True, exist_ok=True)
+    for name in scripts:
+        log, nothing = [str(results / "logs" / f"{name}.log")], SimpleNamespace()
+        job = SimpleNamespace(config=config, log=log, wildcards=nothing, params=nothing, threads=1)
+        path = project_root() / "workflow" / "scripts" / f"{name}.py"
+        runpy.run_path(str(path), {"snakemake": job})
+    return results
+
+
+def study(folder: Path, histories: dict, scripts, option_days: int) -> Path:
+    """`histories` gives each ticker's `History` and seed. The run assumes the paper's p."""
+    (raw := folder / "raw").mkdir(parents=True)
+    for ticker, (history, seed) in histories.items():
+        for name, table in history.tables(ticker, seed, option_days=option_days).items():
+            table.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
+    return run_scripts(raw, folder / "results", scripts, ingest={"holidays": "none"})
+
+
+def _estimates(case) -> pd.DataFrame:
+    folder, history, paths, first = case
+    names = {f"N{n}": (history._replace(**PROFILES[n % 2]), first + n) for n in range(paths)}
+    found = read_csv(study(folder, names, TO_POWER, option_days=3) / "dynamics" / "power.csv")
+    return found[found.ticker.isin(names)]
+
+
+def power(scratch: Path, paths: int = 40) -> None:
+    cases = {f"p = {p:g}": (History(p), paths) for p in POWERS}
+    wrong = {"lag": 0.85, "noise": 0.04, "shocks": 0.025, "leverage": -0.5}
+    cases |= {
+        f"p = -1.5, {k} {v:g}": (History(-1.5, **{k: v}), paths // 4) for k, v in wrong.items()
+    }
+    jobs = [(scratch / str(i), *case, 1000 * i) for i, case in enumerate(cases.values())]
+    with ProcessPoolExecutor() as pool:
+        for label, job, found in zip(cases, jobs, pool.map(_estimates, jobs), strict=True):
+            p, own = job[1].p, found[found.tenor == "all"]
+            covered = ~found.low.gt(p) & found.high.ge(p)
+            single = found.p.notna() & (found.tenor != "all")
+            print(
+                f"{label}: {own.p.notna().sum()} of {len(own)} estimated, mean {own.p.mean():.2f},",
+                f"within 0.25 {(own.p - p).abs().le(0.25).mean():.0%},",
+                f"covered {covered[own.index].mean():.0%},",
+                f"half width {(own.high - own.low).median() / 2:.2f};",
+                f"single tenors covered {covered[single].mean():.0%};",
+                f"one p rejected {own.p_value_tenors.lt(0.05).mean():.0%}",
+                flush=True,
+            )
+
+
+def _verdict(case) -> dict:
+    folder, history, seed, option_days = case
+    results = study(folder, {"X": (history, seed)}, [*TO_POWER, "write_direct"], option_days)
+    found = read_csv(results / "direct" / "findings.csv").set_index("item").loc["f_rises"]
+    return history._asdict() | found.to_dict()
+
+
+def verdicts(scratch: Path, paths: int = 4, option_days: int = 18) -> pd.DataFrame:
+    markets = itertools.product(POWERS, (1.5, 1.0, 0.5), range(paths))
+    jobs = [
+        (scratch / str(i), History(p, rise, **PROFILES[n % 2]), 5000 + i, option_days)
+        for i, (p, rise, n) in enumerate(markets)
+    ]
+    with ProcessPoolExecutor() as pool:
+        found = pd.DataFrame(pool.map(_verdict, jobs))
+    true = found.rise.map({1.5: "survives", 1.0: "neither", 0.5: "reversed"})
+    false = found.verdict.isin(["survives", "reversed"]) & (found.verdict != true)
+    print(pd.crosstab([found.rise, found.p], found.verdict))
+    moved = found.rise != 1
+    print(
+        f"false: {false.sum()} of {len(found)}; right and decisive where f rises or falls by 50%: "
+        f"{(found.verdict == true)[moved].sum()} of {moved.sum()}"
+    )
+    return found
+
+
+def coverage(days: int, names: int, memory: float, samples: int, seed: int = 0) -> float:
+    """Of a mean's interval, for AR(1) days. In a panel, half of the variance is common."""
+    random, burn, covered = np.random.default_rng(seed), 400, 0
+    dates = np.tile(np.busday_offset("2005-01-03", np.arange(days)), names)
+    for _ in range(samples // 50):
+        shocks = random.standard_normal((names + 1, burn + days, 50))
+        paths = lfilter([1], [1, -memory], shocks, axis=1)[:, burn:]
+        values = (paths[1:] + paths[0]).reshape(-1, 50)
+        low, high = mean_interval(values, np.arange(names).repeat(days), dates, BootstrapSettings())
+        covered += np.sum((low < 0) & (high > 0))
+    return covered / samples
+
+
+def intervals(_: Path) -> None:
+    for days in (250, 500, 750):
+        found = [coverage(days, names, 0.985, 1000, days) for names in (1, 2, 10, 100)]
+        print(f"{days} days, for 1, 2, 10 and 100 names:", *(f"{share:.1%}" for share in found))
+    random = np.random.default_rng(0)
+    for changes in (12, 37, 150):
+        ends = [slope(*random.standard_t(5, (2, changes)), 0.95)[2:] for _ in range(2000)]
+        print(f"slope of {changes} changes: {np.mean(np.prod(ends, axis=1) < 0):.1%}")
+
+
+def covered_by_bands(seed: int, noise: float = 0.01) -> list[float]:
+    """The shares of the paper's grid at which σ, f and the default share lie within their bands."""
+    known, (strike, t) = random_market(seed), paper_grid()
+    chain, cds = next(known.chains((SMALL, LARGE)[seed % 2], [seed])), known.cds(noise, seed)
+    bands = CarrMadanDirect.from_chain(known.market, chain, cds).bands(strike, t)
+    truth = known.local_vol(strike, t), known.hazard_scale(t), known.default_share(strike, t)
+    return [
+        np.mean((b.low <= true) & (true <= b.high)) for b, true in zip(bands, truth, strict=True)
+    ]
+
+
+def bands(_: Path, markets: int = 100) -> None:
+    with ProcessPoolExecutor() as pool:
+        found = np.mean(list(pool.map(covered_by_bands, range(markets))), axis=0)
+    print(
+        f"{markets} random markets, for σ, f and the share:", *(f"{share:.1%}" for share in found)
+    )

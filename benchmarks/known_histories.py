@@ -1,0 +1,111 @@
+"""Three years of a stock whose p and f are known, as a raw folder.
+
+CDS quotes are daily, lag and are noisy, and f has shocks of its own. American options are quoted on
+a few of the days. All prices come from a solver that no fit uses.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from known_markets import SMALL, TENORS, Known
+from scipy.interpolate import RegularGridInterpolator
+
+from jtdvol import CdsLegs, Curve
+from jtdvol.data.synthetic.away import as_quoted, credit_path
+
+RATE, RECOVERY = 0.04, 0.4
+LOG_SPOTS, LOG_CREDITS = np.linspace(-2.4, 2.4, 17), np.linspace(-1.5, 1.5, 5)
+
+
+class History(NamedTuple):
+    p: float
+    rise: float = 1.0
+    """f(1) over f(0.05)."""
+    hazard: float = 0.05
+    vol: float = 0.3
+    lag: float = 0.5
+    noise: float = 0.01
+    shocks: float = 0.01
+    leverage: float = 0.0
+    """The elasticity of f itself to the stock, which the model takes to be zero."""
+
+    def known(self, close=100.0, credit=1.0):
+        """The market on a day with that close, rescaled to a spot of 100."""
+
+        def local_vol(spot, t):
+            skew = 0.85 + 0.5 / (1 + (spot * close / 7500) ** 3)
+            return self.vol * skew * (1 + 0.1 * np.sin(2 * np.minimum(t, 2.5)))
+
+        def hazard_scale(t):
+            ramp = (np.exp(-0.05 / 2) - np.exp(-t / 2)) / (np.exp(-0.05 / 2) - np.exp(-1 / 2))
+            return self.hazard * credit * (close / 100**2) ** self.p * self.rise**ramp
+
+        return Known(local_vol, hazard_scale, RATE, 0.0, self.p)
+
+    def tables(self, ticker, seed, days=756, option_days=36):
+        """The plain layout's tables."""
+        random, dates = np.random.default_rng(seed), pd.bdate_range("2005-01-03", periods=days)
+        closes = [100.0]
+        for shock in random.standard_normal(days - 1):
+            deviation = self.known().local_vol(closes[-1], 0.0) / np.sqrt(252)
+            closes.append(closes[-1] * np.exp(deviation * shock))
+        closes = np.array(closes).round(2)
+        credits = credit_path(days, self.shocks, random) * (closes / 100) ** self.leverage
+        legs = [_legs(date.date()) for date in dates]
+        hazards = np.exp(
+            _log_hazards(self._replace(lag=0, noise=0, shocks=0, leverage=0))(
+                np.log([closes / 100, credits]).T
+            )
+        )
+        spreads = [
+            own.par_spreads(lambda t, row=row: np.exp(-t * np.interp(t, TIMES, row)), RECOVERY)
+            for own, row in zip(legs, hazards, strict=True)
+        ]
+        quoted = 1e4 * as_quoted(np.array(spreads), self.lag, self.noise, random)
+        cds = pd.DataFrame(
+            {"date": dates.repeat(len(TENORS)), "tenor": [f"{m}M" for m in TENORS] * days}
+        )
+        chosen = ((np.arange(option_days) + 0.5) * days / option_days).astype(int)
+        options = [self._options(dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
+        tables = {
+            "options": pd.concat(options),
+            "cds": cds.assign(spread_bp=quoted.ravel().round(2), recovery=RECOVERY),
+            "spot": pd.DataFrame({"date": dates, "close": closes, "dividend_yield": 0.0}),
+        }
+        rates = pd.DataFrame({"date": dates, "days": 365, "rate": RATE})
+        return {name: table.assign(ticker=ticker) for name, table in tables.items()} | {
+            "rates": rates
+        }
+
+    def _options(self, date, close, credit, seed):
+        chain = next(self.known(close, credit).chains(SMALL, [seed], nodes=300, steps=120))
+        prices = {
+            name: (getattr(chain, name) * close / 100).round(4) for name in ("strike", "bid", "ask")
+        }
+        expiry = date + pd.to_timedelta(np.round(365 * chain.maturity), "D")
+        kind = np.where(chain.call, "call", "put")
+        return pd.DataFrame({"date": date, "expiry": expiry, "type": kind, **prices})
+
+
+TIMES = np.linspace(0.03, 3.3, 110) ** 2
+
+
+@cache
+def _legs(date):
+    return CdsLegs.standard(date, TENORS, Curve.flat(RATE))
+
+
+@cache
+def _log_hazards(history):
+    """The mean hazard up to each of `TIMES`, by the close and the credit shocks, all in logs."""
+
+    def mean_hazard(x, y):
+        alive = (
+            history.known(100 * np.exp(x), np.exp(y)).stock(300, 160).survival_curve(11.0)(TIMES)
+        )
+        return np.log(-np.log(np.clip(alive, 1e-12, 1 - 1e-15)) / TIMES)
+
+    table = [[mean_hazard(x, y) for y in LOG_CREDITS] for x in LOG_SPOTS]
+    return RegularGridInterpolator((LOG_SPOTS, LOG_CREDITS), table, "cubic")

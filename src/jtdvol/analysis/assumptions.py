@@ -1,0 +1,97 @@
+"""How far each sampled day's findings move with what its quotes do not fix."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+
+from jtdvol.analysis.collect_variants import SLOPES
+from jtdvol.analysis.estimate_power import TOGETHER
+from jtdvol.analysis.verdicts import FINDINGS, Finding
+from jtdvol.config import Config
+from jtdvol.largecsv import read_large_csv
+from jtdvol.models.arrays import Array
+from jtdvol.steps.inputs import POWERS
+
+# The points at which a range of p is searched for a finding's extremes.
+ALONG_P = np.linspace(0, 1, 7)
+
+
+def finding_value(slopes: pd.DataFrame, finding: Finding, years: tuple[float, float]) -> Array:
+    """From rows with a column for each term of the finding's regression."""
+    if finding.term != "rise":
+        return slopes[finding.term].to_numpy(float)
+    first, last = years
+    return slopes[["maturity", "log_maturity"]].to_numpy(float) @ [
+        last - first,
+        np.log(last / first),
+    ]
+
+
+class Sampled(NamedTuple):
+    """A row for each of `keys`, and a column for each finding and lastly for the default share."""
+
+    keys: pd.DataFrame
+    moves: dict[str, Array]
+    """For each assumption, the least and the greatest change from the fit."""
+    same_difference: Array
+
+
+def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
+    """From direct/variants.csv, and the estimates of p."""
+    kept = ["ticker", "date", "choice", "value", "default_share", *SLOPES]
+    rows = read_large_csv(path, lambda block: block[kept], ["ticker", "date", "choice"])
+    columns = [
+        finding_value(_slopes(rows, finding.specification), finding, config.grid.years)
+        for finding in FINDINGS.values()
+    ]
+    values, first = np.column_stack([*columns, rows.default_share]), rows.choice == "as fitted"
+    keys = rows.loc[first, ["ticker", "date"]].astype(str).reset_index(drop=True)
+    day, fitted = first.cumsum().to_numpy(int) - 1, values[first]
+
+    def each_day(chosen: pd.Series) -> Array:
+        table = np.full(fitted.shape, np.nan)
+        table[day[chosen]] = values[chosen]
+        return table
+
+    def extremes(choice: str) -> Array:
+        chosen, ends = (rows.choice == choice).to_numpy(bool), np.full((2, *fitted.shape), np.nan)
+        # A move that the quotes rule out leaves the day as it was fitted.
+        ends[:, day[chosen]] = 0 * fitted[day[chosen]]
+        for end, pick in zip(ends, (np.fmin, np.fmax), strict=True):
+            pick.at(end, day[chosen], values[chosen] - fitted[day[chosen]])
+        return ends
+
+    by_p = np.array([each_day((rows.choice == "p") & (rows.value == p)) for p in sorted(POWERS)])
+    moves = {"p": _over_p(by_p - fitted, p_ranges(keys.ticker, power, config))}
+    moves |= {name: extremes(name.replace("_", " ")) for name in ("recovery", "tail", "short_end")}
+    direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
+    return Sampled(keys, moves, direct - paper)
+
+
+def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:
+    """Each name's interval for p, without its part above zero, or else `direct.p_range`."""
+    own = power[power.tenor == TOGETHER].set_index("ticker")[["low", "high"]].astype(float)
+    ends = np.minimum(own.reindex(tickers).to_numpy(), 0)
+    return np.where(np.isnan(ends), config.direct.p_range, ends)
+
+
+def _over_p(changes: Array, ranges: Array) -> Array:
+    """The extremes of `changes`, by p, day and column, over each day's range of p."""
+    at = ranges[:, :1] + np.diff(ranges) * ALONG_P
+    ends, known = np.full((2, *changes.shape[1:]), np.nan), np.isfinite(changes[..., -1]).T
+    for pattern in np.unique(known, axis=0):
+        if pattern.sum() < 3:
+            continue
+        days, nodes = (known == pattern).all(1), np.array(sorted(POWERS))[pattern]
+        weights = CubicSpline(nodes, np.eye(len(nodes)), bc_type="natural")(at[days])
+        curves = np.einsum("dap,pdc->adc", weights, changes[pattern][:, days])
+        ends[:, days] = curves.min(0), curves.max(0)
+    return ends
+
+
+def _slopes(rows: pd.DataFrame, specification: str) -> pd.DataFrame:
+    own = {key: term for key, (name, term) in SLOPES.items() if name == specification}
+    return rows[list(own)].rename(columns=own)

@@ -1,0 +1,80 @@
+"""How far a name's CDS spreads have moved with its stock, allowing for quotes that lag it.
+
+Each change in a log spread is regressed on the stock's return and on the returns before it, and the
+elasticity is the sum of those slopes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from jtdvol.analysis.history import TENORS, History
+from jtdvol.models.arrays import Array
+
+# Earlier returns: trading days for daily quotes, and calendar days for any others.
+DAILY_LAGS, LAG_DAYS = 10, 28
+FEWEST_CHANGES = 60
+# A yearly volatility.
+LEAST_MOVEMENT = 0.03
+
+
+class Observed(NamedTuple):
+    """One value, or one column, for each of `TENORS`."""
+
+    elasticity: Array
+    days: np.ndarray
+    influence: Array
+    """What the change that ends on each of `days` adds to the elasticity's error."""
+    changes: np.ndarray
+    dropped: np.ndarray
+    """Changes near a possible split, over a change of contract, or over a gap."""
+    reasons: list[str]
+    """Why a tenor has no elasticity."""
+
+
+def observe(history: History) -> Observed:
+    quoted = np.isfinite(history.log_spreads).any(1) & ~history.spike
+    days, returns = history.days[quoted], np.diff(history.path.log_price[quoted])
+    changes = np.diff(history.log_spreads[quoted], axis=0)
+    step = float(np.median(np.diff(days))) if len(days) > 1 else 1.0
+    lags = DAILY_LAGS if step < 4 else int(np.ceil(LAG_DAYS / step))
+    design, sound = np.zeros((len(returns), lags + 2)), np.zeros(len(returns), bool)
+    if len(returns) > lags:
+        design[lags:, 0], design[lags:, 1:] = 1, sliding_window_view(returns, lags + 1)
+        doubts = history.path.doubts[quoted]
+        sound[lags:] = doubts[lags + 1 :] == doubts[: -lags - 1]
+        sound &= (np.diff(history.switches[quoted]) == 0) & (np.diff(days) <= 1.5 * step + 3)
+    given = np.isfinite(changes)
+    used = given & sound[:, None]
+    elasticity, influence = np.full(len(TENORS), np.nan), np.zeros(changes.shape)
+    reasons = []
+    for k, rows in enumerate(used.T):
+        x, y = design[rows], changes[rows, k]
+        reasons.append(_why_not(x, y, step))
+        if not reasons[-1]:
+            elasticity[k], influence[rows, k] = summed_slope(x, y)
+    dropped = (given & ~used)[lags:].sum(0)
+    return Observed(elasticity, days[1:], influence, used.sum(0), dropped, reasons)
+
+
+def _why_not(design: Array, changes: Array, step: float) -> str:
+    if len(changes) < FEWEST_CHANGES:
+        return f"fewer than {FEWEST_CHANGES} usable changes in the spread"
+    steps_a_year = 252 if step < 4 else 365 / step
+    if design[:, -1].std() * np.sqrt(steps_a_year) < LEAST_MOVEMENT:
+        return "the stock hardly moves"
+    return (
+        "" if np.count_nonzero(changes) >= len(changes) / 10 else "the spread hardly ever changes"
+    )
+
+
+def summed_slope(design: Array, y: Array) -> tuple[float, Array]:
+    """The sum of the slopes on all but the first column, and each row's part in its error.
+
+    Residuals are enlarged for their leverage, since a fit hugs the rows that matter most to it.
+    """
+    inverse = np.linalg.pinv(design)
+    weights, leverage = inverse[1:].sum(0), np.vecdot(design, inverse.T)
+    residuals = (y - design @ (inverse @ y)) / np.maximum(1 - leverage, 0.05)
+    return float(weights @ y), weights * residuals

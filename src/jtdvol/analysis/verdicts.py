@@ -1,0 +1,108 @@
+"""The paper's findings, and the rule by which the evidence on each gives a verdict."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# Two values of a slope are alike within this fraction of the larger.
+ALIKE = 0.25
+ASSUMPTIONS = ("p", "recovery", "tail", "short_end")
+NAMED = {"p": "p", "recovery": "recovery", "tail": "the tail", "short_end": "the short end"}
+CONTRADICTED = "a CDS curve that the puts contradict"
+
+
+class Finding(NamedTuple):
+    claim: str
+    specification: str
+    term: str
+    """A slope, or `rise`: the regression's change from the first maturity to the last."""
+    sign: int
+    """What the paper claims of the sign, or 0 if the claim is about size."""
+    by_construction: bool = False
+    """The model gives this sign on almost any quotes."""
+
+
+FINDINGS = {
+    "share_falls_with_strike": Finding(
+        "The default share falls with strike", "log_share", "log_strike", -1, True
+    ),
+    "share_rises_with_maturity": Finding(
+        "The default share rises with maturity", "log_share", "log_maturity", 1, True
+    ),
+    "f_rises": Finding("f(t) rises with maturity", "log_hazard", "rise", 1),
+    "share_on_log_strike": Finding(
+        "The size of the share's slope on log strike", "log_share", "log_strike", 0
+    ),
+    "share_on_log_maturity": Finding(
+        "The size of the share's slope on log maturity", "log_share", "log_maturity", 0
+    ),
+    "f_on_maturity": Finding("The size of f's slope on maturity", "log_hazard", "maturity", 0),
+    "f_on_log_maturity": Finding(
+        "The size of f's slope on log maturity", "log_hazard", "log_maturity", 0
+    ),
+}
+
+
+class Evidence(NamedTuple):
+    """Means over the same days. An interval is NaN when the days are too few for one."""
+
+    paper_method: float
+    direct: float
+    direct_low: float
+    direct_high: float
+    same_difference: float
+    same_difference_low: float
+    same_difference_high: float
+    """Direct less the paper's method, when both have the same forwards and quotes."""
+    moves: dict[str, tuple[float, float]]
+    """The least and greatest change in `direct` over each of `ASSUMPTIONS`; NaN if not tried."""
+    share_on_tail: float
+    share_contradicted: float
+    share_unsound: float
+    """The shares of days flagged `f_rests_on_tail`, `cds_contradicts_puts`, and either."""
+
+
+class Verdict(NamedTuple):
+    verdict: str
+    depends_on: tuple[str, ...] = ()
+
+
+def verdict(finding: Finding, found: Evidence) -> Verdict:
+    """The rule that docs/verdicts.md states."""
+    if np.isnan(found.direct):
+        return Verdict("no days")
+    if finding.by_construction and finding.sign * found.direct > 0:
+        return Verdict("by construction")
+    ends = np.array(
+        [found.direct_low, found.direct_high]
+        if finding.sign
+        else [found.same_difference_low, found.same_difference_high]
+    )
+    if np.isnan(ends).any():
+        return Verdict("no verdict")
+    if found.share_unsound > 0.5:
+        shares = {NAMED["tail"]: found.share_on_tail, CONTRADICTED: found.share_contradicted}
+        return Verdict("not identified", tuple(name for name in shares if shares[name] > 0.25))
+
+    def decided(*changes: np.ndarray) -> str:
+        low, high = ends + sum(changes)
+        if finding.sign:
+            agrees = finding.sign * low > 0
+            return "" if not low * high > 0 else "survives" if agrees else "reversed"
+        margin = ALIKE * max(abs(found.paper_method), abs(found.direct))
+        if -margin <= low and high <= margin:
+            return "survives"
+        return "depends on the method" if low > margin or high < -margin else ""
+
+    moves = {name: np.array(move) for name, move in found.moves.items()}
+    if outcome := decided(*moves.values()):
+        return Verdict(outcome)
+    # An estimate of p also moves the centre, which is no doubt in itself.
+    centre = np.full(2, np.nan_to_num(moves["p"].mean()))
+    moves["p"] = moves["p"] - centre
+    widths = {name: np.nan_to_num(np.ptp(move), nan=np.inf) for name, move in moves.items()}
+    if not decided(centre) and sum(widths.values()) <= np.ptp(ends):
+        return Verdict("inconclusive")
+    alone = [name for name, move in moves.items() if decided(centre) and not decided(centre, move)]
+    largest = [name for name, width in widths.items() if width >= max(widths.values()) / 4]
+    return Verdict("not identified", tuple(NAMED[name] for name in alone or largest))

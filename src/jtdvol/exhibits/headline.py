@@ -1,0 +1,74 @@
+"""The figure that carries the result, and the default share under each assumption."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from jtdvol.analysis.assumptions import Sampled
+from jtdvol.analysis.cross_section import mean
+from jtdvol.analysis.headline import at_the_money
+from jtdvol.analysis.verdicts import NAMED
+from jtdvol.csvfile import write_csv
+from jtdvol.data.origin import Source
+from jtdvol.exhibits.labels import count
+from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure, save_figure, shade
+from jtdvol.exhibits.surface_figures import NO_SURFACE
+from jtdvol.exhibits.table import Panel, Table, number, source_cell, span
+from jtdvol.steps.inputs import SPOT
+
+
+def save_headline(curves: pd.DataFrame, stem: Path, source: Source, method: str, band: str) -> None:
+    """The figure, and its numbers as CSV. `band` says what the shading is."""
+    save_figure(_figure(curves, method, band), stem, source.line)
+    data = curves.assign(source=source_cell(source))
+    write_csv(stem.with_suffix(".csv"), list(data.columns), data.to_dict("records"))
+
+
+def _figure(curves: pd.DataFrame, method: str, band: str) -> Figure:
+    if curves["mean"].isna().all():
+        return empty_figure(NO_SURFACE)
+    figure = new_figure(3.3, 4.2)
+    ax = figure.subplots()
+    for i, (t, own) in enumerate(curves.groupby("maturity")):
+        style = {"color": COLOURS[1 - i], "linestyle": DASHES[1 - i]}
+        ax.plot(own.strike, own["mean"], label=f"{12 * t:.0f} months out", linewidth=1.6, **style)
+        shade(ax, own.strike, [own.low, own.high], COLOURS[1 - i])
+    if np.isfinite(share := at_the_money(curves)["mean"]):
+        ax.plot(SPOT, share, "o", color=COLOURS[0], markersize=4)
+        ax.annotate(number(share, _form(share)), (SPOT, share), (5, 5), textcoords="offset points")
+    ax.set(xlabel="strike, with the stock at 100", ylabel="share of variance", ylim=(0, None))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_title(f"How much of volatility is default, by the {method}")
+    ax.legend(title=f"Shading: {band}" if curves.low.notna().any() else None, alignment="left")
+    return figure
+
+
+def _form(share: float) -> str:
+    return ".0%" if share >= 0.1 else ".1%"
+
+
+def share_in_words(share: float) -> str:
+    return number(share, _form(share))
+
+
+def share_table(curves: pd.DataFrame, sample: Sampled, level: float) -> Table:
+    fitted = at_the_money(curves)
+    ranges = {"quotes": (fitted.low, fitted.high)}
+    for name, ends in sample.moves.items():
+        ranges[name] = tuple(fitted["mean"] + mean(end)[-1] for end in ends)
+    data = pd.DataFrame(
+        [(name, fitted["mean"], *ends) for name, ends in ranges.items()],
+        columns=["item", "default_share", "least", "most"],
+    )
+    named = {"quotes": f"the quotes: a day's {level:.0%} band", **NAMED}
+    rows = [[named[row.item], span(row.least, row.most, ".1%")] for row in data.itertuples()]
+    note = (
+        f"The mean share is {number(fitted['mean'], '.1%')}, at the spot and the grid's last "
+        "maturity. p runs over each name's estimated interval, or else over direct.p_range. The "
+        f"last four rows come from {count(len(sample.keys), 'refitted day')}."
+    )
+    title = "The default share of variance, and what it depends on"
+    return Table(title, data, ["allowing for", "range"], [Panel("", rows)], [note])

@@ -1,0 +1,62 @@
+"""One day's model, carried forward to a later time and stock price."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from jtdvol.models.american import european_vols, quoted_prices
+from jtdvol.models.arrays import Array
+from jtdvol.models.chain import OptionChain
+from jtdvol.models.curves import Curve, Market
+from jtdvol.models.direct.stock import Stock
+from jtdvol.models.killed.options import Table
+
+NODES, STEPS = 200, 40
+BUMP = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Carried:
+    delta: Array
+    """Of each option, today."""
+    prices: Array
+    """A row for each later time."""
+
+
+def carry_model(stock: Stock, options: OptionChain, times: Array, spots: Array) -> Carried:
+    """σ and f stay as they are at each price and date. `times` increase, and precede expiry."""
+    market, dynamics = stock.market, stock.dynamics
+    mesh = dynamics.mesh(np.append(times, options.maturity), NODES, STEPS)
+    table, at = Table.of(dynamics.evolve(mesh)), np.append(0.0, times)
+    places = np.append(1.0, spots / market.forward(times))
+    values = np.empty((len(at), len(mesh.nodes), len(options)))
+    for expiry in np.unique(options.maturity):
+        own = options.where(chosen := options.maturity == expiry)
+        contracts = own.strike, own.call, own.american
+        values[..., chosen] = table.until(expiry, STEPS / 2).values(market, *contracts, at)
+    lines = [CubicSpline(mesh.nodes, rows) for rows in values]
+    coarse = np.array([line(x) for line, x in zip(lines, places, strict=True)])
+    coarse /= market.discount(at)[:, None]
+    # Only the change is taken from this mesh, so that its error mostly cancels.
+    return Carried(lines[0](1, 1) / market.spot, stock.prices(options) + coarse[1:] - coarse[0])
+
+
+def carry_black(market: Market, options: OptionChain, times: Array, spots: Array) -> Carried:
+    """Black-Scholes, with early exercise, at each option's own volatility today, or else NaN."""
+    vol = european_vols(market, options)
+    known, vol = np.where(vol > 0, 1, np.nan), np.where(vol > 0, vol, 1.0)
+    down, up = (
+        quoted_prices(replace(market, spot=market.spot * (1 + bump)), options, vol)
+        for bump in (-BUMP, BUMP)
+    )
+    prices = []
+    for t, spot in zip(times, spots, strict=True):
+        left = np.unique(options.maturity) - t
+        rates, dividends = (
+            Curve(left, (curve.integral(left + t) - curve.integral(t)) / left, stepwise=True)
+            for curve in (market.rates, market.dividends)
+        )
+        later = replace(options, maturity=options.maturity - t)
+        prices.append(quoted_prices(Market(spot, rates, dividends), later, vol))
+    return Carried(known * (up - down) / (2 * BUMP * market.spot), known * np.array(prices))

@@ -1,0 +1,195 @@
+"""The direct fit under assumptions that one day's quotes cannot test, on a sample of days.
+
+They are p, the recovery rate, the tail, and the hazard before the first CDS matures. Both
+methods are also fitted to one set of quotes, so that only their interpolators differ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jtdvol.engine.outcome import Stopped, attempt
+from jtdvol.models.arrays import ModelError
+from jtdvol.models.cds_quotes import CdsQuotes
+from jtdvol.models.chain import OptionChain
+from jtdvol.models.curves import Market
+from jtdvol.models.direct.calibration import Calibration
+from jtdvol.models.direct.dynamics import Dynamics
+from jtdvol.models.direct.hedges import cds_hedges
+from jtdvol.models.direct.stock import Stock
+from jtdvol.models.direct.targets import below_default_value
+from jtdvol.models.smooth_hazard import fit_smooth_hazard
+from jtdvol.models.survival import SurvivalCurve
+from jtdvol.steps import regress
+from jtdvol.steps.direct_measures import grid_surface, vol_rmse
+from jtdvol.steps.direct_quotes import DirectQuotes
+from jtdvol.steps.fit_weibull import cds_quotes, smooth_fit, usable_tenors
+from jtdvol.steps.inputs import POWERS, day_market, headline_share
+from jtdvol.steps.results import CreditFit, GridSurface, Variant
+from jtdvol.steps.same_quotes import same_quotes
+
+if TYPE_CHECKING:
+    from jtdvol.config import Config
+    from jtdvol.config.method import (
+        CdsSettings,
+        DirectSettings,
+        GridSettings,
+        QuoteSettings,
+        VgssdSettings,
+    )
+    from jtdvol.data.day import MarketDay
+    from jtdvol.engine.cache import Cache
+
+# A survival curve is ruled out if the options fit it worse by this much in log probability.
+WORSE = 5.0
+MOST_RETREATS = 4
+
+
+def run(day: MarketDay, config: Config, cache: Cache) -> list[Variant] | Stopped:
+    if isinstance(credit := smooth_fit(day, config, cache), Stopped):
+        return credit
+    settings = config.cds, config.quotes, config.direct, config.vgssd, config.grid
+    return cache.call(day, vary, day, credit, config.power(day.ticker), *settings)
+
+
+def vary(
+    day: MarketDay,
+    credit: CreditFit,
+    p: float,
+    contracts: CdsSettings,
+    filters: QuoteSettings,
+    settings: DirectSettings,
+    vgssd: VgssdSettings,
+    grid: GridSettings,
+) -> list[Variant]:
+    """The day is fitted again, since keeping a fit's working state would cost more than that."""
+    cds = cds_quotes(day.cds, day.date, day.rates, contracts)
+    quotes = DirectQuotes.of(day.options, day_market(day), credit.curve, filters, settings)
+    fit, selection = quotes.fit(credit.curve, p), quotes.selection
+    european = selection.chain.where(selection.used).european(fit.premium)
+    tenors = day.cds.tenor_months[usable_tenors(day.cds, contracts)].astype(int).tolist()
+    contradicted = bool(selection.failed("negative_put").any())
+    own = _Day(fit, european, cds, tenors, grid, contradicted)
+
+    def at_recovery(rate: float) -> CdsQuotes:
+        changed = contracts.model_copy(update={"recovery": rate})
+        return cds_quotes(day.cds, day.date, day.rates, changed)
+
+    def tried(choice: str, value: float, make: Callable[..., Variant], *more: object) -> Variant:
+        found = attempt(make, *more)
+        found = Variant(stopped=found) if isinstance(found, Stopped) else found
+        return replace(found, choice=choice, value=value)
+
+    variants = [tried("as fitted", np.nan, own.as_fitted), *own.other_powers(tried)]
+    variants += [tried("tail", other.vol.tail.edge, own.tail, other) for other in fit.other_tails]
+    variants += [tried("short end", m, own.short_end, m) for m in settings.short_end]
+    variants += [tried("recovery", r, own.recovery, r, at_recovery) for r in settings.recovery]
+    inputs = own.market, european, cds, credit.curve, p, contracts, filters, vgssd, grid
+    both = attempt(same_quotes, *inputs)
+    for i, method in enumerate(("paper", "direct")):
+        found = Variant(stopped=both) if isinstance(both, Stopped) else _measured(both[i], grid)
+        variants.append(replace(found, choice=f"same quotes, {method}"))
+    return variants
+
+
+def _measured(surface: GridSurface, grid: GridSettings) -> Variant:
+    return Variant(regressions=regress.regress(surface, grid), share=headline_share(surface, grid))
+
+
+@dataclass(frozen=True, eq=False)
+class _Day:
+    fit: Calibration
+    european: OptionChain
+    cds: CdsQuotes
+    tenor_months: list[int]
+    grid: GridSettings
+    contradicted: bool
+    """The puts contradict the CDS curve as it is, so they can rule out no other."""
+
+    @property
+    def market(self) -> Market:
+        return self.fit.stock.market
+
+    @property
+    def fitted(self) -> Dynamics:
+        return self.fit.stock.dynamics
+
+    def as_fitted(self) -> Variant:
+        return self._variant(self.fitted, self.fitted.p)
+
+    def other_powers(self, tried: Callable[..., Variant]) -> Iterator[Variant]:
+        def at(p: float) -> Variant:
+            return self._variant(self.fit.refits.refit(replace(self.fitted, p=p))[0], p)
+
+        return (tried("p", p, at, p) for p in POWERS)
+
+    def tail(self, nudged: Dynamics) -> Variant:
+        return self._variant(self.fit.refits.refit(nudged)[0], nudged.vol.tail.edge)
+
+    def short_end(self, multiple: float) -> Variant:
+        """With the hazard at 0 held to `multiple` of the fitted one, or as near as quotes allow."""
+
+        def curve(reach: float) -> SurvivalCurve:
+            start = multiple**reach * float(self.fitted.curve.hazard(0.0))
+            credit = fit_smooth_hazard(self.cds, start)
+            if not credit.exact and fit_smooth_hazard(self.cds).exact:
+                raise ModelError("this hazard does not reprice the CDS curve")
+            return credit.curve
+
+        reach, dynamics = self._furthest(curve)
+        stock = Stock(self.market, dynamics)
+        return replace(
+            _measured(grid_surface(stock, self.grid), self.grid),
+            value_used=multiple**reach,
+            vol_rmse=vol_rmse(stock, self.european),
+            inside_spread=self.european.inside_spread(stock.prices(self.european)),
+        )
+
+    def recovery(self, rate: float, quotes_at: Callable[[float], CdsQuotes]) -> Variant:
+        def between(reach: float) -> float:
+            return self.cds.recovery + reach * (rate - self.cds.recovery)
+
+        reach, dynamics = self._furthest(lambda a: fit_smooth_hazard(quotes_at(between(a))).curve)
+        surface = grid_surface(Stock(self.market, dynamics), self.grid)
+        return replace(_measured(surface, self.grid), value_used=between(reach))
+
+    def _furthest(self, curve: Callable[[float], SurvivalCurve]) -> tuple[float, Dynamics]:
+        """How far from 0, as fitted, to 1 the options let `curve` go, and the fit there."""
+        reach, seen = 1.0, {}
+        for _ in range(MOST_RETREATS):
+            if isinstance(found := attempt(self._refit, curve, reach), Stopped):
+                reach /= 2
+                continue
+            dynamics, seen[reach] = found
+            if len(seen) == 3 or (len(seen) == 1 and (seen[reach] <= WORSE or self.contradicted)):
+                return reach, dynamics
+            reach = reach / 2 if len(seen) == 1 else _crossing(seen)
+        raise ModelError("the quotes rule out any move this way")
+
+    def _refit(
+        self, curve: Callable[[float], SurvivalCurve], reach: float
+    ) -> tuple[Dynamics, float]:
+        other, refits = replace(self.fitted, curve=curve(reach)), self.fit.refits
+        survival = other.curve.survival(self.european.maturity)
+        cheap = below_default_value(self.market, survival, self.european).any()
+        if cheap and not self.contradicted:
+            raise ModelError("a put is cheaper than this hazard allows")
+        return refits.refit(other)
+
+    def _variant(self, dynamics: Dynamics, value: float) -> Variant:
+        surface = grid_surface(Stock(self.market, dynamics), self.grid)
+        hedges = cds_hedges(dynamics, self.market.spot, self.cds.legs, self.cds.recovery)
+        by_tenor = dict(zip(map(str, self.tenor_months), hedges.elasticity.tolist(), strict=True))
+        return replace(_measured(surface, self.grid), value_used=value, elasticities=by_tenor)
+
+
+def _crossing(losses: dict[float, float]) -> float:
+    """Where the parabola through 0 and these two losses reaches `WORSE`."""
+    reach, loss = np.array([*losses.items()]).T
+    bend, slope = np.polyfit(reach, loss / reach, 1)
+    root = np.sqrt(max(slope**2 + 4 * bend * WORSE, 0))
+    return float(min(2 * WORSE / max(slope + root, 1e-9), 0.99 * reach.max()))

@@ -1,0 +1,15 @@
+"""Estimate p from the way that CDS spreads have moved with the stock."""
+
+from jtdvol.analysis.estimate_power import estimate_power
+from jtdvol.analysis.known_truth import power_caveat
+from jtdvol.engine.job import job
+from jtdvol.exhibits.estimate import estimate_figure, estimate_table
+from jtdvol.exhibits.style import save_figure
+from jtdvol.exhibits.table import save_table
+
+with job(snakemake, reads=["raw", "bootstrap"]) as this:
+    stem, source = this.results.folder / "dynamics" / "power", this.results.source
+    level, caveat = this.config.bootstrap.level, power_caveat(this.config.raw)
+    found = estimate_power(this.results, level)
+    save_table(estimate_table(found, level, caveat), stem, source)
+    save_figure(estimate_figure(found), stem, f"{source.line} {caveat}")
