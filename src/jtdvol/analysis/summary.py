@@ -28,7 +28,7 @@ def two_groups(tickers: Iterable[str]) -> tuple[list[str], list[str]]:
 def describe(frame: pd.DataFrame, columns: Sequence[str], tickers: Sequence[str]) -> pd.DataFrame:
     """A row for each ticker and statistic. A ticker with no days has empty cells."""
     values = frame[list(columns)].astype(float)
-    each = values[whole := values.notna().all(axis=1)].groupby(frame.ticker[whole])
+    each = values[whole := values.notna().all(axis=1)].groupby(frame.ticker[whole], observed=True)
     days = each.size().pipe(_by_text).reindex(tickers, fill_value=0)
     found = {
         name: each.agg(name).pipe(_by_text).reindex(tickers).assign(days=days)
@@ -51,7 +51,7 @@ def describe_regressions(
     terms = SPECIFICATIONS[name].terms
     ran = regressions.loc[regressions.specification == name, ["ticker", "kept", *terms]]
     table = describe(ran[ran.kept.astype(bool)], terms, tickers)
-    shares = dict(ran.groupby("ticker").kept.mean().items())
+    shares = dict(ran.groupby("ticker", observed=True).kept.mean().items())
     table["share_kept"] = table.ticker.map(shares).astype(float)
     table.insert(0, "specification", name)
     return table
@@ -65,7 +65,7 @@ def elasticities(regressions: pd.DataFrame, settings: BootstrapSettings) -> pd.D
         own = regressions.loc[
             regressions.specification == name, ["ticker", "date", "kept", *slopes]
         ]
-        places = own.groupby("ticker").indices
+        places = own.groupby("ticker", observed=True).indices
         for ticker in paper_order(places):
             days = own.iloc[places[ticker]]
             values = days[slopes].astype(float).where(days.kept, axis=0)
