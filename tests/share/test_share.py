@@ -15,7 +15,8 @@ from jtdvol.files import project_root
 from jtdvol.share import allowed
 from jtdvol.share.selection import UNKNOWN
 
-DIRECT = ["compile_kernels", "fit_direct", "collect_direct", "score_direct", "write_direct"]
+DIRECT = ["compile_kernels", "fit_direct", "collect_direct", "score_direct", "vary_direct"]
+DIRECT += ["collect_variants", "estimate_power", "write_direct"]
 LICENSED = {
     "options": ["bid", "ask", "implied_vol"],
     "cds": ["spread_bp", "recovery"],
@@ -155,15 +156,29 @@ def test_unknown_files_and_columns_stay_behind_and_are_listed(results, package, 
 
 @pytest.mark.parametrize("shown", [True, False])
 def test_an_optional_target_goes_only_while_the_report_shows_it(results, package, shown):
-    fragment = "<figure>p</figure>"
-    power = "ticker,tenor,p,low,high\nGM,all,-1.5,-2,-1\n"
-    write(results, {"dynamics/power.csv": power, "dynamics/power.html": fragment})
-    (results / "report.html").write_text(MARKED + fragment * shown)
+    rows = "ticker,date,tenor,elasticity\nGM,2005-01-03,1Y,-1.5\n"
+    write(results / "dynamics", {"elasticities.csv": rows, "scores.html": "<figure>scores"})
+    # This table lies in the same folder, but the target direct makes it.
+    write(results / "dynamics", {"power.csv": "ticker,p\nGM,-1\n", "power.html": "<figure>p"})
+    write(results, {"direct/fit.html": "<figure>fit"})
+    page = MARKED + "<figure>fit<figure>p" + "<figure>scores" * shown
+    (results / "report.html").write_text(page)
     assert share(results, package) == 0
-    assert (package / "dynamics/power.csv").exists() == shown
-    assert ("jtdvol run dynamics" in (package / "README.md").read_text()) == shown
-    (results / "dynamics/power.csv").write_text(power.replace("-1.5", "-1.4"))
+    assert (package / "dynamics/power.csv").exists()
+    assert (package / "dynamics/elasticities.csv").exists() == shown
+    assert ("jtdvol run direct dynamics" in (package / "README.md").read_text()) == shown
+    (results / "dynamics/elasticities.csv").write_text(rows.replace("-1.5", "-1.4"))
     assert main(["verify", str(results), str(package)]) == shown
+
+
+@pytest.mark.parametrize(("days", "shared"), [(allowed.FEWEST_DAYS, True), (1, False)])
+def test_a_median_of_the_puts_needs_many_days_in_each_row(results, package, days, shared):
+    table = f"ticker,bound,days\nGM,0.1,500\nF,0.2,{days}\n"
+    write(results / "dynamics", {"default.csv": table, "default.html": "<figure>20%"})
+    (results / "report.html").write_text(MARKED + "<figure>20%")
+    assert share(results, package) == 0
+    assert len(list(package.glob("dynamics/default.*"))) == 2 * shared
+    assert ("20%" in (package / "report.html").read_text()) == shared
 
 
 def test_the_companion_papers_fits_to_the_runs_quotes_stay_behind(results, package):

@@ -4,6 +4,7 @@ Before adding one, ask whether it gives away a quote, a close or a spread when t
 day. If it can, add it to `WITHHELD_FILES` or `WITHHELD_COLUMNS` instead, with the reason.
 """
 
+from jtdvol.analysis.history import TENORS
 from jtdvol.data.quotes import FILTERS
 
 
@@ -13,6 +14,7 @@ def _in(folder: str, names: str) -> list[str]:
 
 # Each folder of an optional target has that target's name.
 OPTIONAL = ("direct", "dynamics", "robustness", "compare", "papers")
+OTHER_TARGETS = {"dynamics/power": "direct"}
 
 # Without their suffixes, under the rule that writes them. A table's CSV keeps only `COLUMNS`, and
 # its other forms go too only if the CSV has lost nothing.
@@ -22,26 +24,33 @@ TABLES = {
         "table1 table2 table3 table4 table5 elasticities published reconciliation attrition "
         "cross_section names",
     ),
+    "draw_surfaces": _in("figures", "headline"),
     "draw_diagnostics": _in("tables", "truth"),
     "measure_power": _in("tables", "power"),
     "measure_bias": _in("tables", "bias bias_slopes"),
     "collect_days": ["days"],
     "regress": ["regressions"],
-    "collect_direct": _in("direct", "days regressions short_end"),
-    "write_direct": _in("direct", "findings short_end_slopes fit table4 table5 attrition"),
+    "collect_direct": _in("direct", "days regressions"),
+    "collect_variants": _in("direct", "variants short_end"),
+    "estimate_power": _in("dynamics", "power"),
+    "write_direct": _in(
+        "direct", "findings share headline short_end_slopes fit table4 table5 attrition"
+    ),
     "score_direct": _in("direct", "bias bias_slopes truth"),
-    "dynamics": _in("dynamics", "power elasticities"),
+    "collect_dynamics": _in("dynamics", "elasticities"),
+    "write_dynamics": _in("dynamics", "scores default"),
     "summarise_robustness": _in("robustness", "elasticities lost_days"),
     "summarise_comparison": _in("compare", "errors"),
     "collect_claims": _in("papers", "claims verdicts differences"),
 }
 FIGURES = {
-    "draw_surfaces": _in("figures", "figure1 figure2"),
+    "draw_surfaces": _in("figures", "figure1 figure2 headline"),
     "write_tables": _in("figures", "cross_section"),
     "draw_diagnostics": _in("figures", "parameters errors truth"),
     "measure_power": _in("figures", "power"),
     "measure_bias": _in("figures", "bias"),
-    "write_direct": _in("direct", "figure1 figure2"),
+    "write_direct": _in("direct", "figure1 figure2 headline"),
+    "estimate_power": _in("dynamics", "power"),
     "score_direct": _in("direct", "bias truth"),
     "summarise_robustness": _in("robustness", "elasticities"),
     "summarise_comparison": _in("compare", "errors"),
@@ -62,35 +71,43 @@ FROM_THE_PAPERS = (
 )
 # The direct fit reprices its quotes, so its curves may be shown only as means over many days.
 MEANS_OF_DIRECT_FITS, FEWEST_DAYS = ("direct/figure1", "direct/figure2"), 20
+# Likewise each row of these tables, which has its own count of `days`.
+MEDIANS_OF_QUOTES = ("dynamics/default",)
 
 _LABELS = """
     ticker date status reason flags source table item case kind group specification statistic term
     parameter model fitted_to choice value tenor horizon_days multiple paper exhibit note verdict
-    dividend_source kept on_own_days
+    dividend_source kept on_own_days depends_on by_construction target horizon rival outcome strike
 """
 _COUNTS = """
     count days days_ok days_failed days_both days_flagged days_kept days_moved days_fitted names
     days_without_cds share_kept share_on_tail observations changes_dropped parameters expiries
     parity_expiries effective_parameters rates_age rows_dropped_on_reading cds_used quotes
     cds_dropped_tenor quotes_used quotes_without_vol reprice_refinements reproduced differs
+    share_contradicted days_contradicted days_refitted changes fitted_days
 """
 _ERRORS = """
     vol_rmse cds_rmse_bp short_cds_rmse_bp cds_miss_bp inside_spread noise reprice_call_error
     reprice_survival_error held_out_seen_rmse held_out_vol_rmse held_expiry_seen_rmse
     held_expiry_vol_rmse median_error median_abs_error rmse hazard_scale_mean hazard_scale_max
-    local_vol_mean local_vol_max local_vol_median hazard_median hazard_max
+    local_vol_mean local_vol_max local_vol_median hazard_median hazard_max inside_spread_all
+    spot_ratio model_rmse rival_rmse
 """
 _ESTIMATES = """
     c a sigma nu theta gamma vol true_std a_less_one constant log_strike maturity log_maturity r2
     log_share_log_strike log_share_log_maturity log_hazard_maturity log_hazard_log_maturity mean
     low high p elasticity std_error multiple_used paper_method direct direct_low direct_high
     difference difference_low difference_high short_end_least short_end_most published computed
-    tolerance maturity_true log_maturity_true
+    tolerance maturity_true log_maturity_true default_share least most p_least p_most
+    recovery_least recovery_most tail_least tail_most same_difference same_difference_low
+    same_difference_high f_tail_low f_tail_high tail_power p_value p_value_paper p_value_tenors
+    observed model_at_run model_at_estimate implied bound cds largest_recovery
 """
 COLUMNS = frozenset(
     [
         *f"{_LABELS} {_COUNTS} {_ERRORS} {_ESTIMATES}".split(),
         *("not graded", "not computable"),
+        *(f"elasticity_{tenor}" for tenor in TENORS),
         *(f"dropped_{name}" for name in FILTERS),
     ]
 )
@@ -100,6 +117,8 @@ WITHHELD_COLUMNS = {
     "cds_mean_bp": "is a mean of one day's spreads",
     "recovery": "is the vendor's recovery rate",
     "default_1y": "gives the one-year spread",
+    "value_used": "can give the vendor's recovery rate",
+    "shares": "ties the day's spread to its close",
     "typical_vol": "is close to a quoted volatility",
 }
 _COPIES = "holds copies of the quotes"
@@ -110,6 +129,8 @@ WITHHELD_FILES = {
     "audit.*": "quotes examples of the rows that were dropped",
     "*surfaces.parquet": "gives each day's prices back",
     "direct/forwards.csv": "gives the close and the dividends",
+    "dynamics/puts.csv": "gives a put's ask and a spread for each day",
+    "dynamics/errors.csv": "gives each day's change in the spreads",
     "compare/fits.csv": "has notes on each day's strikes",
     "papers/*/claims.csv": "is part of papers/claims.csv",
     "papers/bayraktar/fits.csv": "gives each day's two-year spread",

@@ -100,7 +100,7 @@ def _account(left_out: list[LeftOut]) -> list[str]:
         "which left_out.csv lists with the reasons."
     ]
     odd = dict.fromkeys(
-        f"  {item.file.partition('/')[0]}/ {STALE}"
+        f"  {item.file.partition('/')[0]}/: some or all of it {STALE}"
         if item.reason == STALE
         else f"  {item.file}{f', column {item.column}' * bool(item.column)}: {item.reason}"
         for item in left_out

@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from jtdvol.analysis.study import FEW_NAMES
+from jtdvol.analysis.intervals import FEW_NAMES
 from jtdvol.errors import InputError
 from jtdvol.share import allowed
 
@@ -24,7 +24,7 @@ LOG_LINE = re.compile(
     r"|(?!error: ).+: [\d,]+ rows of [a-z-]+(, from the cache)?"
     r"|[\d,]+ ticker-days; [\d,]+ rows dropped or merged, as audit.txt explains"
     r"|generated \S+ from seed \d+|\d+ claims, \d+ figures"
-    rf"|\d+ (ok|skipped|failed)(: {_WORDS})?|missing: {_WORDS}"
+    rf"|\d+ [a-z]{_WORDS}|missing: {_WORDS}"
 )
 
 
@@ -56,9 +56,11 @@ def copy_allowed(results: Path, package: Path, page: str) -> Selection:
     for name in sorted(_names(results, results), key=lambda name: not name.endswith(".csv")):
         source, target = results / name, package / name
         stem, _, suffix = name.rpartition(".")
-        folder, reason = name.partition("/")[0], ""
-        if folder in allowed.OPTIONAL and folder not in selection.targets:
+        reason = ""
+        if _target_of(stem or name) in set(allowed.OPTIONAL) - set(selection.targets):
             reason = STALE
+        elif stem in allowed.MEDIANS_OF_QUOTES and _has_thin_row(results / f"{stem}.csv"):
+            reason = f"has a median of fewer than {allowed.FEWEST_DAYS} days' quotes"
         elif stem in tables and suffix == "csv":
             lost = _copy_columns(source, _ready(target), days.exact_columns * (stem == "days"))
             selection.left_out += [LeftOut(name, *pair) for pair in lost.items()]
@@ -103,8 +105,21 @@ def _why_withheld(name: str) -> str | None:
 
 
 def _is_shown(results: Path, target: str, page: str) -> bool:
-    own, main = ({text_of(p) for p in results.glob(f"{f}/*.html")} for f in (target, "tables"))
-    return any(fragment in page for fragment in own - main - {""})
+    def fragments(owner: str) -> set[str]:
+        paths = results.glob(f"{owner}/*.html")
+        return {text_of(path) for path in paths if _target_of(f"{owner}/{path.stem}") == owner}
+
+    return any(fragment in page for fragment in fragments(target) - fragments("tables") - {""})
+
+
+def _target_of(stem: str) -> str:
+    return allowed.OTHER_TARGETS.get(stem, stem.partition("/")[0])
+
+
+def _has_thin_row(table: Path) -> bool:
+    header, *rows = _rows(table)
+    counts = (dict(zip(header, row, strict=True)).get("days", "") for row in rows)
+    return not all(count.isdigit() and int(count) >= allowed.FEWEST_DAYS for count in counts)
 
 
 def text_of(path: Path) -> str:
