@@ -8,21 +8,22 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
-from known_histories import History
+from known_histories import History, as_series
 from known_markets import LARGE, SMALL, random_market
 from scipy.signal import lfilter
 
 from jtdvol import CarrMadanDirect, paper_grid
+from jtdvol.analysis.estimate_power import estimate_power
 from jtdvol.analysis.intervals import mean_interval
 from jtdvol.analysis.measure_power import slope
 from jtdvol.config.analysis import BootstrapSettings
-from jtdvol.csvfile import read_csv
+from jtdvol.csvfile import read_csv, write_csv
 from jtdvol.files import project_root
 
 POWERS = (0.0, -0.75, -1.5, -2.5)
-TO_POWER = (
+TO_VARIANTS = (
     *("ingest", "fit_weibull", "fit_vgssd", "recover", "reprice", "regress", "collect_days"),
-    *("fit_direct", "collect_direct", "vary_direct", "collect_variants", "estimate_power"),
+    *("fit_direct", "collect_direct", "vary_direct", "collect_variants"),
 )
 # A volatile name and a sound one take turns.
 PROFILES = ({"hazard": 0.05, "vol": 0.34}, {"hazard": 0.015, "vol": 0.24})
@@ -31,6 +32,7 @@ PROFILES = ({"hazard": 0.05, "vol": 0.34}, {"hazard": 0.015, "vol": 0.24})
 def run_scripts(raw: Path, results: Path, scripts, **settings) -> Path:
     """The workflow's own scripts, in this process and on one shard."""
     config = {"raw": str(raw), "results": str(results), "shards": 1, **settings}
+    config["ingest"] = {"holidays": "none"}
     (results / "logs").mkdir(parents=True, exist_ok=True)
     for name in scripts:
         log, nothing = [str(results / "logs" / f"{name}.log")], SimpleNamespace()
@@ -40,23 +42,36 @@ def run_scripts(raw: Path, results: Path, scripts, **settings) -> Path:
     return results
 
 
-def study(folder: Path, histories: dict, scripts, option_days: int) -> Path:
-    """`histories` gives each ticker's `History` and seed. The run assumes the paper's p."""
+def study(folder: Path, histories: dict, option_days: int, **settings) -> Path:
+    """`histories` gives each ticker's `History` and seed. The run assumes the paper's p.
+
+    Only the days with options go through the files, since the others' CDS fits would be most of
+    the time and serve nothing here.
+    """
     (raw := folder / "raw").mkdir(parents=True)
+    series = []
     for ticker, (history, seed) in histories.items():
-        for name, table in history.tables(ticker, seed, option_days=option_days).items():
-            table.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
-    return run_scripts(raw, folder / "results", scripts, ingest={"holidays": "none"})
+        tables = history.tables(ticker, seed, option_days=option_days)
+        series.append((ticker, as_series(tables)))
+        for name, table in tables.items():
+            own = table[table.date.isin(tables["options"].date)]
+            own.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
+    results = run_scripts(raw, folder / "results", TO_VARIANTS, **settings)
+    found = estimate_power(series, results / "direct" / "variants.csv", 0.95)
+    write_csv(results / "dynamics" / "power.csv", found.columns, found.to_dict("records"))
+    return results
 
 
 def _estimates(case) -> pd.DataFrame:
     folder, history, paths, first = case
     names = {f"N{n}": (history._replace(**PROFILES[n % 2]), first + n) for n in range(paths)}
-    found = read_csv(study(folder, names, TO_POWER, option_days=3) / "dynamics" / "power.csv")
+    found = read_csv(
+        study(folder, names, 3, direct={"short_end": [], "recovery": []}) / "dynamics" / "power.csv"
+    )
     return found[found.ticker.isin(names)]
 
 
-def power(scratch: Path, paths: int = 40) -> None:
+def power(scratch: Path, paths: int = 32) -> None:
     cases = {f"p = {p:g}": (History(p), paths) for p in POWERS}
     wrong = {"lag": 0.85, "noise": 0.04, "shocks": 0.025, "leverage": -0.5}
     cases |= {
@@ -81,7 +96,8 @@ def power(scratch: Path, paths: int = 40) -> None:
 
 def _verdict(case) -> dict:
     folder, history, seed, option_days = case
-    results = study(folder, {"X": (history, seed)}, [*TO_POWER, "write_direct"], option_days)
+    results = study(folder, {"X": (history, seed)}, option_days)
+    run_scripts(folder / "raw", results, ["write_direct"])
     found = read_csv(results / "direct" / "findings.csv").set_index("item").loc["f_rises"]
     return history._asdict() | found.to_dict()
 

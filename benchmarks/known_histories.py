@@ -13,6 +13,7 @@ from known_markets import SMALL, TENORS, Known
 from scipy.interpolate import RegularGridInterpolator
 
 from jtdvol import CdsLegs, Curve
+from jtdvol.analysis import history
 from jtdvol.data.synthetic.away import as_quoted, credit_path
 
 RATE, RECOVERY = 0.04, 0.4
@@ -89,6 +90,15 @@ class History(NamedTuple):
         return pd.DataFrame({"date": date, "expiry": expiry, "type": kind, **prices})
 
 
+def as_series(tables):
+    """`History.tables`, as the estimate of p reads a name's past."""
+    days = tables["spot"].date.to_numpy().astype("datetime64[D]").astype(int)
+    close, none = tables["spot"].close.to_numpy(), np.zeros(len(days), bool)
+    spreads = np.log(tables["cds"].spread_bp.to_numpy().reshape(len(days), -1) / 1e4)
+    path = history.price_path(days, close, days[1:], np.diff(np.log(close)), history.ANY_SPLIT)
+    return history.History(days, close, path, spreads, none.astype(int), none, none)
+
+
 TIMES = np.linspace(0.03, 3.3, 110) ** 2
 
 
@@ -98,13 +108,11 @@ def _legs(date):
 
 
 @cache
-def _log_hazards(history):
+def _log_hazards(market):
     """The mean hazard up to each of `TIMES`, by the close and the credit shocks, all in logs."""
 
     def mean_hazard(x, y):
-        alive = (
-            history.known(100 * np.exp(x), np.exp(y)).stock(300, 160).survival_curve(11.0)(TIMES)
-        )
+        alive = market.known(100 * np.exp(x), np.exp(y)).stock(300, 160).survival_curve(11.0)(TIMES)
         return np.log(-np.log(np.clip(alive, 1e-12, 1 - 1e-15)) / TIMES)
 
     table = [[mean_hazard(x, y) for y in LOG_CREDITS] for x in LOG_SPOTS]

@@ -1,6 +1,7 @@
 """Estimate p from the way that CDS spreads have moved with the stock."""
 
 from jtdvol.analysis.estimate_power import estimate_power
+from jtdvol.analysis.history import ANY_SPLIT, histories
 from jtdvol.analysis.known_truth import power_caveat
 from jtdvol.engine.job import job
 from jtdvol.exhibits.estimate import estimate_figure, estimate_table
@@ -10,6 +11,7 @@ from jtdvol.exhibits.table import save_table
 with job(snakemake, reads=["raw", "bootstrap"]) as this:
     stem, source = this.results.folder / "dynamics" / "power", this.results.source
     level, caveat = this.config.bootstrap.level, power_caveat(this.config.raw)
-    found = estimate_power(this.results, level)
+    variants = this.results.folder / "direct" / "variants.csv"
+    found = estimate_power(histories(this.results, ANY_SPLIT), variants, level)
     save_table(estimate_table(found, level, caveat), stem, source)
     save_figure(estimate_figure(found), stem, f"{source.line} {caveat}")

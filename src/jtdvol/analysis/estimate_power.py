@@ -4,8 +4,9 @@ The model's come from the sampled days, each fitted at several values of p. They
 long tenors, which depend on σ beyond the quotes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +16,10 @@ from scipy.special import fdtrc
 
 from jtdvol.analysis.collect_variants import ELASTICITIES
 from jtdvol.analysis.cross_section import ALL
-from jtdvol.analysis.history import ANY_SPLIT, TENORS, histories
+from jtdvol.analysis.history import TENORS, History
 from jtdvol.analysis.intervals import FEW_NAMES, cosines, critical, p_value, usual_terms
 from jtdvol.analysis.observed import Observed, observe
 from jtdvol.config.run import PAPER_POWER
-from jtdvol.engine.layout import Results
 from jtdvol.largecsv import read_large_csv
 from jtdvol.models.arrays import Array
 
@@ -34,7 +34,7 @@ COLUMNS = (
 # near zero has an honest interval.
 SEARCHED = np.linspace(-6, 3, 901)
 # The standard error of a model's elasticity, over the elasticity: at once, and more for each year.
-MODEL_ERROR = 0.02 + 0.02 * np.array([*TENORS.values()]) / 12
+MODEL_ERROR = 0.01 + 0.01 * np.array([*TENORS.values()]) / 12
 # No two tenors are taken to agree more closely than this, in elasticity.
 LEAST_ERROR = 0.02
 Row = dict[str, Any]
@@ -92,16 +92,21 @@ class Match(NamedTuple):
     model_error: float
 
 
-def estimate_power(results: Results, level: float) -> pd.DataFrame:
-    """A row for each name and quoted tenor, one for its tenors together, and the same for all."""
+def estimate_power(
+    histories: Iterable[tuple[str, History]], path: Path, level: float
+) -> pd.DataFrame:
+    """A row for each name and quoted tenor, one for its tenors together, and the same for all.
+
+    `path` is direct/variants.csv.
+    """
     kept = ["ticker", "date", "choice", "value", "status", *ELASTICITIES]
     variants = read_large_csv(
-        results.folder / "direct" / "variants.csv",
+        path,
         lambda block: block.loc[block.choice.isin(["as fitted", "p", "tail"]), kept],
         ["ticker", "date", "choice", "status"],
     )
     places, rows, pool = variants.groupby("ticker", observed=True).indices, [], []
-    for ticker, history in histories(results, ANY_SPLIT):
+    for ticker, history in histories:
         observed = observe(history)
         modelled = Modelled.of(variants.iloc[places[ticker]]) if ticker in places else None
         found = list(name_rows(observed, modelled, level))
@@ -184,10 +189,9 @@ class _Tenors:
         statistic = gap / np.maximum(error, 1e-12)
         reach = critical(self.terms, level)
         # The model's elasticity may level off at a very negative p. Above that it rises steadily.
-        rising = slice(np.flatnonzero(np.append(True, np.diff(statistic) <= 0))[-1], None)
-        if not (statistic[rising][0] < 0 and statistic[-1] > reach):
+        high, p, low = (_last_crossing(statistic, value) for value in (reach, 0, -reach))
+        if np.isnan(high + p):
             return {"reason": "the moves of the spread put no bound on p"}, None
-        low, p, high = np.interp([-reach, 0, reach], statistic[rising], SEARCHED[rising], np.nan)
         slope = np.interp(p, SEARCHED, np.gradient(gap, SEARCHED))
         model_error = np.interp(p, SEARCHED, self.errors @ weights) / slope
         paper = p_value(np.interp(PAPER_POWER, SEARCHED, statistic), self.terms)
@@ -206,6 +210,15 @@ class _Tenors:
         variance = self.covariance + shared + LEAST_ERROR**2 * np.eye(count)
         least = np.vecdot(gaps, np.linalg.solve(variance, gaps[..., None])[..., 0]).min()
         return float(fdtrc(count - 1, spare, least * spare / self.terms / (count - 1)))
+
+
+def _last_crossing(statistic: Array, value: float) -> float:
+    """The greatest p at which `statistic` rises through `value`, or NaN."""
+    below = np.flatnonzero(statistic < value)
+    if not below.size or below[-1] == len(statistic) - 1:
+        return np.nan
+    near = slice(below[-1], below[-1] + 2)
+    return float(np.interp(value, statistic[near], SEARCHED[near]))
 
 
 def pooled(names: list[tuple[np.ndarray, Match]], level: float) -> Row:

@@ -46,7 +46,8 @@ if TYPE_CHECKING:
 
 # A survival curve is ruled out if the options fit it worse by this much in log probability.
 WORSE = 5.0
-MOST_RETREATS = 4
+# A move that no σ can fit is halved this often before it is given up.
+MOST_RETREATS = 5
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> list[Variant] | Stopped:
@@ -159,16 +160,15 @@ class _Day:
 
     def _furthest(self, curve: Callable[[float], SurvivalCurve]) -> tuple[float, Dynamics]:
         """How far from 0, as fitted, to 1 the options let `curve` go, and the fit there."""
-        reach, seen = 1.0, {}
-        for _ in range(MOST_RETREATS):
-            if isinstance(found := attempt(self._refit, curve, reach), Stopped):
-                reach /= 2
-                continue
-            dynamics, seen[reach] = found
-            if len(seen) == 3 or (len(seen) == 1 and (seen[reach] <= WORSE or self.contradicted)):
-                return reach, dynamics
-            reach = reach / 2 if len(seen) == 1 else _crossing(seen)
-        raise ModelError("the quotes rule out any move this way")
+        for reach in 0.5 ** np.arange(MOST_RETREATS):
+            if not isinstance(found := attempt(self._refit, curve, reach), Stopped):
+                break
+        else:
+            return 0.0, self.fitted
+        if found[1] <= WORSE or self.contradicted:
+            return reach, found[0]
+        reach = _crossing({reach: found[1], reach / 2: self._refit(curve, reach / 2)[1]})
+        return reach, self._refit(curve, reach)[0]
 
     def _refit(
         self, curve: Callable[[float], SurvivalCurve], reach: float
