@@ -194,8 +194,8 @@ ingest:
   # OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F).
   secids: {}
   # Other names with their tickers: a vendor's ticker, a RED code, a CRSP number (`PERMNO12079`)
-  # or the stem of a Bloomberg CDS ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and CFM
-  # (F).
+  # or the stem of a Bloomberg CDS ticker (`CDAL CDS` or `CDAL` for `CDAL1U5 Curncy`), besides CGM
+  # (GM) and CFM (F).
   identifiers: {}
   # Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`.
   bloomberg_cds: {}
@@ -235,3 +235,5 @@ ingest:
   max_compression_ratio: 200.0
   # The largest unpacked workbook or Bloomberg sheet. These are held in memory whole.
   max_sheet_mb: 500.0
+  # The most columns that a table may have. The default is Excel's own limit.
+  max_columns: 16384

@@ -3,9 +3,9 @@
 import codecs
 import datetime as dt
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_serializer, model_validator
 
 from jtdvol.config.section import Section
 
@@ -33,6 +33,11 @@ LayoutName = Literal[
     "rate-series",
     "par-yields",
     "zero-yields",
+    "sofr-swaps",
+    "plain-dividends",
+    "prices",
+    "prices-and-actions",
+    "surface",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DateEpoch = Literal["excel", "sas", "unix"]
@@ -48,7 +53,17 @@ def _code(text: str) -> str:
     return " ".join(text.upper().split())
 
 
+def _pattern(text: str) -> str:
+    try:
+        re.compile(text)
+    except re.error as error:
+        raise ValueError(f"is not a regular expression: {error}") from None
+    return text
+
+
 Code = Annotated[str, AfterValidator(_code)]
+Pattern = Annotated[str, AfterValidator(_pattern)]
+ColumnName = Annotated[int, Field(ge=1, strict=True)] | str
 
 
 class Units(Section):
@@ -72,8 +87,69 @@ class Units(Section):
     """Strikes."""
 
 
+class Source(Section):
+    """Where a role's values come from. A bare name or number stands for `column`.
+
+    A pattern is a regular expression, and letter case does not count. It gives its group, or
+    several groups joined by hyphens, or else all that it matched.
+    """
+
+    column: ColumnName | None = None
+    """A column, by its name or by its position from 1."""
+    value: str | None = None
+    """One value for every row."""
+    cell: Annotated[str, Field(pattern=r"^[A-Z]{1,4}[1-9]\d*$")] | None = None
+    """A cell above the data, such as B1."""
+    title: Pattern | None = None
+    """A pattern in the nearest title line above each row. Its cells are joined by commas."""
+    name: Pattern | None = None
+    """A pattern in the path of the file, with any member or sheet. The last match counts."""
+    pattern: Pattern | None = None
+    """The part of the text to use."""
+    words: dict[str, str] = Field(default_factory=dict)
+    """The file's own words, each with the usual one: `{Kauf: call, Verkauf: put}`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelled_out(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return {"column": given}
+        # YAML makes numbers and dates of what is meant as the text of a cell.
+        if isinstance(given.get("value"), int | float | dt.date):
+            given = given | {"value": str(given["value"])}
+        if isinstance(words := given.get("words"), dict):
+            given = given | {"words": {str(own): str(usual) for own, usual in words.items()}}
+        return given
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if [self.column, self.value, self.cell, self.title, self.name].count(None) != 4:
+            raise ValueError("give exactly one of column, value, cell, title and name")
+        return self
+
+    @model_serializer
+    def _shortest(self) -> Any:
+        given = {name: value for name, value in self if value not in (None, {})}
+        return self.column if list(given) == ["column"] else given
+
+
+class RowChoice(Section):
+    """Which rows are data. They count from 1, as in an editor."""
+
+    header: int | None = Field(default=None, ge=0)
+    """The row of column names, or 0 if there is none."""
+    first: int | None = Field(default=None, ge=1)
+    """The first row of data."""
+    last: int | None = Field(default=None, ge=1)
+    """The last row of data."""
+    skip: tuple[Pattern, ...] = ()
+    """Patterns that mark a row as no data. Its cells are joined by commas."""
+    where: dict[ColumnName, Pattern] = Field(default_factory=dict)
+    """Columns, each with a pattern that the whole cell must match for the row to be read."""
+
+
 class FileOverride(Section):
-    """What a file does not say about itself."""
+    """A file's map, or the part of it that the file does not show. `jtdvol check` prints maps."""
 
     ignore: bool = False
     """Do not read the file."""
@@ -82,6 +158,15 @@ class FileOverride(Section):
     columns: dict[str, str] = Field(default_factory=dict)
     """The file's own column names, each with the layout's name for it: `{Kurs: close}`.
     A column may also be given a Bloomberg security, or the name `unused`."""
+    rows: RowChoice = RowChoice()
+    """Which rows are data."""
+    roles: dict[str, Source] = Field(default_factory=dict)
+    """Where each of the layout's roles comes from: `{bid: Geld, expiry: {name: '\\d{8}'}}`."""
+    parts: tuple[dict[str, Source], ...] = ()
+    """Tables that stand side by side, each with the roles that it does not share."""
+    unused: tuple[ColumnName, ...] | None = None
+    """Columns that are not read. With this, a layout and roles, the map is taken as whole, and
+    no other column or title is given a role."""
     units: Units = Units()
     """The units of its numbers."""
     date_order: DateOrder | None = None
@@ -97,6 +182,8 @@ class FileOverride(Section):
     """The ticker of a file that names none."""
     date: dt.date | None = None
     """The quote date of a file that has none."""
+    expiry: dt.date | None = None
+    """The expiry of a chain that has none."""
     coupon_bp: float | None = Field(default=None, gt=0)
     """The running coupon of fixed-coupon CDS quotes that give none."""
     field: Code | None = None
@@ -125,8 +212,8 @@ class IngestSettings(Section):
     """OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F)."""
     identifiers: dict[Code, Code] = Field(default_factory=dict)
     """Other names with their tickers: a vendor's ticker, a RED code, a CRSP number (`PERMNO12079`)
-    or the stem of a Bloomberg CDS ticker (`CDAL` for `CDAL1U5 Curncy`), besides CGM (GM) and
-    CFM (F)."""
+    or the stem of a Bloomberg CDS ticker (`CDAL CDS` or `CDAL` for `CDAL1U5 Curncy`), besides CGM
+    (GM) and CFM (F)."""
     bloomberg_cds: dict[Code, Code] = Field(default_factory=dict)
     """Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`."""
     files: dict[str, FileOverride] = Field(default_factory=dict)
@@ -165,6 +252,8 @@ class IngestSettings(Section):
     """The most that a compressed file may grow by, once it passes 32 MB unpacked."""
     max_sheet_mb: float = Field(default=500.0, gt=0)
     """The largest unpacked workbook or Bloomberg sheet. These are held in memory whole."""
+    max_columns: int = Field(default=16_384, ge=1)
+    """The most columns that a table may have. The default is Excel's own limit."""
 
     @field_validator("bloomberg_cds")
     @classmethod

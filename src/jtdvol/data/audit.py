@@ -8,6 +8,8 @@ from jtdvol.data.overrides import printable
 
 FORMAT_VERSION = 1
 LISTED = 200
+MAPS = "Maps, as config that can be edited and passed back"
+UNSAVED = ("tried", "maps", "distinct_maps")
 
 
 @dataclass
@@ -28,9 +30,16 @@ class Audit:
     """One line for each fault that would stop a run."""
     suggested_config: str = ""
     """One line that holds the overrides of all the errors."""
+    tried: bool = False
+    """The days were tried as a run would take them, and `complete` counts none that it skips."""
+    maps: str = ""
+    """From `check` alone: a config with every map, and some rows of each in comments. Not saved."""
+    distinct_maps: str = ""
+    """The same, with one of each set of sheets that have the same map."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION, **asdict(self)}
+        saved = {name: value for name, value in asdict(self).items() if name not in UNSAVED}
+        return {"format_version": FORMAT_VERSION, **saved}
 
     def text(self) -> str:
         sheets = [
@@ -49,9 +58,11 @@ class Audit:
         ]
         tables = [(name, n["read"], n["kept"]) for name, n in self.tables.items()]
         dropped = [(d["table"], d["rows"], d["reason"], d["examples"][0]) for d in self.dropped]
-        covered = ("ticker", "first", "last", *(c.removeprefix("with_") for c in counts))
+        covered = ("ticker", "first", "last", *(c.removeprefix("with_") for c in counts[:-1]))
+        covered += ("complete" if self.tried else "all four",)
         sections = {
             "Files": _table(("file", "layout", "rows", "read as"), sheets),
+            MAPS: self.distinct_maps.splitlines(),
             "Ignored": [f"{item['path']}: {item['reason']}" for item in self.ignored],
             "Coverage, in days": _table(covered, coverage),
             "Sources, in days": _table(("ticker", "options", "cds", "dividends"), sources),
@@ -67,10 +78,8 @@ class Audit:
 
 def _section(title: str, lines: Sequence[str]) -> str:
     if len(lines) > LISTED and title != "Errors":
-        lines = [
-            *lines[:LISTED],
-            f"and {len(lines) - LISTED:,} more, which a run's audit.json lists",
-        ]
+        rest = "lines, which --maps prints" if title == MAPS else "which a run's audit.json lists"
+        lines = [*lines[:LISTED], f"and {len(lines) - LISTED:,} more, {rest}"]
     return "".join([f"{title}\n", *(f"  {printable(line)}\n" for line in lines)])
 
 

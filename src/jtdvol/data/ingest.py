@@ -18,6 +18,7 @@ from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.writer import Writer
 from jtdvol.data.origin import SYNTHETIC_MARK, walk
 from jtdvol.data.overrides import Unreadable, printable
+from jtdvol.data.readers import show
 from jtdvol.data.readers.file import Task
 from jtdvol.data.readers.folder import FolderReader
 from jtdvol.data.readers.harvest import HarvestCache
@@ -99,9 +100,12 @@ def check(
     selection, names = _selection(tickers, start, end), walk(raw)
     settings = _for_files(settings, names)
     with tempfile.TemporaryDirectory(prefix="jtdvol-check-") as scratch:
-        run = _Run(Task(raw, settings, selection, Path(scratch), None), _silent, persist=True)
+        task = Task(raw, settings, selection, Path(scratch), None, shows_maps=True)
+        run = _Run(task, _silent, persist=True)
         run.reader.read(names, cores=1)
         run.assemble()
+    section, maps = run.reader.overrides.section(), run.reader.maps
+    run.audit.maps, run.audit.distinct_maps = show.config(section, maps), show.summary(maps)
     return run.audit
 
 
@@ -168,12 +172,19 @@ class _Run:
                 f"CRSP stocks without a ticker ({len(permnos):,}) are named like {permnos[0]}, so "
                 f"no quotes join them. Export them with TICKER, or name them: {line}"
             )
-        if stems := sorted(names.stems):
-            line = self.reader.overrides.line({"identifiers": dict.fromkeys(stems[:3], "TICKER")})
+        if coded := self._job.collector.coded:
+            line = self.reader.overrides.line({"identifiers": dict.fromkeys(coded[:3], "TICKER")})
             audit.notes.append(
-                f"Bloomberg CDS without a ticker ({len(stems):,}) are named like {stems[0]}, so no "
-                f"options join them. Name them: {line}"
+                f"CDS without a ticker ({len(coded):,}) are named like {coded[0]}, so no options "
+                f"join them. Name them: {line}"
             )
+        if not any(entry["with_cds"] for entry in audit.coverage):
+            for entry in audit.dropped:
+                value, _, setting = entry["reason"].partition(" is not among ")
+                if entry["table"] == "cds" and setting:
+                    listed = [*getattr(self._job.settings, setting), value]
+                    line = self.reader.overrides.line({setting: listed})
+                    audit.notes.append(f"No CDS curve is left. To use those of {value}: {line}")
         if not audit.coverage and not audit.errors:
             self.reader.report([Unreadable(str(self._raw), self._no_quotes())])
 

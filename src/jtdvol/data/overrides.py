@@ -47,8 +47,24 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def flow(value: Any) -> str:
+    """`value` as one line of YAML."""
+    import yaml
+
+    listed = yaml.safe_dump(
+        [value], default_flow_style=True, sort_keys=False, width=sys.maxsize, allow_unicode=True
+    )
+    return listed.strip()[1:-1]
+
+
 def for_file(name: str, **fields: Any) -> Patch:
     return {"files": {name: fields}}
+
+
+def with_override(fields: Patch, later: Patch) -> Patch:
+    """A file's overrides with `later` ones laid over them. A role's source is replaced whole."""
+    roles = fields.get("roles", {}) | later.get("roles", {})
+    return merged(fields, later) | ({"roles": roles} if roles else {})
 
 
 def _leaves(patch: Patch, *path: str) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -79,7 +95,7 @@ class Overrides:
             path = key.removeprefix("./").rstrip("/")
             if any(holder == path or fnmatchcase(holder, path) for holder in holders):
                 self._used.add(key)
-                fields = merged(fields, override.model_dump(exclude_defaults=True))
+                fields = with_override(fields, override.model_dump(exclude_defaults=True))
         override = FileOverride(**fields)
         self.given[name] = override.model_dump_json(exclude_defaults=True)
         return override
@@ -89,24 +105,19 @@ class Overrides:
         inside = tuple(f"{name}/" for name in unopened)
         return [k for k in self._settings.files if k not in self._used and not k.startswith(inside)]
 
+    def section(self) -> Patch:
+        """What the config's `ingest:` section sets, as plain values."""
+        current = self._settings.model_dump(mode="json", exclude_defaults=True)
+        if "secids" in current:
+            current["secids"] = dict(self._settings.secids)
+        return current
+
     def line(self, patch: Patch) -> str:
         """The whole section with `patch` applied, since YAML keeps only one `ingest:` key.
 
         An open choice reads `a or b`, which the config refuses until it is edited.
         """
-        import yaml
-
-        current = self._settings.model_dump(mode="json", exclude_defaults=True)
-        if "secids" in current:
-            current["secids"] = dict(self._settings.secids)
-        section = yaml.safe_dump(
-            merged(current, _decided(patch, " or ".join)),
-            default_flow_style=True,
-            sort_keys=False,
-            width=sys.maxsize,
-            allow_unicode=True,
-        )
-        return f"ingest: {section.strip()}"
+        return f"ingest: {flow(merged(self.section(), _decided(patch, ' or '.join)))}"
 
     def explain(self, error: InputError) -> str:
         if not isinstance(error, Unreadable) or not (patch := error.patch):

@@ -30,6 +30,13 @@ BATCH_DAYS = 20_000
 NO_TICKER = -1
 NOT_SELECTED = "ticker not selected"
 SPILLED = (OPTIONS, CDS, FORWARDS)
+# Ends a vendor's code for a firm, so that it joins no ticker of that spelling, and sorts beside it.
+CODED = "\x01"
+SAMPLE_ROWS = 3
+
+
+def bare(name: str) -> str:
+    return name.removesuffix(CODED)
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,8 @@ class Collector:
         self._skipped = [number(date) for date in settings.skip_dates]
         self.curves: dict[int, str] = {}
         """A description of each rank of CDS curve."""
+        self.samples: dict[tuple[int, str], Rows] = {}
+        """The first rows that each sheet gave to each table."""
         # How long before the period a row can still matter. Closes serve returns and splits.
         self._reach = {
             "rates": settings.rate_carry_days,
@@ -65,13 +74,26 @@ class Collector:
     @property
     def tickers(self) -> list[str]:
         """In order of name, which is how the rows that are handed back number them."""
-        return sorted(self._numbers)
+        return list(map(self._shown, sorted(self._numbers)))
+
+    @property
+    def coded(self) -> list[str]:
+        """The tickers that are only a vendor's code for a firm."""
+        return [self._shown(name) for name in sorted(self._numbers) if name.endswith(CODED)]
+
+    def ticker(self, number: int) -> str:
+        """The name that the method `number` gave this number."""
+        return bare(list(self._numbers)[number])
+
+    def _shown(self, name: str) -> str:
+        return name.replace(CODED, " CDS" if bare(name) in self._numbers else "")
 
     def chosen(self, table: Table, sheet: int, lines: Ints, tickers: Ints) -> Mask:
         """Which rows are not known to be of an unselected name. The others are counted."""
         if self.selection.tickers is None or table is canonical.RATES:
             return np.ones(len(lines), np.bool_)
-        numbers = [self._numbers[name] for name in self.selection.tickers if name in self._numbers]
+        names = [name + end for name in self.selection.tickers for end in ("", CODED)]
+        numbers = [self._numbers[name] for name in names if name in self._numbers]
         keep = np.isin(tickers, [*numbers, NO_TICKER])
         self._ledger.skip(table.name, NOT_SELECTED, sheet, lines[~keep])
         return keep
@@ -96,7 +118,9 @@ class Collector:
         if not len(rows):
             return
         validate(table, rows, self._ledger)
-        self._ledger.read(table.name, int(rows["sheet"][0]), len(rows))
+        self._ledger.read(table.name, sheet := int(rows["sheet"][0]), len(rows))
+        if len(seen := self.samples.get((sheet, table.name), rows[:0])) < SAMPLE_ROWS:
+            self.samples[sheet, table.name] = canonical.concatenate(table, [seen, rows[:2]])
         # Only a sheet with a fault passes on rows without a ticker, and all its rows are void.
         if rows["ticker"].min() != NO_TICKER:
             self._hold(table, rows)
@@ -169,7 +193,7 @@ class Collector:
 
     def _places(self) -> NDArray[np.int64]:
         """Each ticker number's place in order of name. The last entry serves NO_TICKER."""
-        place = {name: index for index, name in enumerate(self.tickers)}
+        place = {name: index for index, name in enumerate(sorted(self._numbers))}
         return np.array([*(place[name] for name in self._numbers), 0])
 
     @staticmethod

@@ -37,6 +37,7 @@ class Coverage:
             },
             "options but no close": (days.options.sizes > 0) & ~close,
             "no zero curve": ~rates,
+            "a zero curve that starts beyond one year": days.first_rate_days > 366,
             "options but no dividend information (the yield is zero)": options & (source == "none"),
         }
         self._carried["zero curve"] += int((days.rates_age > 0).sum())

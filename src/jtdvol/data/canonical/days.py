@@ -73,6 +73,7 @@ class Days:
         first = rates.keys.searchsorted(dated - self.rates_age)
         self.rate_rows: tuple[Ints, Ints] = np.where(last < 0, 0, first), last + 1
         """Each day's first row in the table of rates, and the one after its last."""
+        self.first_rate_days = rates.values("days", np.where(last < 0, -1, first))
 
     def _rates(self, day: int) -> Curve | None:
         rows = self._history.rates.rows[self.rate_rows[0][day] : self.rate_rows[1][day]]

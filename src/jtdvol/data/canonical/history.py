@@ -10,6 +10,7 @@ from jtdvol.data.canonical.collector import Collector
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import CONFLICT, settle
 from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, keys_of, starts_of
+from jtdvol.data.canonical.splits import undo_splits
 from jtdvol.data.canonical.strip import stripped
 from jtdvol.data.cells.dates import as_date
 from jtdvol.models.arrays import Array
@@ -17,7 +18,7 @@ from jtdvol.models.arrays import Array
 LONGEST_GAP = 7
 # A 3-for-2 split moves the log price by 0.405.
 SPLIT_LIKE = 0.38
-INTRADAY_RANGE = 0.01
+INTRADAY_RANGE, SOURCES_APART = 0.01, 0.02
 
 
 class Series:
@@ -30,6 +31,22 @@ class Series:
         ledger.kept[table.name] += len(self.rows)
         self.keys = keys_of(self.rows)
         self.conflicts = keys_of(dropped)[dropped["reason"] == ledger.code(CONFLICT)]
+        if table is canonical.CLOSES:
+            self._compare(
+                dropped.compress(dropped["reason"] == ledger.code(table.superseded)), ledger
+            )
+
+    def _compare(self, others: Rows, ledger: Ledger) -> None:
+        """Note the closes that differ from those of the source that is preferred to them."""
+        index = self.latest(keys_of(others), 0)[0]
+        apart = np.abs(others["close"] / self.values("close", index) - 1) > SOURCES_APART
+        if apart.any():
+            used, other = self.rows[index[apart][0]], others[apart][0]
+            ledger.note(
+                f"Ticker-days on which sources of closes differ by over {SOURCES_APART:.0%}: "
+                f"{len(np.unique(index[apart])):,}. For example, {ledger.place(used)} is used, "
+                f"and {ledger.place(other)} is not."
+            )
 
     def latest(self, keys: NDArray[np.int64], within: int) -> tuple[Ints, Ints]:
         """For each day, its last row at most `within` days old (or -1), and that row's age."""
@@ -54,7 +71,7 @@ class History:
     def __init__(self, collector: Collector, ledger: Ledger) -> None:
         closes, payments = collector.whole(canonical.CLOSES), collector.whole(canonical.DIVIDENDS)
         _steady(closes)
-        _undo_splits(closes, payments)
+        undo_splits(closes, payments, ledger)
         _number(payments)
         self.closes = Series(canonical.CLOSES, closes, ledger)
         self.yields = Series(canonical.YIELDS, collector.whole(canonical.YIELDS), ledger)
@@ -108,29 +125,15 @@ def _number(payments: Rows) -> None:
             payments["number"][own] = np.unique(pairs, axis=1, return_inverse=True)[1].ravel()
 
 
-def _undo_splits(closes: Rows, payments: Rows) -> None:
-    """Yahoo divides closes and dividends by every later split. Strikes are as they were quoted."""
-    splits = payments[(payments["kind"] == canonical.SPLIT) & (payments["rank"] == canonical.YAHOO)]
-    events = sorted(set(splits[["sheet", "ticker", "date", "factor"]].tolist()))
-    for rows, name in ((closes, "close"), (payments, "amount")) if events else ():
-        owners = canonical.day_keys(rows["sheet"], rows["ticker"])
-        order = np.argsort(owners, kind="stable")
-        owners = owners[order]
-        for sheet, ticker, date, factor in events:
-            owner = canonical.day_keys(np.array(sheet), np.array(ticker))
-            own = order[owners.searchsorted(owner) : owners.searchsorted(owner, "right")]
-            before = own[rows["date"][own] < date]
-            rows[name][before] *= factor
-            if rows is closes:
-                rows["factor"][before] /= factor
-
-
 def _steady(closes: Rows) -> None:
     """Give the stock prices beside a day's options their median, if they lie within 1%."""
     beside = np.flatnonzero((closes["rank"] == BESIDE_OPTIONS) & (closes["reason"] == 0))
     keys = keys_of(closes)[beside]
     order = np.argsort(keys, kind="stable")
     for day in np.split(beside[order], starts_of(keys[order])[1:]):
+        # Of several snapshots only the last counts.
+        times = closes["time"][day]
+        day = day[(times == 0) | (times == times.max(initial=0))]
         prices = np.unique(closes["close"][day])
         if len(prices) > 1 and prices[-1] <= prices[0] * (1 + INTRADAY_RANGE):
             closes["close"][day] = np.median(prices)

@@ -3,11 +3,22 @@
 import numpy as np
 
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import FAMILY_BITS, Rows, Table, concatenate, keys_of, starts_of
+from jtdvol.data.canonical.rows import (
+    FAMILY_BITS,
+    RATES,
+    Rows,
+    Table,
+    concatenate,
+    keys_of,
+    starts_of,
+)
 
 DUPLICATE = "duplicate, merged"
 CONFLICT = "conflicts with another row"
 OTHER_INSTRUMENT = "another instrument of the maturity is preferred"
+EARLIER = "from an earlier snapshot of the day"
+# A curve of rates needs a maturity within the first, and one beyond the second, in days.
+SHORT_END, LONG_END = 183, 360
 
 
 def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
@@ -22,7 +33,12 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     rows = rows.take(valid[np.lexsort([*order, keys_of(rows)[valid]])])
     days = keys_of(rows)
     starts = _quote_starts(table, rows, days)
-    ledger.mark(rows, _superseded(days, rows["rank"], starts, table.enough), table.superseded)
+    ledger.mark(rows, _superseded(table, rows, days, starts), table.superseded)
+    if len(starts) < len(rows) and rows["time"].any():
+        ledger.mark(rows, others := _earlier(rows, days, starts), EARLIER)
+        invalid = concatenate(table, [invalid, rows.compress(others)])
+        rows, days = rows.compress(~others), days[~others]
+        starts = _quote_starts(table, rows, days)
     if len(starts) < len(rows) and "instrument" in table.extras:
         best = np.minimum.reduceat(rows["instrument"], starts)
         others = rows["instrument"] > np.repeat(best, np.diff(starts, append=len(rows)))
@@ -45,10 +61,19 @@ def _quote_starts(table: Table, rows: Rows, days: np.ndarray) -> np.ndarray:
     return starts_of(days, rows["rank"], *(rows[name] for name in table.keys))
 
 
-def _superseded(days: np.ndarray, rank: np.ndarray, quotes: np.ndarray, enough: int) -> np.ndarray:
+def _earlier(rows: Rows, days: np.ndarray, quotes: np.ndarray) -> np.ndarray:
+    """The rows of a day's source that are no later than one whose quote was given again."""
+    time, sources = rows["time"], starts_of(days, rows["rank"])
+    latest = np.repeat(np.maximum.reduceat(time, quotes), np.diff(quotes, append=len(rows)))
+    cutoff = np.maximum.reduceat(np.where(time < latest, time, 0), sources)
+    return (time > 0) & (time <= np.repeat(cutoff, np.diff(sources, append=len(rows))))
+
+
+def _superseded(table: Table, rows: Rows, days: np.ndarray, quotes: np.ndarray) -> np.ndarray:
     """The rows not from their day's best source. `quotes` holds each distinct quote's first row."""
     if not len(days):
         return np.zeros(0, np.bool_)
+    rank, enough = rows["rank"], table.enough
     sources = starts_of(days, rank)
     sizes = np.diff(quotes.searchsorted(sources), append=len(quotes))
     thin = sizes < enough
@@ -57,6 +82,12 @@ def _superseded(days: np.ndarray, rank: np.ndarray, quotes: np.ndarray, enough: 
         fullest = np.maximum.reduceat(sizes, families)
         fullest = np.repeat(fullest, np.diff(families, append=len(sizes)))
         thin |= (2 * sizes < fullest) & (fullest >= enough)
+    if table is RATES:
+        first, last = (f.reduceat(rows["days"], sources) for f in (np.minimum, np.maximum))
+        # A curve that starts at one year is better than a lone short rate, unless that is the
+        # user's own, and both are better than one that starts later.
+        short = (last < LONG_END) & (rank[sources] > 0)
+        thin = np.select([first > 366, short, first > SHORT_END], [3, 2, 1], 0)
     order = np.lexsort([thin, days[sources]])  # stable, so rank decides among equals
     beaten = np.ones(len(sources), np.bool_)
     beaten[order[starts_of(days[sources])]] = False

@@ -12,7 +12,8 @@ Ints = NDArray[np.integer[Any]]
 
 COMMON = [
     ("rank", np.int64),  # Of several sources for one day, the lowest rank is used.
-    ("line", np.int64),
+    ("line", np.uint32),
+    ("time", np.float32),  # Orders the snapshots of one day; 0 if the row shows none.
     ("ticker", np.int32),
     ("date", np.int32),
     ("sheet", np.int32),
@@ -65,7 +66,8 @@ CDS = Table(
 FORWARDS = Table("forwards", ("days", "am"), ("forward",))
 CLOSES = Table("closes", (), ("close", "factor", "total_return"))
 YIELDS = Table("yields", (), ("dividend_yield",))
-# `par` is 1 for the yield of a semiannual bond or swap, and 0 for a continuous zero rate.
+# `par` is 0 for a continuous zero rate. For a yield or a swap rate it is the payments a year.
+ANNUAL, SEMIANNUAL = 1, 2
 RATES = Table("rates", ("days",), ("rate",), extras=("instrument", "par"))
 # Dated by ex-date. `known` is the first day on which the row could be known. `serial` is the
 # vendor's number for the payment, or 0, and `number` tells apart those of one day and kind.
@@ -77,7 +79,9 @@ TABLES = (OPTIONS, CDS, CLOSES, RATES, FORWARDS, DIVIDENDS, YIELDS)
 REGULAR, SPECIAL, SPLIT = 1.0, 2.0, 3.0
 # Ranks of closes and dividends. The plain layout and OptionMetrics have 0, and Bloomberg's start
 # at BLOOMBERG. A price beside each option may move between rows, but is never adjusted.
-CRSP, CRSP_DAILY, BLOOMBERG, YAHOO, BESIDE_OPTIONS, YAHOO_ADJUSTED = 1, 2, 3, 50, 100, 101
+CRSP, CRSP_DAILY, BLOOMBERG, ACTIONS, YAHOO, BESIDE_OPTIONS = 1, 2, 3, 40, 50, 100
+# These may be adjusted, or are a stock's closes only by a guess or by the config's word.
+UNNAMED_SECURITY, YAHOO_ADJUSTED, UNKNOWN_PRICES = 101, 103, 104
 # CDS curves whose ranks agree above this many bits are of one family, and may stand in for one
 # another when one has far more tenors.
 FAMILY_BITS = 32

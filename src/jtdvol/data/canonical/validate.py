@@ -29,6 +29,11 @@ def _option_cells(rows: Rows) -> BadCells:
     for name in ("bid", "ask", "price"):
         yield name, _outside(rows[name], 0, 1e15), "negative or infinite price"
     yield "price", rows["price"] == 0, "a last price of zero"
+    yield "price", (rows["call"] == 0) & (rows["price"] > rows["strike"]), "a put above its strike"
+    # Outside trading hours Yahoo shows 0 and 0, and a volatility that it makes of them.
+    unquoted = (rows["bid"] == 0) & (rows["ask"] == 0) & (rows["price"] > 0)
+    for name in ("bid", "ask", "implied_vol"):
+        yield name, unquoted & ~np.isnan(rows[name]), "a bid and an ask of zero beside a last price"
     for name in ("volume", "open_interest"):
         yield name, _outside(rows[name], 0, 1e15), "negative or infinite volume or open interest"
 

@@ -53,6 +53,10 @@ class Column:
         texts = encoded.dictionary.cast(pa.string()).to_pylist()
         return [clean(text or "") for text in texts], to_numpy(encoded.indices, np.int32)
 
+    @cached_property
+    def blank(self) -> NDArray[np.bool_]:
+        return self.map(lambda text: not text, np.bool_)
+
     def each(self, parse: Callable[[str], Any]) -> list[Any]:
         """`parse` of each distinct text."""
         values = []
@@ -80,8 +84,17 @@ class Column:
 
         return self.map(parse, np.float64)
 
+    def refuse(self, mask: NDArray[np.bool_], cause: str, **fix: Any) -> Unreadable:
+        """The fault of the first of the masked cells."""
+        texts, codes = self.distinct
+        return self.fault(texts[codes[np.argmax(mask)]], BadCell(cause, **fix))
+
     def take(self, indices: NDArray[np.int64]) -> "Column":
         return replace(self, cells=self.cells.take(from_numpy(indices)), lines=self.lines[indices])
+
+    def rewritten(self, rewrite: Callable[[str], str]) -> "Column":
+        cells = from_strings(self.each(rewrite)).take(from_numpy(self.distinct[1]))
+        return replace(self, cells=cells)
 
     def without(self, mask: NDArray[np.bool_]) -> "Column":
         """The column with the masked cells empty."""

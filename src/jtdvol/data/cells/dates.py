@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Iterable
 from itertools import chain
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +25,15 @@ MONTHS = (
     *("august", "september", "october", "november", "december"),
 )
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-TIME = re.compile(r"[t :]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|e[sd]?t|[-+]\d\d:?\d\d)?$")
+CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[ec][sd]?t|[-+]\d\d:?\d\d)?$"
+TIME = re.compile(rf"(?:^|[t :]){CLOCK}")
+# Seconds since 1970, or thousandths, millionths or billionths of them. A double is written with a
+# small e, and a spreadsheet's 1.71E+12 has lost its hours.
+STAMP = re.compile(r"\d{9,19}(\.\d*)?|\d(\.\d+)?e\+?\d\d?")
+STAMP_SECONDS = (631_152_000, 4_102_444_800)  # 1990 to 2100
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
-NUMERIC = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d?)")
-YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/. ]+(?P<m>\d\d?|[a-z]{3,9})[-/. ]+(?P<d>\d\d?)")
+NUMERIC = re.compile(r"(\d\d?)[-/._ ]+(\d\d?)[-/._ ]+(\d{4}|\d\d?)")
+YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/._ ]+(?P<m>\d\d?|[a-z]{3,9})[-/._ ]+(?P<d>\d\d?)")
 COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(\.0*)?")
 DAY_MONTH = re.compile(r"(?P<d>\d\d?)[-/. ]*(?P<m>[a-z]{3,9})[-/., ]*(?P<y>\d{4}|\d\d)")
 MONTH_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)[-/., ]+(?P<y>\d{4}|\d\d)")
@@ -74,6 +80,32 @@ def parse(text: str, order: str | None) -> int | None:
     return None
 
 
+def stamp(text: str) -> dt.datetime | None:
+    """The time in New York of a count since 1970. Midnight in Greenwich stands for a bare date."""
+    for scale in (1, 1e3, 1e6, 1e9) if STAMP.fullmatch(text) else ():
+        if STAMP_SECONDS[0] <= (seconds := float(text) / scale) < STAMP_SECONDS[1]:
+            zone = ZoneInfo("America/New_York") if seconds % 86_400 else dt.UTC
+            return dt.datetime.fromtimestamp(seconds, zone)
+    return None
+
+
+def time_of_day(text: str) -> float:
+    """The hours since midnight that a cell shows, or 0."""
+    if moment := stamp(text):
+        return moment.hour + moment.minute / 60 + moment.second / 3600
+    if not (found := TIME.search(text.lower())):
+        return 0.0
+    hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
+    return hour + int(found[2]) / 60 + float(found[3] or 0) / 3600
+
+
+def readings(text: str) -> set[int]:
+    """Each date that `text` may be."""
+    if moment := stamp(text):
+        return {number(moment.date())}
+    return {days for order in ("dmy", "mdy") if (days := parse(text, order)) is not None}
+
+
 def is_date(text: str) -> bool:
     return any(parse(text, order) is not None for order in ("dmy", "mdy"))
 
@@ -86,7 +118,8 @@ def is_written_date(text: str) -> bool:
 class DateReader:
     """Reads one column, chunk after chunk, in one order of day and month and from one epoch.
 
-    `native` is the epoch of the program that wrote the file, if that is known.
+    `native` is the epoch of the program that wrote the file, if that is known. `elsewhere` gives
+    the dates of the sheet's other columns, which may show the order where this one does not.
     """
 
     def __init__(
@@ -95,24 +128,32 @@ class DateReader:
         epoch: str | None,
         native: str | None,
         whole_column: Callable[[], Iterable[Column]],
+        elsewhere: Callable[[], Iterable[str]],
     ) -> None:
         self.order, self.epoch = order, epoch
-        self._native, self._whole_column = native, whole_column
+        self._native, self._whole_column, self._elsewhere = native, whole_column, elsewhere
         self._authority = "date_order says" if order else "this column has"
         self._known: dict[str, int] = {}
+        self._last: tuple[Column, NDArray[np.int32]] | None = None
 
     def read(self, column: Column) -> NDArray[np.int32]:
+        if self._last and self._last[0] is column:
+            return self._last[1]
         new = [text for text in column.distinct[0] if text not in self._known]
         if numeric := _numeric(new):
             _refuse_swapped(column, numeric)
             self.order = self.order or self._settle(column, numeric)
         if not self.epoch and (serials := _serials(new)):
             self.epoch = self._settle_epoch(column, serials)
-        return column.map(self._parse, np.int32)
+        self._last = column, column.map(self._parse, np.int32)
+        return self._last[1]
 
     def _parse(self, text: str) -> int:
         if text not in self._known:
-            days = NO_DATE if is_missing(text) else parse(text, self.order)
+            undated = is_missing(text) or TIME.fullmatch(text.lower())
+            days = NO_DATE if undated else parse(text, self.order)
+            if days is None and (moment := stamp(text)):
+                days = number(moment.date())
             if self.epoch and (serial := SERIAL.fullmatch(text)):
                 days = number(EPOCHS[self.epoch]) + int(serial[1])
                 days = days if 1960 <= as_date(days).year < 2100 else None
@@ -150,6 +191,10 @@ class DateReader:
         differing = [t for t in seen if len({parse(t, order) for order in orders}) > 1]
         if len({tuple(parse(text, order) for text in texts) for order in orders}) == 1:
             return orders[0]
+        alike = [text for text in _numeric(self._elsewhere()) if _shape(text) == _shape(seen[0])]
+        shown = [o for o in orders if alike and all(parse(text, o) is not None for text in alike)]
+        if len(shown) == 1:
+            return shown[0]
         choices = " or the ".join(f"{ORDERS[order]} ({order})" for order in orders)
         choice = Choice({order: f"the {ORDERS[order]}" for order in orders})
         cause = BadCell(f"may have the {choices}; say which", date_order=choice)
@@ -162,22 +207,32 @@ def _serials(texts: Iterable[str]) -> dict[str, int]:
     return {one[0]: int(one[1]) for one in found if 10_000 <= int(one[1]) < EXCEL_SERIALS.stop}
 
 
+def is_numeric(text: str) -> bool:
+    """Whether a date is written like 01/02/07, and so needs an order."""
+    return bool(NUMERIC.fullmatch(_bare(text)))
+
+
 def _numeric(texts: Iterable[str]) -> list[str]:
-    return [text for text in texts if NUMERIC.fullmatch(_bare(text))]
+    return list(filter(is_numeric, texts))
+
+
+def _shape(text: str) -> str:
+    """The separators of a date, and whether its year is in full. One program writes one shape."""
+    return re.sub(r"\d\d?", "9", _bare(text))
 
 
 def _possible(texts: list[str]) -> list[str]:
     """The orders that read the most texts. The rest are then refused one by one."""
-    readings = {
+    read = {
         order: [days for text in set(texts) if (days := parse(text, order)) is not None]
         for order in ORDERS
     }
-    most = max(len(readings["dmy"]), len(readings["mdy"]))
-    orders = [order for order in ("dmy", "mdy") if len(readings[order]) == most]
+    most = max(len(read["dmy"]), len(read["mdy"]))
+    orders = [order for order in ("dmy", "mdy") if len(read[order]) == most]
     if not most:
         return ["dmy"]
     # 14/08/29 ends in its year, unless the column is tighter in time when it starts with it.
-    spans = {order: np.ptp(days) for order, days in readings.items() if len(days) >= most}
+    spans = {order: np.ptp(days) for order, days in read.items() if len(days) >= most}
     if "ymd" in spans and spans["ymd"] < min(spans[order] for order in orders):
         orders.append("ymd")
     return orders

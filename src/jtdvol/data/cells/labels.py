@@ -5,13 +5,14 @@ from functools import cache, lru_cache
 
 UNITS = "%|percent|bps?|basis points|years?|yrs|months?"
 UNIT = re.compile(rf" ?[(\[](?:in )?({UNITS})[)\]]$| ?(%)$", re.IGNORECASE)
-TENOR = r"(?P<count>\d+(?:\.\d+)?)(?P<unit>m(?:o|os|th|onths?)?|y(?:rs?|ears?)?)"
+TENOR = r"(?P<count>\d+(?:\.\d+)?)(?P<unit>m(?:o|os|th|onths?)?|y(?:rs?|ears?)?|w(?:k|eeks?)?|d)"
 # Punctuation counts only between digits: 1.5 Month is not 15 months.
 FILLER = re.compile(r"(?<!\d)[-_ .:()\[\]]+|[-_ .:()\[\]]+(?!\d)")
-MONTHS_IN = {"weeks": 7 * 12 / 365, "months": 1.0, "years": 12.0}
+MONTHS_IN = {"y": 12.0, "m": 1.0, "w": 7 * 12 / 365, "d": 12 / 365}
+COUNTS = ("weeks", "months", "years")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def key(name: str) -> str:
     """A column name without its case, punctuation and stated unit."""
     return re.sub(r"[\W_]", "", UNIT.sub("", name).casefold())
@@ -25,13 +26,20 @@ def stated_divisor(name: str) -> float:
 
 
 @cache
-def spellings(names: str) -> list[re.Pattern[str]]:
-    """A line of the vocabulary, as a pattern of keys for each spelling."""
-    return [re.compile(key(n) + ".*" * n.endswith("*")) for n in names.split("|") if n]
+def _spellings(names: str) -> list[tuple[str, bool]]:
+    return [(key(name), name.endswith("*")) for name in names.split("|") if name]
+
+
+def place_among(name: str, names: str) -> int | None:
+    """Which of the spellings in a line of the vocabulary a column's key is, if any."""
+    for place, (spelling, open_ended) in enumerate(_spellings(names)):
+        if name.startswith(spelling) if open_ended else name == spelling:
+            return place
+    return None
 
 
 def is_spelling(name: str, names: str) -> bool:
-    return any(spelling.fullmatch(key(name)) for spelling in spellings(names))
+    return place_among(key(name), names) is not None
 
 
 def keywords(words: dict[str, str], **values: float) -> dict[str, float]:
@@ -45,8 +53,8 @@ def keywords(words: dict[str, str], **values: float) -> dict[str, float]:
 
 @cache
 def _compiled(pattern: str) -> re.Pattern[str]:
-    counts = {unit: rf"(?P<{unit}>\d\d?)" for unit in MONTHS_IN}
-    return re.compile(pattern.format(tenor=TENOR, **counts))
+    counts = {unit: rf"(?P<{unit}>\d\d?)" for unit in COUNTS}
+    return re.compile(pattern.format(tenor=TENOR, letter="(?P<letter>[a-k])", **counts))
 
 
 def months_in(name: str, pattern: str) -> float | None:
@@ -56,6 +64,24 @@ def months_in(name: str, pattern: str) -> float | None:
         return None
     parts = found.groupdict()
     if parts.get("count"):
-        return float(parts["count"]) * (12 if parts["unit"].startswith("y") else 1)
-    terms = (int(parts[unit]) * size for unit, size in MONTHS_IN.items() if parts.get(unit))
-    return next(terms, 12 / 365)
+        return float(parts["count"]) * MONTHS_IN[parts["unit"][0]]
+    months = sum(int(parts[unit]) * MONTHS_IN[unit[0]] for unit in COUNTS if parts.get(unit))
+    months += ord(parts["letter"]) - ord("a") + 1 if parts.get("letter") else 0
+    return months or MONTHS_IN["d"]
+
+
+def tenor_name(months: float) -> str:
+    """The shortest way to write a term, such as 5Y or 2W."""
+    counts = ((round(months / size, 9), unit) for unit, size in MONTHS_IN.items())
+    count, unit = next((pair for pair in counts if pair[0] % 1 == 0), (months, "m"))
+    return f"{count:.10g}{unit.upper()}"
+
+
+def letters(index: int) -> str:
+    """A column as a spreadsheet names it."""
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def index_of(column: str) -> int:
+    """The inverse of `letters`."""
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(column[::-1])) - 1

@@ -39,6 +39,7 @@ class Gauge:
 
     def __init__(self, sheet: str, label: str, scale: Scale, stated: str | None) -> None:
         self._sheet, self._label, self._scale = sheet, label, scale
+        self.quantity = scale.quantity
         self._stated = stated is not None
         self._sample: list[Array] = []
         self.unit = stated

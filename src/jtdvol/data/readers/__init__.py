@@ -1,1 +1,1 @@
-"""Sheets as canonical rows, with one module for each vendor."""
+"""Applying maps: from sheets of cells to canonical rows."""

@@ -1,7 +1,7 @@
 """Bloomberg values as canonical rows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,20 +15,22 @@ from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers import rates
 from jtdvol.data.readers.bloomberg_cells import QUOTES, USED, Cells, Pivot
 from jtdvol.data.readers.bloomberg_fields import YIELD_ROLES, grid_point
-from jtdvol.data.readers.bloomberg_shapes import Shape
-from jtdvol.data.readers.reading import Reading
+from jtdvol.data.readers.reading import Chunk, Reading
 from jtdvol.data.readers.securities import NON_STANDARD, Cds, Option, Rate, Stock
+from jtdvol.data.vendors import ANY_VOL
 from jtdvol.models.arrays import Array, Mask
 
 SPREAD = Scale("spread", {"bp": (3.0, 1e6)})
 YIELD = Scale("dividend_yield", {"percent": (0.2, 100.0)})
 RATE = Scale("rate", {"percent": (0.07, 50.0)})
+VOL = Scale("implied_vol", {"percent": (5.0, 1000.0)})
+RENAMED_VOL = Scale("implied_vol", ANY_VOL["implied_vol"])
 STANDARD_COUPON_BP = 500.0
 OPAQUE_CDS = re.compile(r"C[A-Z]\d{6}( \S+)? (CURNCY|CORP)|.* CDS .*")
 
 
-def read(reading: Reading, shape: Shape) -> None:
-    cells = Cells(reading, shape())
+def read(reading: Reading, chunks: Iterable[Chunk]) -> None:
+    cells = Cells(reading, chunks)
     unused = ", ".join(list(cells.unused)[:8]) + (", ..." if len(cells.unused) > 8 else "")
     # With tickers selected, what cannot be named is not among them, and a note is enough.
     everything = reading.job.collector.selection.tickers is None
@@ -43,7 +45,9 @@ def read(reading: Reading, shape: Shape) -> None:
         cause = f"has only securities or fields that the study cannot use ({unused}); skip it"
         raise reading.fail(cause, ignore=True)
     if unused:
-        reading.job.ledger.note(f"{reading.sheet.name}: not used: {unused}.")
+        reading.note(f"not used: {unused}")
+    if empty := [name for name, filled in cells.filled.items() if not filled]:
+        reading.note(f"no values for {', '.join(empty)[:200]}")
     sheet = _Sheet(reading, cells)
     for part in (sheet.stocks, sheet.grids, sheet.options, sheet.cds, sheet.rates):
         reading.attempt(part, None)
@@ -58,7 +62,9 @@ class _Sheet:
         last = self._cells.of(Stock, "last")
         local = 1 - self._each(last, lambda stock: stock.composite)
         closes = self._bare(last["value"], last["divisor"])
-        self._add(CLOSES, last, close=closes, rank=canonical.BLOOMBERG + local)
+        unnamed = "ticker" in self._reading.map.parts[0].sources
+        rank = canonical.UNNAMED_SECURITY if unnamed else canonical.BLOOMBERG
+        self._add(CLOSES, last, close=closes, rank=rank + local)
         for place, role in enumerate(YIELD_ROLES):
             cells = self._cells.of(Stock, role)
             yields = self._reading.convert(
@@ -71,7 +77,7 @@ class _Sheet:
         cells = self._cells.of(Stock, "grid")
         points = [grid_point(field) or (0, 0) for field in self._cells.fields]
         days, moneyness = np.array(points).reshape(-1, 2)[cells["field"]].T
-        vols = self._vols(usual.PERCENT_VOL, cells["value"], cells["divisor"])
+        vols = self._vols(cells["value"], cells["divisor"])
         rows, _ = self._rows(
             OPTIONS, cells, days=days, strike=moneyness, call=0.0, american=0.0, implied_vol=vols
         )
@@ -80,8 +86,8 @@ class _Sheet:
     def options(self) -> None:
         quotes = self._cells.pivot(Option, *USED[Option])
         keys = quotes.keys
-        vols = self._vols(usual.PERCENT_VOL, *quotes.first("mid_vol", "last_vol"))
-        renamed = usual.convert_vols(self._reading, "iv", usual.ANY_VOL, *quotes.first("any_vol"))
+        vols = self._vols(*quotes.first("mid_vol", "last_vol"))
+        renamed = usual.convert_vols(self._reading, "iv", RENAMED_VOL, *quotes.first("any_vol"))
         expiry = self._each(keys, lambda option: option.expiry)
         counts = ("bid", "ask", "volume", "open_interest")
         rows, kept = self._rows(
@@ -133,7 +139,7 @@ class _Sheet:
             # A contract that the config names belongs with the preferred curve.
             tier = cds.tier or self._job.settings.cds_tiers[0]
             currency = cds.currency or self._job.settings.cds_currencies[0]
-            usual.add_curve(self._job, rows.take(same), "bloomberg", tier, currency)
+            usual.add_curve(self._job, rows.take(same), "bloomberg", tier, currency, cds.clause)
 
     def rates(self) -> None:
         quotes = self._cells.pivot(Rate, *USED[Rate])
@@ -188,8 +194,8 @@ class _Sheet:
             cause, f"row {keys['line'][jump + 1]}", points_upfront={name: period}
         )
 
-    def _vols(self, scale: Scale, values: Array, divisors: Array) -> Array:
-        return usual.convert_vols(self._reading, "volatility", scale, values, divisors)
+    def _vols(self, values: Array, divisors: Array) -> Array:
+        return usual.convert_vols(self._reading, "volatility", VOL, values, divisors)
 
     def _bare(self, values: Array, divisors: Array) -> Array:
         if divisors.any():
@@ -202,10 +208,7 @@ class _Sheet:
 
     def _tickers(self, cells: Rows) -> canonical.Ints:
         names, collector = self._job.names, self._job.collector
-        numbers = self._each(
-            cells, lambda s: collector.number(names.identifiers.get(s.name, s.name))
-        )
-        return numbers.astype(np.int64)
+        return self._each(cells, lambda one: collector.number(names.of(one))).astype(np.int64)
 
     def _rows(self, table: Table, cells: Rows, **values: Any) -> tuple[Rows, Mask]:
         """The canonical rows that belong to the study, and which cells they come from."""
@@ -220,7 +223,7 @@ class _Sheet:
             rows[name] = value
         # A history of calendar days repeats Friday's values. Day 0 was a Thursday.
         keep = ~np.isin(cells["date"] % 7, (2, 3)) | (cells["date"] == dates.NO_DATE)
-        keep |= self._reading.layout != "bloomberg-history"
+        keep |= self._reading.map.layout != "bloomberg-history"
         self._job.ledger.skip(table.name, "a weekend", sheet, rows["line"][~keep])
         days = rows.compress(keep)
         keep[keep] = self._job.collector.wanted(

@@ -1,18 +1,19 @@
 """A Bloomberg sheet's values as one long table, and as a row for each security and date."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from jtdvol.data.canonical.collector import NOT_SELECTED
-from jtdvol.data.canonical.rows import Rows, starts_of
-from jtdvol.data.cells.column import is_missing
+from jtdvol.data.canonical.rows import Ints, Rows, starts_of
+from jtdvol.data.cells.column import Column, is_missing
 from jtdvol.data.overrides import Unreadable
-from jtdvol.data.readers import securities
+from jtdvol.data.readers import identity, securities
 from jtdvol.data.readers.bloomberg_fields import YIELD_ROLES, role
-from jtdvol.data.readers.bloomberg_shapes import Labels, Series
-from jtdvol.data.readers.reading import Reading
+from jtdvol.data.readers.reading import ANY_DATE, Chunk, Reading
 from jtdvol.data.readers.securities import Cds, Option, Rate, Security, Stock
 from jtdvol.models.arrays import Array, Mask
 
@@ -32,18 +33,25 @@ TABLES: dict[type, str] = {Stock: "closes", Option: "options", Cds: "cds"}
 OPTIONAL = ("grid", "mid_vol", "last_vol", "any_vol", "volume", "open_interest")
 
 
+class Labels(NamedTuple):
+    texts: list[str]
+    codes: Ints | int = 0
+
+
 class Cells:
     """Every value that the study can use. Securities and fields are indices into the lists."""
 
-    def __init__(self, reading: Reading, series: Iterable[Series]) -> None:
+    def __init__(self, reading: Reading, chunks: Iterable[Chunk]) -> None:
         self._reading = reading
         self._names: dict[str, int] = {}
         self._fields: dict[str, int] = {}
         self.securities: list[Security | None] = []
         self.unused: dict[str, None] = {}
+        self.filled: dict[str, bool] = {}
+        """Whether each security above a column has any value."""
         parts, size, limit = [np.empty(0, CELL)], 0, reading.job.settings.max_sheet_mb
-        for one in series:
-            parts.append(self._read(one))
+        for part in (part for chunk in chunks for part in self._parts(chunk)):
+            parts.append(part)
             size += parts[-1].nbytes
             if size > limit * 1e6:
                 cause = f"takes over {limit:g} MB of memory; split it, or raise the limit"
@@ -76,21 +84,56 @@ class Cells:
         values[column, row], divisors[column, row] = cells["value"], cells["divisor"]
         return Pivot(cells.take(starts), roles, values, divisors)
 
-    def _read(self, series: Series) -> Rows:
-        size = len(series.dates)
-        names = self._number(self._names, series.security, size)
-        fields = self._number(self._fields, series.field, size)
-        if len(self._names) > len(self.securities):
-            self.securities += map(self._parse, list(self._names)[len(self.securities) :])
+    def _parts(self, chunk: Chunk) -> Iterator[Rows]:
+        """The cells of each of a chunk's columns of values."""
+        reading, keys = self._reading, chunk.reading.layout.roles
+        series = [(Labels([name]), own) for name, own in chunk.columns.items() if name not in keys]
+        if "value" in chunk:
+            series = [(Labels(*chunk.columns["field"].distinct), chunk.columns["value"])]
+        series = [pair for pair in series if not all(map(is_missing, pair[1].distinct[0]))]
+        if series and not ("security" in chunk or "ticker" in chunk or reading.faults):
+            cause = "has values but no security or field of its own above them"
+            raise reading.fail(cause, f"column {series[0][1].label}")
+        labels = self._securities(chunk)
+        if "security" in chunk and "security" not in chunk.positions:
+            self.filled[labels.texts[0]] = self.filled.get(labels.texts[0]) or bool(series)
+        names = self._number(self._names, labels, len(chunk))
+        contracts = reading.job.settings.bloomberg_cds
+        new = list(self._names)[len(self.securities) :]
+        self.securities += (securities.parse(name, contracts) for name in new)
+        # The dates of names that were not selected are not read.
+        owners, owner = np.unique(names, return_inverse=True)
+        wanted = [bool((one := self.securities[i]) and reading.job.wants(one)) for i in owners]
+        rows = np.array(wanted)[owner] | ("ticker" in reading.map.absent)
+        dates = np.full(len(chunk), ANY_DATE)
+        if rows.any():
+            read = partial(identity.quote_dates, chunk.where(rows))
+            dates[rows] = reading.attempt(read, dates[rows])
+        for fields, values in series:
+            yield self._read(names, self._number(self._fields, fields, len(chunk)), dates, values)
+
+    def _securities(self, chunk: Chunk) -> Labels:
+        """In the role `ticker`, a single word is a stock."""
+        if "security" in chunk:
+            texts, codes = chunk.columns["security"].distinct
+            return Labels([securities.split(text)[0] for text in texts], codes)
+        if "ticker" not in chunk:
+            return Labels([""])
+        texts, codes = chunk.columns["ticker"].distinct
+        contracts = self._reading.job.settings.bloomberg_cds
+        whole = [not t or " " in t or securities.parse(t, contracts) for t in texts]
+        return Labels([t if w else f"{t} Equity" for t, w in zip(texts, whole, strict=True)], codes)
+
+    def _read(self, names: np.ndarray, fields: np.ndarray, dates: Ints, values: Column) -> Rows:
         pairs, pair = np.unique((names << 32) + fields, return_inverse=True)
         roles = [role(field) for field in self._fields]
         kinds = [type(self.securities[index]) for index in (pairs >> 32).tolist()]
         usable = [roles[f] in USED.get(k, ()) for k, f in zip(kinds, pairs % 2**32, strict=True)]
         used = np.array(usable, np.bool_)[pair]
         if not used.all():
-            self._count_unused(series, np.flatnonzero(~used), names, fields)
-        rows = self._selected(series, np.flatnonzero(used), names)
-        column = series.values.take(rows)
+            self._count_unused(values, np.flatnonzero(~used), names, fields)
+        rows = self._selected(values, np.flatnonzero(used), names)
+        column = values.take(rows)
         cells = np.empty(len(rows), CELL)
         optional = np.array([one in OPTIONAL for one in roles])[fields[rows]]
         for lenient in np.unique(optional).tolist():
@@ -98,10 +141,10 @@ class Cells:
             read = self._reading.values(column.take(own), lenient)
             cells["value"][own], cells["divisor"][own] = read
         cells["security"], cells["field"] = names[rows], fields[rows]
-        cells["date"], cells["line"] = series.dates[rows], column.lines
+        cells["date"], cells["line"] = dates[rows], column.lines
         return cells.compress(~np.isnan(cells["value"]))
 
-    def _selected(self, series: Series, rows: np.ndarray, names: np.ndarray) -> np.ndarray:
+    def _selected(self, values: Column, rows: np.ndarray, names: np.ndarray) -> np.ndarray:
         """Those of `rows` that are of a selected name, or of none. The others are counted."""
         job = self._reading.job
         if job.collector.selection.tickers is None:
@@ -109,31 +152,22 @@ class Cells:
         owners, owner = np.unique(names[rows], return_inverse=True)
         tables = np.full(len(owners), "", object)
         for place, security in enumerate(self.securities[index] for index in owners):
-            if isinstance(security, Stock | Option | Cds) and not job.wants(security.name):
+            if isinstance(security, Stock | Option | Cds) and not job.wants(security):
                 tables[place] = TABLES[type(security)]
-                job.collector.number(job.names.identifiers.get(security.name, security.name))
+                job.collector.number(job.names.of(security))
         for table in sorted(set(tables) - {""}):
-            cells = series.values.take(rows[(tables == table)[owner]])
+            cells = values.take(rows[(tables == table)[owner]])
             lines = cells.lines[~cells.map(is_missing, np.bool_)]
             job.ledger.skip(table, NOT_SELECTED, self._reading.number, lines)
         return rows[(tables == "")[owner]]
 
-    def _parse(self, name: str) -> Security | None:
-        job = self._reading.job
-        security = securities.parse(name, job.settings.bloomberg_cds)
-        stem = securities.SHORT_CDS.match(name)
-        unnamed = stem and stem[1] not in job.names.identifiers
-        if stem and unnamed and isinstance(security, Cds) and stem[1] == security.name:
-            job.names.stems.add(security.name)
-        return security
-
     def _count_unused(
-        self, series: Series, rows: np.ndarray, names: np.ndarray, fields: np.ndarray
+        self, values: Column, rows: np.ndarray, names: np.ndarray, fields: np.ndarray
     ) -> None:
-        rows = rows[~series.values.take(rows).map(is_missing, np.bool_)]
+        rows = rows[~values.take(rows).map(is_missing, np.bool_)]
         reason = "a security or field that the study does not use"
         ledger = self._reading.job.ledger
-        ledger.skip("bloomberg", reason, self._reading.number, series.values.lines[rows])
+        ledger.skip("bloomberg", reason, self._reading.number, values.lines[rows])
         all_names, all_fields = list(self._names), list(self._fields)
         for name, field in np.unique(np.stack([names[rows], fields[rows]], axis=1), axis=0):
             self.unused[all_fields[field] if self.securities[name] else all_names[name] or "?"] = (

@@ -1,6 +1,7 @@
 """What Bloomberg's field names stand for."""
 
 import re
+from functools import cache
 
 from jtdvol.data import vocabulary
 from jtdvol.data.cells.labels import key
@@ -19,5 +20,6 @@ def grid_point(field: str) -> tuple[int, float] | None:
     return count if found[2] == "DAY" else days_in(count), float(found[3]) / 100
 
 
+@cache
 def role(field: str) -> str | None:
     return "grid" if grid_point(field) else ROLES.get(key(field))

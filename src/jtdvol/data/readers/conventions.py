@@ -1,43 +1,29 @@
 """Market conventions that hold in every layout: expiries, option types and the choice of curve."""
 
 import datetime as dt
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from jtdvol.config.ingest import CLAUSES
 from jtdvol.data import vocabulary
-from jtdvol.data.canonical.rows import BESIDE_OPTIONS, CDS, CLOSES, FAMILY_BITS, OPTIONS, Ints, Rows
+from jtdvol.data.canonical.rows import CDS, FAMILY_BITS, OPTIONS, Ints, Rows
 from jtdvol.data.canonical.validate import LEAST_VOL
-from jtdvol.data.cells.column import BadCell, is_missing
+from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.dates import number
-from jtdvol.data.cells.labels import keywords, months_in
-from jtdvol.data.cells.numbers import is_number
+from jtdvol.data.cells.labels import is_spelling, keywords
 from jtdvol.data.cells.units import Scale
-from jtdvol.data.overrides import Choice
 from jtdvol.data.readers.holidays import last_open_day
-from jtdvol.data.readers.reading import Chunk, Job, Reading
-from jtdvol.models.arrays import Array, Mask
+from jtdvol.data.readers.reading import Job, Reading
+from jtdvol.models.arrays import Array
 
 # OptionMetrics' mark for a volatility it could not compute. It survives conversion to any layout.
 NO_VOL = -99.99
-SIDES = keywords(vocabulary.SIDES, call=1.0, put=0.0)
-STYLES = keywords(vocabulary.STYLES, american=1.0, european=0.0, unknown=np.nan)
 FLAGS = keywords(vocabulary.YES_NO, yes=1.0, no=0.0)
 # American investment-grade names traded with modified restructuring until ISDA's "Big Bang".
 BIG_BANG = number(dt.date(2009, 4, 8))
 EARLY_CLAUSES = tuple(sorted(CLAUSES, key=lambda clause: not clause.startswith("MR")))
-
-DECIMAL_VOL = Scale("implied_vol", {"decimal": (0.02, 5.0)})
-PERCENT_VOL = Scale("implied_vol", {"percent": (5.0, 1000.0)})
-ANY_VOL = Scale("implied_vol", {"decimal": (0.02, 5.0), "percent": (10.0, 1000.0)})
-DOLLAR_STRIKE = Scale("strike", {"dollars": (0.0, 9_999.0)})
 RECOVERY = Scale("recovery", {"decimal": (0.0, 1.0), "percent": (1.5, 100.0)})
-# Without a stated unit, 2.5 could be 25,000 bp, 2.5% or 2.5 bp.
-ANY_SPREAD = Scale("spread", {"decimal": (1e-4, 0.2), "bp": (30.0, 1e6)})
-BP_SPREAD = Scale("spread", {"bp": (1.0, 1e6)})
-COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp": (25.0, 1e3)})
 
 
 def days_to_expiry(job: Job, expiry: Array, dates: Ints, am: Array | float = 0.0) -> Array:
@@ -55,27 +41,12 @@ def days_to_expiry(job: Job, expiry: Array, dates: Ints, am: Array | float = 0.0
     return np.where(np.isnan(expiry), np.nan, last - dates - am)
 
 
-def volatilities(chunk: Chunk, role: str, scale: Scale) -> Array:
-    values, divisors = chunk.marked(role, optional=True)
-    if role not in chunk:
-        return values
-    return convert_vols(chunk.reading, chunk.columns[role].label, scale, values, divisors)
-
-
 def convert_vols(
     reading: Reading, label: str, scale: Scale, values: Array, divisors: Array
 ) -> Array:
     """Decimals. What stands in for a missing volatility is zero, and says nothing of the unit."""
     values = np.where(values == NO_VOL, np.nan, np.where(values < LEAST_VOL, 0.0, values))
     return reading.convert(label, scale, values, divisors)
-
-
-def odd_size(chunk: Chunk) -> Mask:
-    """Which contracts are known to be for other than 100 shares."""
-    standard = re.compile(vocabulary.STANDARD_SIZES, re.IGNORECASE)
-    return chunk.columns["contract_size"].map(
-        lambda text: not (is_missing(text) or standard.fullmatch(text)), np.bool_
-    )
 
 
 def add_options(job: Job, source: str, rows: Rows) -> None:
@@ -87,42 +58,13 @@ def add_options(job: Job, source: str, rows: Rows) -> None:
     job.collector.add(OPTIONS, rows)
 
 
-def add_underlying(chunk: Chunk, prices: Array) -> None:
-    """Stock prices repeated beside options. They serve on days without a close."""
-    rows = chunk.rows(CLOSES, close=prices, rank=BESIDE_OPTIONS).compress(~np.isnan(prices))
-    chunk.add(CLOSES, without_repeats(rows, "close"))
-
-
-def without_repeats(rows: Rows, *fields: str) -> Rows:
-    """One of each run of rows that only restate a value of their day."""
-    keep = np.zeros(len(rows), np.bool_)
-    keep[:1] = True
-    for name in ("ticker", "date", *fields):
-        keep[1:] |= rows[name][1:] != rows[name][:-1]
-    return rows.compress(keep)
-
-
-def tenors(chunk: Chunk) -> Array:
-    """In months. A bare number needs a column whose name says years or months."""
-    name, label = chunk.names["tenor"].lower(), chunk.columns["tenor"].label
-    unit = "y" if re.search("year|yrs", name) else "m" if "month" in name else ""
-
-    def months(text: str) -> float:
-        if is_missing(text):
-            return np.nan
-        if text.lower() == "spot":
-            return 0.0
-        count = months_in(text.replace(",", ".") + unit * is_number(text), "{tenor}")
-        if count is None and is_number(text) and not unit:
-            units = Choice({f"tenor ({word})": word for word in ("years", "months")})
-            raise BadCell("is not a tenor such as 6M or 5Y; say its unit", columns={label: units})
-        if count is None or text.startswith("-"):
-            raise BadCell("is not a tenor such as 6M or 5Y")
-        if abs(count - round(count)) > 0.05:
-            raise BadCell("is not a whole number of months")
-        return float(round(count))
-
-    return chunk.parsed("tenor", lambda column: column.map(months, np.float64))
+def term(text: str, listed: Sequence[str] = ()) -> str:
+    """Markit's code for a tier, a currency or a clause, unless the config lists the word itself."""
+    word = (
+        "" if is_missing(text) else text.upper().rstrip(".").replace("US$", "$").replace("$", "USD")
+    )
+    codes = (code for code, words in vocabulary.TERMS.items() if is_spelling(word, words))
+    return word if word in listed else next(codes, word)
 
 
 def add_curve(

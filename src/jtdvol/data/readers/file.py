@@ -11,11 +11,12 @@ from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.collector import Collector, Selection
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.overrides import Overrides, Unreadable, printable, together
-from jtdvol.data.readers import harvest
+from jtdvol.data.readers import harvest, show
+from jtdvol.data.readers.apply import apply
 from jtdvol.data.readers.harvest import HarvestCache, Record
 from jtdvol.data.readers.names import Directory, Names
 from jtdvol.data.readers.reading import Job, Reading
-from jtdvol.data.readers.recognise import recognise
+from jtdvol.data.recognition.propose import recognise
 from jtdvol.data.sources.folder import Container
 from jtdvol.data.sources.sheet import Content, Ignored, decoding
 
@@ -40,6 +41,7 @@ class Task:
     cache: HarvestCache | None
     directory: Directory | None = None
     """The tickers that all the files give to secids. Until it is known, some sheets must wait."""
+    shows_maps: bool = False
 
     def read(self, number: int, name: str) -> Outcome:
         """Read the folder's file `name`, unless the cache has it. `number` is its own."""
@@ -86,6 +88,7 @@ class _FileReader:
         self._job = Job(task.settings, Names(task.settings, task.directory), ledger, collector)
         self._sheets: list[dict[str, Any]] = []
         self._ignored: list[dict[str, str]] = []
+        self._maps: list[show.Shown] = []
         self._waiting = self._unopened = False
         self.faults: list[Unreadable] = []
 
@@ -100,6 +103,7 @@ class _FileReader:
             "overrides": self._overrides.given,
             "sheets": self._sheets,
             "ignored": self._ignored,
+            "maps": self._maps,
             "waiting": self._waiting,
             "unopened": self._unopened,
             "names": job.names.export(),
@@ -125,16 +129,18 @@ class _FileReader:
             return self._ignore(sheet.name, "the config says so")
         state = Reading(self._job, sheet, override)
         try:
-            plan = recognise(state)
-            if isinstance(plan, str):
-                return self._ignore(sheet.name, plan)
-            if plan.needs_names and self._task.directory is None:
+            if reason := recognise(state):
+                return self._ignore(sheet.name, reason)
+            unnamed = state.map.gives("secid", "permno") and not state.map.gives("ticker")
+            if unnamed and self._task.directory is None:
                 self._waiting = True
                 return None
-            plan.read()
+            apply(state)
             summary = state.finish()
         except Unreadable as error:
             state.faults.append(error)
+        if self._task.shows_maps and state.map.parts:
+            self._maps.append(show.shown(state))
         if state.faults:
             self._job.ledger.failed.add(state.number)
             return self.faults.append(together(state.faults))

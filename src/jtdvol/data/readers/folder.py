@@ -17,6 +17,7 @@ from jtdvol.data.readers.file import Outcome, Task
 from jtdvol.data.readers.harvest import Record
 from jtdvol.data.readers.names import Directory
 from jtdvol.data.readers.reading import Job
+from jtdvol.data.readers.show import Shown
 from jtdvol.errors import InputError
 
 
@@ -31,6 +32,7 @@ class FolderReader:
         self.overrides = Overrides(job.settings)
         self._outcomes: dict[int, Outcome] = {}
         self._patch: Patch = {}
+        self.maps: list[Shown] = []
 
     def read(self, names: list[str], cores: int) -> None:
         files, directory = dict(enumerate(names)), Directory()
@@ -87,6 +89,7 @@ class FolderReader:
         if outcome.harvest.parent == self._task.scratch and not record["rows"]["runs"]:
             outcome.harvest.unlink()
         self._audit.ignored += record["ignored"]
+        self.maps += record["maps"]
         if sheets := record["sheets"]:
             self._audit.files.append(
                 {

@@ -1,155 +1,117 @@
-"""Whose quotes a table holds, and of which day: from its columns, or else from the config."""
+"""Whose quotes each row holds, and of which day."""
 
-import datetime as dt
 import re
-from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from jtdvol.data import vocabulary
-from jtdvol.data.canonical.rows import Ints, Table
+from jtdvol.data.canonical.collector import NO_TICKER
+from jtdvol.data.canonical.rows import CLOSES, RATES, Ints, Table
 from jtdvol.data.cells import dates
-from jtdvol.data.cells.column import BadCell, is_missing
+from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.cells.labels import key
+from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import securities
-from jtdvol.data.readers.header import Header
-from jtdvol.data.readers.layout import is_known
+from jtdvol.data.readers.map import Guard
 from jtdvol.data.readers.names import PERMNO_BASE
-from jtdvol.data.readers.reading import Chunk, Reading
+from jtdvol.data.readers.reading import ANY_DATE, Chunk, Reading
+from jtdvol.models.arrays import Mask
 
-TICKER_LIKE = re.compile(r"[A-Z]{1,5}([./-][A-Z])?")
-NOT_TICKERS = re.compile(vocabulary.NOT_TICKERS)
-# What the override of a missing column shows in place of its value.
-PLACEHOLDERS = {"ticker": "TICKER", "date": "YYYY-MM-DD"}
-WORDING = {"ticker": "ticker", "date": "quote date"}
+WORDING = {"ticker": "ticker", "date": "quote date", "expiry": "expiry"}
 # A dividend is declared before its ex-date, and vendors project some years of them.
 YEARS_AHEAD = {"date": 1, "ex_date": 10}
+PAYMENTS = ("amount", "split", "growth", "regular_sum", "special_sum")
 
 
-def stand_in(reading: Reading, header: Header, role: str, used: Iterable[int]) -> dict[str, int]:
-    """Prepare a table that has no column known to hold its `role`, the ticker or the date.
-
-    Columns with unknown names may hold it all the same. If the config gives a constant they are
-    returned, for `check_constants` to hold against it. If not, the fault is left in
-    `reading.absent`, and its advice is to name such a column, or else to give the constant.
-    """
-    unknown = [
-        index
-        for index in sorted(set(range(len(header.labels))) - set(used))
-        if header.names[index].startswith(header.labels[index]) and not is_known(header.keys[index])
-    ]
-    columns = {index: (header.keys[index], header.cells(index)) for index in unknown}
-    if role == "date":
-        suspects = [index for index, column in columns.items() if _holds_dates(*column)]
-    else:
-        suspects = [i for i, column in columns.items() if _holds_tickers(*column, reading.ticker)]
-    if constant := getattr(reading, role):
-        expected = dict.fromkeys(suspects, constant)
-        # One company's full name may stand beside the ticker, but a second one may not follow.
-        for index, (name, cells) in columns.items() if role == "ticker" else ():
-            if _holds_names(name, cells):
-                expected.setdefault(index, cells[0].upper())
-        reading.expected |= {f"{role}?{index}": value for index, value in expected.items()}
-        return {f"{role}?{index}": index for index in expected}
-    cause = f"has the {reading.layout} layout but no {WORDING[role]}"
-    if label := next((header.labels[i] for i in suspects if header.labels[i]), None):
-        cause += f", unless its column {label} holds that (if not, name that column `unused`)"
-        reading.absent[role] = reading.fail(cause, columns={label: role})
-    else:
-        reading.absent[role] = reading.fail(cause, **{role: PLACEHOLDERS[role]})
-    return {}
-
-
-def _holds_dates(name: str, cells: list[str]) -> bool:
-    is_date = dates.is_date if re.search("dat|day|dt|time", name) else dates.is_written_date
-    mostly = sum(map(is_date, cells)) > 0.9 * len(cells)
-    return mostly and not re.search(vocabulary.OTHER_DATES, name)
-
-
-def _holds_names(name: str, cells: list[str]) -> bool:
-    """Whether a column names companies in some way. A contract's name has a date in it."""
-    worded = bool(cells) and not any(re.search(r"\d\d", cell) for cell in cells)
-    named = re.search(vocabulary.NAME_LIKE, name) and not re.search(vocabulary.OTHER_CAPITALS, name)
-    return worded and bool(named)
-
-
-def _holds_tickers(name: str, cells: list[str], ticker: str | None) -> bool:
-    if not cells or re.search(vocabulary.OTHER_CAPITALS, name):
-        return False
-    values = {cell.upper() for cell in cells}
-    if _holds_names(name, cells):
-        return len(values) > 1 or all(map(TICKER_LIKE.fullmatch, values))
-    capitals = all(TICKER_LIKE.fullmatch(c) and not NOT_TICKERS.fullmatch(c) for c in cells)
-    return (capitals and max(map(len, cells)) > 1) or (ticker in values and len(ticker) > 1)
-
-
-def note_unused_constants(reading: Reading, **present: bool) -> None:
-    for role, there in present.items():
-        if there and getattr(reading.override, role):
-            name = reading.sheet.name
-            reading.job.ledger.note(
-                f"{name} has its own {role}s, so its {role} override is not used."
+def check_guards(reading: Reading, columns: dict[int, Column], kept: Mask) -> None:
+    """Refuse a constant that a column of the table contradicts."""
+    for index, guard in reading.map.guards.items():
+        column, wording = columns[index], WORDING[guard.role]
+        if (wrong := kept & ~column.map(partial(_agrees, column.label, guard), np.bool_)).any():
+            cause = (
+                f"is not {guard.allowed[0]}, but one {wording} would be given to every row. If "
+                f"this column does not hold the {wording}, name it `unused`"
             )
+            reading.faults.append(column.refuse(wrong, cause, **reading.naming(index, guard.role)))
 
 
-def check_constants(chunk: Chunk) -> None:
-    """Refuse a constant ticker or date that a column of the table contradicts."""
-    reading = chunk.reading
-    for name, expected in reading.expected.items():
-        role, column = name.partition("?")[0], chunk.columns[name]
-        for text in column.distinct[0]:
-            if not (is_missing(text) or _agrees(text, expected)):
-                cause = (
-                    f"is not {expected}, but one {WORDING[role]} would be given to every row. If "
-                    f"this column does not hold the {WORDING[role]}, name it `unused`"
-                )
-                fix = {"columns": {column.label: role}} if key(column.label) else {}
-                reading.faults.append(column.fault(text, BadCell(cause, **fix)))
-                break
+def _agrees(label: str, guard: Guard, text: str) -> bool:
+    if is_missing(text) or key(text) == key(label):
+        return True
+    if guard.role == "ticker":
+        return any(text.upper() in (name, name.split(" ")[0]) for name in guard.allowed)
+    days = dates.readings(text) | {dates.parse(text, "ymd")}
+    return any(days & dates.readings(allowed) for allowed in guard.allowed)
 
 
-def _agrees(text: str, constant: str | dt.date) -> bool:
-    if isinstance(constant, str):
-        return text.upper() in (constant, constant.split(" ")[0])
-    return dates.number(constant) in {dates.parse(text, order) for order in dates.ORDERS}
+def selected(chunk: Chunk, table: Table) -> Chunk:
+    """The rows that belong to the study, with their tickers and dates. The others are counted."""
+    reading, collector = chunk.reading, chunk.reading.job.collector
+
+    def tickers(days: Ints) -> Ints:
+        unknown = np.full(len(chunk), NO_TICKER)
+        if table is RATES:
+            return np.zeros_like(unknown)
+        return reading.attempt(partial(_tickers, chunk, days, table), unknown)
+
+    try:
+        days = quote_dates(chunk)
+    except Unreadable:
+        # Dates that cannot be read do not matter in the rows of names that were not selected.
+        names = tickers(np.full(len(chunk), dates.NO_DATE))
+        chunk = chunk.where(collector.chosen(table, reading.number, chunk.lines, names))
+        if not len(chunk):
+            return chunk
+        days = reading.attempt(partial(quote_dates, chunk), np.full(len(chunk), ANY_DATE))
+    names = tickers(days)
+    # A close outside the period may stand beside a dividend or a split that counts.
+    if reading.faults or (table is CLOSES and any(role in chunk for role in PAYMENTS)):
+        keep = collector.chosen(table, reading.number, chunk.lines, names)
+    else:
+        keep = collector.wanted(table, reading.number, chunk.lines, names, days)
+    chunk = chunk.where(keep)
+    chunk.tickers, chunk.quote_dates = names[keep], days[keep]
+    return chunk
 
 
 def quote_dates(chunk: Chunk) -> Ints:
     """Each row's date, or its ex-date in a table of dividends. Raises if there is none."""
-    reading = chunk.reading
-    for role, years in YEARS_AHEAD.items():
-        if role in chunk:
-            return reading.dates(chunk.positions[role], chunk.columns[role], years)
-    if reading.date is None:
-        raise reading.absent["date"]
-    if reading.date > dt.date.today() + dt.timedelta(366):
-        raise reading.fail(f"is given the date {reading.date}, which lies far in the future")
-    return np.full(len(chunk), dates.number(reading.date))
+    role = "ex_date" if chunk.reading.layout.kind == "payments" else "date"
+    if role not in chunk:
+        raise chunk.reading.map.absent["date"]
+    return chunk.reading.dates(chunk.place(role), chunk.columns[role], YEARS_AHEAD[role])
 
 
-def secids(chunk: Chunk) -> Ints:
+def read_names(chunk: Chunk) -> None:
+    names = chunk.reading.job.names
+    tickers = chunk.columns["ticker"].map(names.ticker, object)
+    since = np.nan_to_num(chunk.dates("effect_date"), nan=dates.NO_DATE)
+    for secid, date, ticker in zip(_secids(chunk).tolist(), since.tolist(), tickers, strict=True):
+        # The vendor writes ? and ZZZZ where a security has no ticker.
+        if secid and ticker not in ("", "?", "ZZZZ"):
+            names.learned.learn(secid, int(date), ticker, listed=True)
+
+
+def _secids(chunk: Chunk) -> Ints:
     """OptionMetrics' or CRSP's number for each row's stock. Zero marks a missing one."""
     role = "secid" if "secid" in chunk else "permno"
     values = np.nan_to_num(chunk.numbers(role), posinf=-1)
     most = PERMNO_BASE if role == "secid" else 10**6
     if (wrong := (values % 1 != 0) | (values < 0) | (values >= most)).any():
-        texts, codes = (column := chunk.columns[role]).distinct
-        raise column.fault(texts[codes[np.argmax(wrong)]], BadCell(f"is not a {role}"))
+        raise chunk.columns[role].refuse(wrong, f"is not a {role}")
     return (values + (values > 0) * PERMNO_BASE * (role == "permno")).astype(np.int64)
 
 
-def tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
+def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
     """Each row's ticker, as the collector numbers it."""
-    job, stated = chunk.reading.job, chunk.reading.ticker
+    job = chunk.reading.job
     codes: Ints = np.zeros(len(chunk), np.int64)
-    texts = [stated or ""]
+    texts = [""]
     if "ticker" in chunk:
         texts, codes = _ticker_cells(chunk, table), chunk.columns["ticker"].distinct[1]
-    elif "contract" in chunk:
-        symbols, codes = chunk.columns["contract"].distinct
-        options = map(securities.contract, symbols)
-        texts = [job.names.ticker(option.name) if option else "" for option in options]
-    if "redcode" in chunk and ("ticker" in chunk or not stated):
+    elif "contract" in chunk or "root" in chunk:
+        texts, codes = _underlyings(chunk)
+    if "redcode" in chunk:
         reds, red = chunk.columns["redcode"].distinct
         mapped = [job.names.identifiers.get(code.upper(), "") for code in reds]
         if "ticker" not in chunk:
@@ -157,22 +119,49 @@ def tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
         codes = np.where(np.array([bool(name) for name in mapped])[red], len(texts) + red, codes)
         texts = texts + mapped
     if "secid" in chunk or "permno" in chunk:
-        codes, texts = job.names.resolve(secids(chunk), days, codes, texts)
+        codes, texts = job.names.resolve(_secids(chunk), days, codes, texts)
     return np.array([job.collector.number(text) for text in texts])[codes]
+
+
+def _underlyings(chunk: Chunk) -> tuple[list[str], Ints]:
+    """The stocks of the options' roots. A longer root, such as a weekly one, is of the same stock
+    if it stands beside the same prices, or if it is the config's ticker with a W."""
+    reading = chunk.reading
+    if "contract" in chunk:
+        symbols, symbol = chunk.columns["contract"].distinct
+        roots = [getattr(securities.contract(text), "name", "") for text in symbols]
+    else:
+        symbols, symbol = chunk.columns["root"].distinct
+        roots = [re.sub(r"(?<=[A-Z.])[1-9]$", "", text.upper()) for text in symbols]
+    names, name = np.unique(roots, return_inverse=True)
+    roots, codes, known = names.tolist(), name[symbol], reading.stocks_of_roots
+    if ticker := reading.override.ticker:
+        known[f"{ticker}W"] = ticker
+    if "underlying_price" in chunk:
+        texts, price = chunk.columns["underlying_price"].distinct
+        for index, root in enumerate(roots):
+            for stem in {root[:-1], root[:-2]} & set(roots) - {""}:
+                own, others = (set(price[codes == i].tolist()) for i in (index, roots.index(stem)))
+                if own <= others and not any(is_missing(texts[i]) for i in own):
+                    known[root] = min(stem, known.get(root, stem))
+    for root in sorted(known.keys() & roots):
+        reading.note(f"the root {root} is taken as options on {known[root]}")
+    return [reading.job.names.ticker(known.get(root, root)) for root in roots], codes
 
 
 def _ticker_cells(chunk: Chunk, table: Table) -> list[str]:
     job, column = chunk.reading.job, chunk.columns["ticker"]
     derivative = {"options": securities.Option, "cds": securities.Cds}.get(table.name)
-    selected = job.collector.selection.tickers
+    chosen = job.collector.selection.tickers
 
     def ticker(text: str) -> str:
         try:
             return job.names.ticker(text, derivative)
         except BadCell:
-            name = getattr(securities.parse(text, {}), "name", text)
+            security = securities.parse(text, {})
             # A name that cannot be decoded is none of those that are written in ASCII.
-            if job.wants(name) or not all(map(str.isascii, selected or ())):
+            wanted = job.wants(security) if security else not all(map(str.isascii, chosen or ()))
+            if chosen is None or wanted:
                 raise
             return text.upper()
 

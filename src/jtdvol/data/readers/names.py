@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from jtdvol.config.ingest import IngestSettings
+from jtdvol.data.canonical.collector import CODED
 from jtdvol.data.canonical.rows import Ints, day_keys, split_keys, starts_of
 from jtdvol.data.cells.column import BadCell, is_missing
 from jtdvol.data.readers import securities
@@ -60,7 +61,7 @@ class Names:
     """Secids are looked up in `directory`, or without one in what has been `learned` so far."""
 
     def __init__(self, settings: IngestSettings, directory: Directory | None = None) -> None:
-        self.identifiers = IDENTIFIERS | settings.identifiers
+        self.identifiers = settings.identifiers
         permnos = {
             PERMNO_BASE + int(name[6:]): ticker
             for name, ticker in self.identifiers.items()
@@ -73,8 +74,13 @@ class Names:
         self._answers: dict[int, list[tuple[int, int, str]]] = {}
         self.unnamed: set[int] = set()
         self.permnos: set[str] = set()
-        self.stems: set[str] = set()
-        """Stems of Bloomberg CDS tickers that stand in for a ticker, for want of a better one."""
+
+    def of(self, security: securities.Stock | securities.Option | securities.Cds) -> str:
+        """The ticker of a security's firm. A vendor's code for it is kept apart from tickers."""
+        name, known = security.name, self.identifiers
+        if isinstance(security, securities.Cds) and security.coded:
+            return known.get(f"{name} CDS") or (IDENTIFIERS | known).get(name, name + CODED)
+        return known.get(name, name)
 
     def ticker(self, text: str, derivative: type | None = None) -> str:
         """The ticker in a cell, or "" for a blank. NA, NAN, ND and NM are real tickers.
@@ -92,7 +98,7 @@ class Names:
                 derivative,
             ):
                 raise BadCell("is not a stock; for Bloomberg data, name columns as its fields")
-            name = security.name
+            return self.of(security)
         return self.identifiers.get(name, name)
 
     def resolve(
@@ -130,13 +136,11 @@ class Names:
             "answers": [(secid, *one) for secid, own in self._answers.items() for one in own],
             "unnamed": sorted(self.unnamed),
             "permnos": sorted(self.permnos),
-            "stems": sorted(self.stems),
         }
 
     def absorb(self, exported: dict[str, Any]) -> None:
         self.unnamed.update(exported["unnamed"])
         self.permnos.update(exported["permnos"])
-        self.stems.update(exported["stems"])
 
     def _on(self, secid: int, dates: list[int]) -> list[str]:
         tickers, answers = self._directory.on(secid, dates), self._answers.setdefault(secid, [])

@@ -1,6 +1,7 @@
 """What every reader works with: the state of one sheet, and a chunk of its rows."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -10,17 +11,20 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from jtdvol.config.ingest import FileOverride, IngestSettings
-from jtdvol.data.canonical.collector import Collector
+from jtdvol.config.ingest import FileOverride, IngestSettings, Source
+from jtdvol.data.canonical.collector import Collector, bare
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.rows import Ints, Rows, Table
 from jtdvol.data.cells import dates, numbers
 from jtdvol.data.cells.column import BadCell, Column, clean, is_missing
-from jtdvol.data.cells.labels import key, stated_divisor
+from jtdvol.data.cells.labels import index_of, key, months_in, stated_divisor
 from jtdvol.data.cells.units import Gauge, Scale
-from jtdvol.data.overrides import Unreadable, for_file
+from jtdvol.data.overrides import Unreadable, flow, for_file
+from jtdvol.data.readers.map import Map, compiled, extract
 from jtdvol.data.readers.names import Names
-from jtdvol.data.sources.sheet import Sheet
+from jtdvol.data.readers.securities import Rate, Security
+from jtdvol.data.sources.sheet import Extent, Sheet, line_of
+from jtdvol.data.vendors import LAYOUTS, Layout
 from jtdvol.models.arrays import Array
 
 T = TypeVar("T")
@@ -38,10 +42,12 @@ class Job:
     ledger: Ledger
     collector: Collector
 
-    def wants(self, name: str) -> bool:
-        """Whether a vendor's name for a stock is among the selected tickers."""
+    def wants(self, security: Security) -> bool:
+        """Whether a security is a rate, or belongs to a selected name."""
         selected = self.collector.selection.tickers
-        return selected is None or self.names.identifiers.get(name, name) in selected
+        if selected is None or isinstance(security, Rate):
+            return True
+        return bare(self.names.of(security)) in selected
 
 
 class Reading:
@@ -51,23 +57,35 @@ class Reading:
         self.job, self.sheet, self.override = job, sheet, override
         cleaned = {cell: clean(cell) for cell in set(chain.from_iterable(sheet.head))}
         self.head = [[cleaned[cell] for cell in row] for row in sheet.head]
-        self.ticker, self.date = override.ticker, override.date
-        """What the config, or a title, gives a table that has no column for it."""
-        self.expected: dict[str, str | dt.date] = {}
-        """For columns that might contradict those, the one value that each may hold."""
-        self.absent: dict[str, Unreadable] = {}
-        """The fault of having no ticker or no date at all."""
+        self.map = Map("", [], None, 0, [], [])
         self.faults: list[Unreadable] = []
         """Faults after which the other columns can still be checked. Any voids the sheet."""
         self.number = len(job.ledger.sheets)
         job.ledger.sheets.append(sheet.name)
-        self.layout = ""
-        self.first = 0
-        """The index of the first row of data."""
-        self.width: int | None = None
         self.rows = 0
-        self._gauges: dict[str, Gauge] = {}
-        self._dates: dict[int, dates.DateReader] = {}
+        self.gauges: dict[str, Gauge] = {}
+        self.stocks_of_roots: dict[str, str] = {}
+        self._dates: dict[int | str, dates.DateReader] = {}
+
+    @property
+    def layout(self) -> Layout:
+        return LAYOUTS[self.map.layout]
+
+    @cached_property
+    def extent(self) -> Extent:
+        # The blocks of a history may end on different rows.
+        ragged = self.map.layout == "bloomberg-history"
+        return self.extent_of(self.map.first, None if ragged else len(self.map.labels))
+
+    def extent_of(self, first: int, width: int | None) -> Extent:
+        rows, stated = self.override.rows, (self.override.roles, *self.override.parts)
+        parts = (*stated, *(part.sources for part in self.map.parts))
+        titles = {source.title for part in parts for source in part.values() if source.title}
+        skip = tuple(map(compiled, dict.fromkeys(rows.skip + self.map.skip)))
+        return Extent(first, width, rows.last, skip, tuple(map(compiled, sorted(titles))))
+
+    def note(self, text: str) -> None:
+        self.job.ledger.note(f"{self.sheet.name}: {text}.")
 
     def fail(self, cause: str, place: str = "", **fix: Any) -> Unreadable:
         name = self.sheet.name
@@ -82,8 +100,36 @@ class Reading:
             self.faults.append(fault)
             return otherwise
 
-    def start(self, layout: str, first: int, width: int | None = None) -> None:
-        self.layout, self.first, self.width = layout, first, width
+    def naming(self, index: int, role: str) -> dict[str, Any]:
+        """The override that gives a column a role."""
+        label = self.map.labels[index]
+        if self.override.unused is None and self.map.header is not None and key(label):
+            return {"columns": {label: role}}
+        return {"roles": {role: index + 1}}
+
+    def index(self, column: str | int, labels: list[str], names: list[str]) -> int:
+        """The one column that the config means."""
+        found = find(column, labels, names)
+        if len(found) != 1:
+            count = f"{len(found)} columns {column!r}; give the position" if found else ""
+            raise self.fail(f"has {count or f'no column {column!r}'}")
+        return found[0]
+
+    def titles(self, first: int) -> str:
+        """The lines above the row of index `first`."""
+        return "\n".join(filter(None, map(line_of, self.head[:first])))
+
+    def text(self, source: Source) -> str:
+        """What a source other than a column gives the first row."""
+        if source.title:
+            return extract(source.title, self.titles(self.map.first))
+        text = source.value or (extract(source.name, self.sheet.name) if source.name else "")
+        if found := re.fullmatch(r"(\D+)(\d+)", source.cell or ""):
+            row, index = self.renamed[int(found[2]) - 1 :][:1], index_of(found[1])
+            text = "".join(row[0][index : index + 1]) if row else ""
+        if not text:
+            raise self.fail(f"has nothing for the map's {flow(source.model_dump())}")
+        return text
 
     @cached_property
     def renamed(self) -> list[list[str]]:
@@ -97,28 +143,36 @@ class Reading:
     def decimal_mark(self) -> str | None:
         if self.override.decimal_mark:
             return self.override.decimal_mark
-        cells = {cell for row in self.head[self.first :] for cell in row}
+        cells = {cell for row in self.head[self.map.first :] for cell in row}
         marks = numbers.marks_shown(cell for cell in cells if not dates.YEAR_FIRST.fullmatch(cell))
         if len(marks) == 1:
             return marks.pop()
         # Where commas part the cells, or cells are typed, a point is a decimal point.
         return "point" if not marks and self.sheet.separator in (",", "") else None
 
-    def dates(self, index: int, column: Column, years_ahead: int | None = 1) -> NDArray[np.int32]:
-        """Days since 1970. A date over `years_ahead` from today was misread or mistyped."""
+    def dates(self, place: int | str, column: Column, years_ahead: int | None) -> NDArray[np.int32]:
+        """Days since 1970, of the column at an index or of a role that has none.
 
-        def whole_column() -> Iterator[Column]:
-            for block in self.sheet.blocks(self.first, [index], self.width):
-                yield replace(column, cells=block.columns[index], lines=block.lines)
+        A date over `years_ahead` from today was misread or mistyped.
+        """
 
-        if index not in self._dates:
+        def whole(indices: list[int]) -> Iterator[Column]:
+            for block in self.sheet.blocks(self.extent, indices) if indices else ():
+                yield from (replace(column, cells=block.columns[i]) for i in indices)
+
+        def elsewhere() -> list[str]:
+            rows = self.head[self.map.first :]
+            dated = {i for row in rows for i, cell in enumerate(row) if dates.is_numeric(cell)}
+            return [text for other in whole(sorted(dated - {place})) for text in other.distinct[0]]
+
+        if place not in self._dates:
             order, epoch = self.override.date_order, self.override.date_epoch
-            self._dates[index] = dates.DateReader(order, epoch, self.sheet.epoch, whole_column)
-        days = self._dates[index].read(column)
+            own = partial(whole, [place]) if isinstance(place, int) else lambda: [column]
+            self._dates[place] = dates.DateReader(order, epoch, self.sheet.epoch, own, elsewhere)
+        days = self._dates[place].read(column)
         if years_ahead and days.max(initial=0) > dates.number(dt.date.today()) + 366 * years_ahead:
-            texts, codes = column.distinct
             cause = f"is read as {dates.as_date(days.max())}, which lies far in the future"
-            raise column.fault(texts[codes[days.argmax()]], BadCell(cause))
+            raise column.refuse(days == days.max(), cause)
         return days
 
     def values(self, column: Column, optional: bool = False) -> tuple[Array, Array]:
@@ -136,37 +190,48 @@ class Reading:
                 column = column.without(words)
             return self.attempt(partial(numbers.read, column, self.decimal_mark), blank)
 
+    def scale(self, quantity: str) -> Scale:
+        return Scale(quantity, self.layout.units[quantity])
+
     def convert(self, label: str, scale: Scale, values: Array, divisors: Array) -> Array:
         """Decimals or dollars. Columns that share a `label` are judged together."""
-        if label not in self._gauges:
+        if label not in self.gauges:
             stated = getattr(self.override.units, scale.quantity)
-            self._gauges[label] = Gauge(self.sheet.name, label, scale, stated)
-        convert = partial(self._gauges[label].convert, values, divisors)
+            self.gauges[label] = Gauge(self.sheet.name, label, scale, stated)
+        convert = partial(self.gauges[label].convert, values, divisors)
         return self.attempt(convert, np.full(len(values), np.nan))
 
-    @property
-    def has_converted(self) -> bool:
-        return bool(self._gauges)
+    def spelling(self) -> dict[str, list[str]]:
+        """How the dates and numbers turned out to be written, by the config's names for it."""
+        readers = self._dates.values()
+        return {
+            "date_order": sorted({reader.order for reader in readers if reader.order}),
+            "date_epoch": sorted({reader.epoch for reader in readers if reader.epoch}),
+            "decimal_mark": ["comma"] * (self.decimal_mark == "comma"),
+        }
 
     def finish(self) -> dict[str, Any]:
         """Check the units against the whole sheet, and say how it was read unless `faults`."""
         read_as = {}
-        for label, gauge in self._gauges.items():
+        for label, gauge in self.gauges.items():
             self.attempt(gauge.confirm, None)
             if gauge.unit not in (None, "dollars"):
                 read_as[label] = gauge.unit
-        if orders := sorted({reader.order for reader in self._dates.values() if reader.order}):
-            read_as["dates"] = " and ".join(orders)
-        if epochs := sorted({reader.epoch for reader in self._dates.values() if reader.epoch}):
-            read_as["day counts"] = " and ".join(epochs)
-        if self.decimal_mark == "comma":
-            read_as["decimal mark"] = "comma"
-        return {
-            "name": self.sheet.name,
-            "layout": self.layout,
-            "rows": self.rows,
-            "read_as": read_as,
-        }
+        spelled = zip(
+            ("dates", "day counts", "decimal mark"), self.spelling().values(), strict=True
+        )
+        read_as |= {what: " and ".join(ways) for what, ways in spelled if ways}
+        name, layout = self.sheet.name, self.map.layout
+        return {"name": name, "layout": layout, "rows": self.rows, "read_as": read_as}
+
+
+def find(column: str | int, labels: list[str], names: list[str]) -> list[int]:
+    """The indices of the columns that have a position, or a name in the file or in the config."""
+    if isinstance(column, int):
+        return [column - 1] * (column <= len(labels))
+    exact = [index for index, label in enumerate(labels) if label == column]
+    pairs = enumerate(zip(labels, names, strict=True))
+    return exact or [index for index, pair in pairs if key(column) in map(key, pair)]
 
 
 def _is_word(text: str) -> bool:
@@ -181,8 +246,6 @@ class Chunk:
     columns: dict[str, Column]
     positions: dict[str, int]
     lines: NDArray[np.int64]
-    names: dict[str, str]
-    """Each column's name, which may state a unit as `Rate (%)` does."""
     tickers: Ints = field(init=False)
     quote_dates: Ints = field(init=False)
 
@@ -191,6 +254,18 @@ class Chunk:
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
+
+    def place(self, role: str) -> int | str:
+        return self.positions.get(role, role)
+
+    def name(self, role: str) -> str:
+        """The name of a role's column, which may state a unit as `Rate (%)` does."""
+        return self.reading.map.names[self.positions[role]] if role in self.positions else role
+
+    def by_tenor(self) -> dict[str, tuple[str, float]]:
+        """The roles such as `spread 5Y`, each as its family and its months."""
+        pairs = {role: role.split(" ") for role in self.columns if " " in role}
+        return {r: (family, months_in(t, "{tenor}") or 0.0) for r, (family, t) in pairs.items()}
 
     def where(self, keep: NDArray[np.bool_]) -> "Chunk":
         if keep.all():
@@ -203,38 +278,60 @@ class Chunk:
         """Counts or prices. Like the other accessors, NaN throughout with no such column."""
         if role not in self:
             return np.full(len(self), np.nan)
-        values, divisors = self.reading.values(column := self.columns[role], optional)
+        values, divisors = self._values(role, optional)
         if divisors.any():
-            texts, codes = column.distinct
-            text = texts[codes[np.argmax(divisors)]]
-            self.reading.faults.append(column.fault(text, BadCell("is not a bare number")))
+            fault = self.columns[role].refuse(divisors > 0, "is not a bare number")
+            self.reading.faults.append(fault)
         return values
+
+    def closes(self, role: str) -> Array:
+        return np.abs(self.numbers(role)) if self.reading.layout.midpoints else self.numbers(role)
+
+    def _values(self, role: str, optional: bool) -> tuple[Array, Array]:
+        values, divisors = self.reading.values(self.columns[role], optional)
+        if (missing := self.reading.layout.missing) and not (values >= 0).all():
+            values = np.where(np.isin(values, missing), np.nan, values)
+        return values, divisors
 
     def marked(self, role: str, optional: bool = False) -> tuple[Array, Array]:
         """Values, and the divisors of the units that cells or the column's name state."""
         if role not in self:
             return np.full(len(self), np.nan), np.zeros(len(self))
-        values, divisors = self.reading.values(self.columns[role], optional)
-        return values, np.where(divisors == 0, stated_divisor(self.names[role]), divisors)
+        values, divisors = self._values(role, optional)
+        return values, np.where(divisors == 0, stated_divisor(self.name(role)), divisors)
 
-    def scaled(self, role: str, scale: Scale, missing: float = np.nan) -> Array:
+    def scaled(self, role: str, scale: Scale | None = None) -> Array:
         values, divisors = self.marked(role)
         if role not in self:
             return values
-        values = np.where(values == missing, np.nan, values)
+        scale = scale or self.reading.scale(role)
         return self.reading.convert(self.columns[role].label, scale, values, divisors)
 
     def dates(self, role: str) -> Array:
         """Days since 1970, of a column other than the quote date."""
 
         def read(column: Column) -> Array:
-            days = self.reading.dates(self.positions[role], column, years_ahead=None)
+            days = self.reading.dates(self.place(role), column, years_ahead=None)
             return np.where(days == dates.NO_DATE, np.nan, days)
 
         return self.parsed(role, read)
 
     def words(self, role: str, meanings: dict[str, float], what: str) -> Array:
         return self.parsed(role, lambda column: column.words(meanings, what))
+
+    def coded(self, role: str, values: dict[str, float]) -> Array:
+        """The value of what each cell means, by the layout's codes."""
+
+        def meaning(text: str) -> float:
+            codes, text = self.reading.layout.codes[role], "" if is_missing(text) else text
+            for name, pattern in codes.items():
+                if re.fullmatch(rf"({pattern})([.,]0*)?", text, re.IGNORECASE):
+                    return values[name]
+            if not text:
+                return np.nan
+            raise BadCell(f"is no known {role} ({', '.join(codes)})")
+
+        return self.parsed(role, lambda column: column.map(meaning, np.float64))
 
     def parsed(self, role: str, read: Callable[[Column], Array]) -> Array:
         blank = np.full(len(self), np.nan)

@@ -1,4 +1,4 @@
-"""What a Bloomberg security name, or an option's symbol, stands for."""
+"""What a security's name at Bloomberg or Datastream, or an option's symbol, stands for."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,18 +10,27 @@ from jtdvol.data.cells.labels import months_in
 
 SECTOR = r"(?:EQUITY|CORP|CURNCY|INDEX|GOVT|COMDTY)"
 SECURITY = re.compile(rf"(\S.*) ({SECTOR})")
+# One heading with a field too: F US Equity PX_LAST, ('F US Equity', 'PX_LAST'), or Datastream's.
+BOTH = re.compile(
+    rf"(?:(.+ \d+[MY] [$E]) - |\(?'?(.+ {SECTOR})[-',_|:.( ]+)(\w[^')]*)'?\)?", re.IGNORECASE
+)
 # The composite, then the exchanges.
 US = r"(?:US|U[ABCDFMNPQRTUVWX])"
 OPTION = re.compile(r"(\S+)(?: ([A-Z]{2}))? (\d\d?/\d\d?/(?:\d{4}|\d\d)) ([CP]) ?(\d*\.?\d+)")
 CDS = re.compile(r"(\S.*?) CDS ([A-Z]{3}) (SR|SUB) (\d+[MY])( D14| D03)?(?: (\S+))?")
+DATASTREAM = re.compile(r"(\S.*) (SNR|SUB|SEC) ([CMX][MR](?:14)?) (\d+[MY]) (\$|E)")
 # The OCC's symbol has the root, the expiry, the side and the strike in thousandths.
 OCC = re.compile(r"(?:O:|[.-])?([A-Z][A-Z.]{0,5}\d?) ?(\d\d)(\d\d)(\d\d)([CP])(\d{8})")
+# Brokers write the strike in dollars: .XYZ190621C52.5, or XYZ_062119C52.5 with the year last.
+DOTTED = re.compile(r"[.-]([A-Z]{1,6}\d?)(\d\d)(\d\d)(\d\d)([CP])(\d{1,5}(?:\.\d+)?)")
+UNDERSCORED = re.compile(r"([A-Z]{1,6}\d?)_(\d\d)(\d\d)(\d\d)([CP])(\d{1,5}(?:\.\d+)?)")
 # Cboe's older one has a letter for the month and side, and ends in any single exchange.
 CBOE = re.compile(r"(?:.*\()?([A-Z]{1,6}\d?)(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(-\w)?\)")
 NON_STANDARD, ONE_EXCHANGE = "non-standard contract", "the quote of a single exchange"
 SHORT_CDS = re.compile(r"(C[A-Z0-9]+)([12])([UE])(\d\d?)")
 TIERS = {"SR": "SNRFOR", "SUB": "SUBLT2", "1": "SNRFOR", "2": "SUBLT2"}
-CURRENCIES = {"U": "USD", "E": "EUR"}
+TIERS |= {"SNR": "SNRFOR", "SEC": "SECDOM"}
+CURRENCIES = {"U": "USD", "$": "USD", "E": "EUR"}
 SOURCES = len(vocabulary.PRICING_SOURCES) + 1
 
 
@@ -49,6 +58,9 @@ class Cds:
     currency: str = ""
     instrument: int = 0
     """Of two contracts with one tenor, the lower is used."""
+    clause: str = ""
+    coded: bool = False
+    """The name is the vendor's own for the firm, and may be another firm's ticker."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +84,12 @@ def is_bloomberg(text: str) -> bool:
     return is_security(text) or bool(OPTION.fullmatch(text.upper()))
 
 
+def split(text: str) -> tuple[str, str]:
+    """A heading as its security and its field, which is blank if the heading has none."""
+    found = None if is_security(text) else BOTH.fullmatch(text)
+    return (found[1] or found[2], found[3]) if found else (text, "")
+
+
 def is_adjusted_root(root: str) -> bool:
     """A digit after the root marks a contract that a corporate action has changed."""
     return bool(re.fullmatch(r"[A-Z.]+[1-9]", root.upper()))
@@ -89,6 +107,10 @@ def contract(symbol: str) -> Option | None:
     if found := OCC.fullmatch(symbol.upper()):
         root, year, month, day, side, thousandths = found.groups()
         call, strike, exchange = side == "C", int(thousandths) / 1000, None
+    elif found := DOTTED.fullmatch(symbol.upper()) or UNDERSCORED.fullmatch(symbol.upper()):
+        root, *date, side, dollars = found.groups()
+        year, month, day = date if found.re is DOTTED else (date[2], *date[:2])
+        call, strike, exchange = side == "C", float(dollars), None
     elif found := CBOE.fullmatch(symbol.upper()):
         root, year, day, letter, dollars, exchange = found.groups()
         put, index = divmod(ord(letter) - ord("A"), 12)
@@ -135,7 +157,11 @@ def parse(text: str, contracts: dict[str, str]) -> Security | None:
         return Cds(found[1], months(found[4]), TIERS[found[3]], found[2], instrument)
     if sector in ("CURNCY", "CORP", "INDEX") and (found := SHORT_CDS.fullmatch(code)):
         tier, currency = TIERS[found[2]], CURRENCIES[found[3]]
-        return Cds(found[1], 12.0 * int(found[4]), tier, currency, _instrument("code", source))
+        instrument = _instrument("code", source)
+        return Cds(found[1], 12.0 * int(found[4]), tier, currency, instrument, coded=True)
+    if found := DATASTREAM.fullmatch(text):
+        tier, currency = TIERS[found[2]], CURRENCIES[found[5]]
+        return Cds(found[1], months(found[4]), tier, currency, clause=found[3], coded=True)
     return _rate(code, source) if sector in ("INDEX", "CURNCY", "GOVT") else None
 
 

@@ -1,132 +1,138 @@
-"""Closes, dividends and splits from CRSP and from Yahoo."""
+"""Closes, dividend yields, dividends and splits."""
 
-import re
-from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, REGULAR, SPECIAL, SPLIT, Rows, Table
-from jtdvol.data.readers import plain
-from jtdvol.data.readers.layout import Match, Reader
-from jtdvol.data.readers.reading import Chunk, Reading
+from jtdvol.data.readers import conventions as usual
+from jtdvol.data.readers.identity import PAYMENTS
+from jtdvol.data.readers.reading import Chunk
 from jtdvol.models.arrays import Array, Mask
 
-# By the third digit of CRSP's distribution code. From 6 to 9 a dividend does not recur, but for
-# 8, an interim one.
-PER_YEAR = np.array([np.nan, np.nan, 12, 4, 2, 1, np.nan, np.nan, np.nan, np.nan])
-ONE_OFF = (6, 7, 9)
-TICKER_FILE = re.compile(r"([A-Z]{1,5}(?:-[A-Z])?)([._ ].*)?")
+PROJECTED, OTHER, ONCE = -1.0, -2.0, -1.0
+KINDS = {"regular": REGULAR, "special": SPECIAL, "split": SPLIT}
+KINDS |= {"projected": PROJECTED, "other": OTHER}
+# Payments a year. None at all marks an omitted dividend.
+FREQUENCIES = {str(count): float(count) for count in (0, 1, 2, 4, 12)}
+FREQUENCIES |= {"once": ONCE, "unknown": np.nan}
 
 
-def _crsp(chunk: Chunk) -> None:
-    # A minus marks the midpoint of bid and ask. Returns of -66 and below are codes for none.
-    close = np.abs(chunk.numbers("prc" if "prc" in chunk else "close"))
-    returns, divisor = chunk.numbers("ret", optional=True), chunk.numbers("cfacpr")
+def read(chunk: Chunk) -> None:
+    if "close" in chunk:
+        _closes(chunk)
+    if any(role in chunk for role in PAYMENTS):
+        read_payments(chunk)
+
+
+def _closes(chunk: Chunk) -> None:
+    reading, rank = chunk.reading, chunk.reading.layout.rank
+    factor = chunk.numbers("factor")
+    if "divisor" in chunk:
+        factor = 1 / np.where((divisor := chunk.numbers("divisor")) > 1e-15, divisor, np.nan)
+    if rank == canonical.UNKNOWN_PRICES:
+        reading.note(
+            "it does not show whether its closes are adjusted, so they are used only on days "
+            "that have no other. If they are as quoted, give it `layout: plain-spot`"
+        )
+    elif rank == canonical.YAHOO:
+        factor[:] = 1.0 if "split" in chunk else np.nan
+        if "adj_close" not in chunk:
+            rank = canonical.YAHOO_ADJUSTED
+            reading.note(
+                "it has no Adj Close, so yfinance has probably lowered its closes by all later "
+                "dividends, and they then do not go with listed strikes. Download it again with "
+                "auto_adjust=False and actions=True"
+            )
+        elif "split" not in chunk:
+            reading.note(
+                "it has no Stock Splits, so its closes and dividends stay divided by any later "
+                "split. If the stock has split since, download it again with actions=True"
+            )
+    # Returns below -1 are the vendors' codes for none.
+    returns = chunk.numbers("return", optional=True)
     rows = chunk.rows(
         CLOSES,
-        close=close,
-        factor=1 / np.where((divisor > 1e-15) & (divisor < 1e15), divisor, np.nan),
+        close=chunk.closes("close"),
+        factor=np.where((factor > 1e-15) & (factor < 1e15), factor, np.nan),
         total_return=np.where(returns >= -1, returns, np.nan),
-        rank=canonical.CRSP,
+        rank=rank,
     )
     _add_wanted(chunk, CLOSES, rows)
-    stated = chunk.dates("exdt")
-    _crsp_payments(
-        chunk, np.where(np.isnan(stated), chunk.quote_dates, stated), canonical.CRSP_DAILY
+    if "dividend_yield" in chunk:
+        yields = chunk.scaled("dividend_yield")
+        rows = chunk.rows(canonical.YIELDS, dividend_yield=yields).compress(~np.isnan(yields))
+        _add_wanted(chunk, canonical.YIELDS, rows)
+
+
+def read_payments(chunk: Chunk) -> None:
+    """A row of a table of payments is one event. Beside a close there may be none, or several."""
+    stated = chunk.dates("ex_date")
+    ex_dates = np.where(np.isnan(stated), chunk.quote_dates, stated)
+    declared = chunk.dates("declared")
+    # IvyDB's own files write an unknown date as 1 January 1900.
+    known = np.fmin(np.where(declared > 0, declared, np.nan), ex_dates)
+    shared = {"date": ex_dates, "known": known, "rank": chunk.reading.layout.rank}
+    shared["serial"] = np.nan_to_num(chunk.numbers("serial"), posinf=0)
+
+    def add(paid: Mask, **values: Any) -> None:
+        _add_wanted(chunk, DIVIDENDS, chunk.rows(DIVIDENDS, **shared, **values).compress(paid))
+
+    kind = chunk.coded("kind", KINDS)
+    # CRSP gives each event's growth in shares, and beside it the day's whole factor.
+    factor = 1 + chunk.numbers("growth") if "growth" in chunk else chunk.numbers("split")
+    factor = np.where(factor > 0, factor, np.nan)
+    splits = (kind == SPLIT) | (np.isnan(kind) & ~np.isnan(factor) & (factor != 1))
+    add(splits, kind=SPLIT, factor=factor, reason=_reasons(chunk, np.zeros(len(chunk)), kind))
+    if "amount" not in chunk:
+        for role, own in (("regular_sum", REGULAR), ("special_sum", SPECIAL)):
+            add((amount := chunk.numbers(role)) > 0, kind=own, amount=amount)
+        if (chunk.numbers("regular_sum") > 0).any():
+            chunk.reading.note("it has no DisType, so an extra dividend may pass for a regular one")
+        return
+    amount, per_year = chunk.numbers("amount"), chunk.coded("frequency", FREQUENCIES)
+    cash = _cash_kinds(chunk, kind, amount, per_year)
+    omitted = (cash == REGULAR) & ((per_year == 0) | (amount == 0))
+    # Beside a close, or a split, an amount of zero only fills the cell.
+    event = (chunk.reading.layout.kind == "payments") & ~splits
+    paid = (kind != SPLIT) & ((amount > 0) | event | (kind == OTHER))
+    amount = np.where(omitted, 0.0, amount)
+    reasons = _reasons(chunk, np.where(omitted, np.nan, amount), cash)
+    per_year = np.where(per_year == ONCE, np.nan, per_year)
+    add(paid, kind=cash, amount=amount, per_year=per_year, reason=reasons)
+
+
+def _cash_kinds(chunk: Chunk, kind: Array, amount: Array, per_year: Array) -> Array:
+    """A dividend is special if any column says so."""
+    special = (per_year == ONCE) | (chunk.words("ordinary", usual.FLAGS, "Y or N") == 0)
+    special |= np.isclose(amount, chunk.numbers("special_sum")) & (
+        ~np.isclose(amount, chunk.numbers("regular_sum"))
     )
-
-
-def _crsp_distributions(chunk: Chunk) -> None:
-    _crsp_payments(chunk, chunk.quote_dates.astype(float), canonical.CRSP)
-
-
-def _crsp_payments(chunk: Chunk, ex_dates: Array, rank: int) -> None:
-    amount, code = chunk.numbers("divamt"), np.nan_to_num(chunk.numbers("distcd"), posinf=0)
-    event, method, frequency = (code // 10**place % 10 for place in (3, 2, 1))
-    cash = (code == 0) | ((event <= 2) & (method <= 3))
-    one_off = np.isin(frequency, ONE_OFF) | (event == 2)
-    known = np.fmin(chunk.dates("dclrdt"), ex_dates)
-    shared = {"date": ex_dates, "known": known, "rank": rank, "serial": code}
-    rows = _payments(
-        chunk,
-        amount > 0,
-        kind=np.where(one_off, SPECIAL, REGULAR),
-        amount=amount,
-        per_year=PER_YEAR[frequency.astype(int)],
-        **shared,
-    )
-    chunk.mark(rows, ~cash[amount > 0], "neither a cash dividend nor a split")
-    if len(rows) and "distcd" not in chunk and "special" not in chunk:
-        _note_all_regular(chunk.reading)
-    _add_wanted(chunk, DIVIDENDS, rows)
-    special, growth = chunk.numbers("special"), chunk.numbers("facpr")
-    _add_wanted(
-        chunk, DIVIDENDS, _payments(chunk, special > 0, kind=SPECIAL, amount=special, **shared)
-    )
-    splits = ((event == 5) | (code == 0)) & (growth > -1) & (growth != 0)
-    _add_wanted(chunk, DIVIDENDS, _payments(chunk, splits, kind=SPLIT, factor=1 + growth, **shared))
-
-
-def prepare_yahoo(reading: Reading, match: Match) -> None:
-    """Say how the closes are adjusted, and name a lone stock after its file."""
-    name, roles, ledger = reading.sheet.name, match.roles, reading.job.ledger
-    stem = TICKER_FILE.fullmatch(PurePosixPath(name).name)
-    others = set(range(len(match.header.labels))) - {at[0] for at in match.found.values()}
-    worded = any(cell.isalpha() for index in others for cell in match.header.cells(index))
-    if stem and not ("ticker" in roles or reading.ticker or worded):
-        reading.ticker = reading.job.names.ticker(stem[1])
-        ledger.note(f"{name} names no ticker, and is taken as {stem[1]} after its file name.")
-    if "close" in roles and "adj_close" not in roles:
-        ledger.note(
-            f"{name} has no Adj Close, so yfinance has probably lowered its closes by all later "
-            "dividends, and they then do not go with listed strikes. Download it again with "
-            "auto_adjust=False and actions=True."
+    if (amount > 0).any() and "kind" not in chunk and "frequency" not in chunk:
+        chunk.reading.note(
+            "it gives no dividend's type, so any that is not marked as special is taken as regular"
         )
-    elif "splits" not in roles:
-        ledger.note(
-            f"{name} has no Stock Splits, so its closes and dividends stay divided by any later "
-            "split. If the stock has split since, download it again with actions=True."
-        )
+    kind = np.where(np.isnan(kind), REGULAR, kind)
+    kind = np.where((kind == REGULAR) & special, SPECIAL, kind)
+    return np.where(chunk.coded("payment", {"cash": 1.0, "other": 0.0}) == 0, OTHER, kind)
 
 
-def _yahoo(chunk: Chunk) -> None:
-    if "close" in chunk:
-        rank = canonical.YAHOO if "adj_close" in chunk else canonical.YAHOO_ADJUSTED
-        unit = 1.0 if "splits" in chunk else np.nan
-        rows = chunk.rows(CLOSES, close=chunk.numbers("close"), factor=unit, rank=rank)
-        _add_wanted(chunk, CLOSES, rows)
-        _add_wanted(chunk, canonical.YIELDS, plain.yields(chunk))
-    amount, factor = chunk.numbers("dividends"), chunk.numbers("splits")
-    shared = {"known": chunk.quote_dates, "rank": canonical.YAHOO}
-    if (amount > 0).any():
-        _note_all_regular(chunk.reading)
-    _add_wanted(
-        chunk, DIVIDENDS, _payments(chunk, amount > 0, kind=REGULAR, amount=amount, **shared)
-    )
-    _add_wanted(chunk, DIVIDENDS, _payments(chunk, factor > 0, kind=SPLIT, factor=factor, **shared))
-
-
-def _payments(chunk: Chunk, paid: Mask, **values: Any) -> Rows:
-    return chunk.rows(DIVIDENDS, **values).compress(paid)
-
-
-def _note_all_regular(reading: Reading) -> None:
-    reading.job.ledger.note(
-        f"{reading.sheet.name} does not tell special dividends from regular ones, so all are "
-        "taken as regular."
-    )
+def _reasons(chunk: Chunk, amount: Array, kind: Array) -> Array:
+    """Why each payment is not used, as the ledger numbers it. An omitted one has no `amount`."""
+    faults = {
+        "the vendor's projection, which has no date of issue": kind == PROJECTED,
+        "neither a cash dividend nor a split": kind == OTHER,
+        "cancelled": (chunk.words("cancelled", usual.FLAGS, "0 or 1") == 1) & ~np.isnan(amount),
+    }
+    if "currency" in chunk:
+        foreign = chunk.columns["currency"].map(lambda t: usual.term(t) not in ("USD", ""), bool)
+        faults["not in dollars"] = foreign & (amount > 0)
+    codes = list(map(chunk.reading.job.ledger.code, faults))
+    return np.select(list(faults.values()), codes, 0)
 
 
 def _add_wanted(chunk: Chunk, table: Table, rows: Rows) -> None:
     collector = chunk.reading.job.collector
     keep = collector.wanted(table, chunk.reading.number, rows["line"], rows["ticker"], rows["date"])
-    collector.add(table, rows.compress(keep))
-
-
-READERS = {
-    "crsp": Reader(CLOSES, _crsp, any_date=True),
-    "crsp-distributions": Reader(DIVIDENDS, _crsp_distributions),
-    "yahoo": Reader(CLOSES, _yahoo, any_date=True),
-}
+    collector.add(table, rows if keep.all() else rows.compress(keep))

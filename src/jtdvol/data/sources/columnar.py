@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from jtdvol.data.arrow import from_numpy
-from jtdvol.data.sources.sheet import BLOCK_ROWS, HEAD_ROWS, Block, Sheet
+from jtdvol.data.sources.sheet import BLOCK_ROWS, HEAD_ROWS, Block, Extent, Sheet, check_width
 
 Batches = Callable[[int, Sequence[int] | None], Iterator[pa.RecordBatch]]
 
@@ -18,20 +18,26 @@ Batches = Callable[[int, Sequence[int] | None], Iterator[pa.RecordBatch]]
 class ColumnarSheet(Sheet):
     """Rows are numbered as in a CSV export, with the names on row 1."""
 
-    def __init__(self, name: str, names: list[str], batches: Batches) -> None:
+    def __init__(self, name: str, names: list[str], batches: Batches, max_columns: int) -> None:
+        check_width(name, len(names), max_columns)
         self.name, self._batches = name, batches
         first = next(batches(HEAD_ROWS, None), None)
         columns = [] if first is None else [_texts(column) for column in first.columns]
         self.head = [names, *map(list, zip(*columns, strict=True))]
 
-    def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]:
-        line = 2
-        for batch in self._batches(BLOCK_ROWS, columns):
+    def _blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]:
+        line, by_row = 2, bool(extent.skip or extent.last)
+        for batch in self._batches(BLOCK_ROWS, None if by_row else columns):
             lines = np.arange(line, line + batch.num_rows)
             line += batch.num_rows
-            wanted = np.flatnonzero(lines > first)
+            wanted = np.flatnonzero(lines > extent.first)
             kept = batch if len(wanted) == len(lines) else batch.take(from_numpy(wanted))
-            yield Block(dict(zip(columns, map(_plain, kept.columns), strict=True)), lines[wanted])
+            if by_row:
+                rows = zip(*map(_texts, kept.columns), strict=True)
+                yield Block.of_rows(zip(lines[wanted].tolist(), rows, strict=True), extent, columns)
+            else:
+                cells = dict(zip(columns, map(_plain, kept.columns), strict=True))
+                yield Block(cells, lines[wanted])
 
 
 def _plain(column: pa.Array) -> pa.Array:
@@ -52,7 +58,7 @@ def _texts(column: pa.Array) -> list[str]:
         return [""] * len(column)
 
 
-def parquet(name: str, path: Path) -> tuple[Sheet, int]:
+def parquet(name: str, path: Path, max_columns: int) -> tuple[Sheet, int]:
     """The sheet, and the bytes that it unpacks to."""
     with path.open("rb") as stream:
         file = pq.ParquetFile(stream)
@@ -69,7 +75,8 @@ def parquet(name: str, path: Path) -> tuple[Sheet, int]:
     shown = [
         "date" if name == "__index_level_0__" and _dated(file, name) else name for name in names
     ]
-    return ColumnarSheet(name, shown, batches), 8 * metadata.num_rows * metadata.num_columns
+    size = 8 * metadata.num_rows * metadata.num_columns
+    return ColumnarSheet(name, shown, batches, max_columns), size
 
 
 def _dated(file: pq.ParquetFile, column: str) -> bool:
@@ -77,7 +84,7 @@ def _dated(file: pq.ParquetFile, column: str) -> bool:
     return "date" not in schema.names and pa.types.is_temporal(schema.field(column).type)
 
 
-def statistical(name: str, path: Path, kind: str, encoding: str | None) -> Sheet:
+def statistical(name: str, path: Path, kind: str, encoding: str | None, max_columns: int) -> Sheet:
     """A Stata or SAS file. pandas turns columns with a date format into dates."""
     import pandas as pd
 
@@ -105,6 +112,7 @@ def statistical(name: str, path: Path, kind: str, encoding: str | None) -> Sheet
             yield pa.RecordBatch.from_pandas(wanted.astype(labelled), preserve_index=False)
 
     first = next(frames(1), None)
-    sheet = ColumnarSheet(name, [] if first is None else list(map(str, first.columns)), batches)
+    names = [] if first is None else list(map(str, first.columns))
+    sheet = ColumnarSheet(name, names, batches, max_columns)
     sheet.epoch = "sas"
     return sheet

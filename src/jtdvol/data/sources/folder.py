@@ -17,7 +17,7 @@ from typing import IO, Any
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.overrides import Overrides, Unreadable, for_file
-from jtdvol.data.sources.sheet import Content, Ignored, decoding
+from jtdvol.data.sources.sheet import Content, Ignored, check_width, decoding
 from jtdvol.data.sources.text import Opener, TextSheet, encoding_of
 
 MAX_NESTING = 4
@@ -113,7 +113,9 @@ class Container:
             with self._on_disk(opener, depth) as path:
                 yield from self._binary(name, path, kind, depth)
         elif start and (encoding := override.encoding or encoding_of(start)):
-            yield TextSheet(name, opener, encoding)
+            sheet = TextSheet(name, opener, encoding)
+            check_width(name, max(map(len, sheet.head), default=0), self._settings.max_columns)
+            yield sheet
         elif DATA_SUFFIX.search(name.lower()):
             cause = UNKNOWN if start else "is empty"
             raise Unreadable(name, f"{cause}; {AGAIN}", skip)
@@ -130,13 +132,14 @@ class Container:
                     yield from self._members(name, archive, depth)
                     return
         if kind in ("zip", "workbook"):
-            yield from workbook.worksheets(name, path, self._settings.max_sheet_mb)
+            yield from workbook.worksheets(name, path, self._settings)
         elif kind == "parquet":
-            sheet, size = columnar.parquet(name, path)
+            sheet, size = columnar.parquet(name, path, self._settings.max_columns)
             self._check_size(size, ratio=False)
             yield sheet
         else:
-            yield columnar.statistical(name, path, kind, self._overrides.of(name).encoding)
+            encoding = self._overrides.of(name).encoding
+            yield columnar.statistical(name, path, kind, encoding, self._settings.max_columns)
 
     def _members(self, name: str, archive: zipfile.ZipFile, depth: int) -> Iterator[Content]:
         members = sorted(archive.infolist(), key=lambda member: member.filename)

@@ -1,21 +1,26 @@
 """The one view of a table that every container gives."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from jtdvol.data.arrow import from_strings
+from jtdvol.data.cells.column import clean, is_missing
+from jtdvol.data.cells.dates import is_date
+from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.overrides import Unreadable
 from jtdvol.errors import InputError
 
 HEAD_ROWS = 200
 BLOCK_ROWS = 200_000
+PROSE = re.compile(r"[^\W\d].* \S|\S .*[^\W\d]")
 
 
 @contextmanager
@@ -39,19 +44,69 @@ class Ignored:
     reason: str
 
 
+def line_of(row: Sequence[str]) -> str:
+    """A row as the patterns of a map see it."""
+    return ",".join(map(clean, row)).strip(",")
+
+
+def check_width(name: str, width: int, limit: int) -> None:
+    if width > limit:
+        cause = f"has {width:,} columns, over the limit of {limit:,}; cut it or raise the limit"
+        raise Unreadable(name, cause, {"max_columns": width})
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Which rows of a sheet are data."""
+
+    first: int = 0
+    """The index in `head` of the first."""
+    width: int | None = None
+    """The number of cells that each must have."""
+    last: int | None = None
+    """The line of the last."""
+    skip: tuple[re.Pattern[str], ...] = ()
+    titles: tuple[re.Pattern[str], ...] = ()
+
+    def is_aside(self, row: Sequence[str], line: int) -> bool:
+        """Whether a row is left out by the map, or is a title or a footnote and holds no value."""
+        if self.last and line > self.last:
+            return True
+        if self.skip and any(pattern.search(line_of(row)) for pattern in self.skip):
+            return True
+        filled = len(row) - row.count("")
+        if filled <= 2 and any(pattern.search(line_of(row)) for pattern in self.titles):
+            return True
+        if filled > max(1, (self.width or 0) / 2):
+            return False
+        cells = [clean(cell) for cell in row if cell]
+        worded = any(PROSE.search(cell) and not is_missing(cell) for cell in cells)
+        return worded and not any(is_number(cell) or is_date(cell) for cell in cells)
+
+
 @dataclass(frozen=True)
 class Block:
     """Some columns of consecutive rows, by position. `lines` counts rows from 1, as editors do."""
 
     columns: dict[int, pa.Array]
     lines: NDArray[np.int64]
+    asides: dict[int, str] = field(default_factory=dict)
+    """The text of each line among them that is no data."""
 
     @classmethod
     def of_rows(
-        cls, rows: Sequence[Sequence[str]], lines: Sequence[int], columns: Sequence[int]
+        cls, numbered: Iterable[tuple[int, Sequence[str]]], extent: Extent, columns: Sequence[int]
     ) -> "Block":
-        cells = {i: from_strings([row[i] if i < len(row) else "" for row in rows]) for i in columns}
-        return cls(cells, np.array(lines, np.int64))
+        rows, lines, asides = [], [], {}
+        for line, row in numbered:
+            if not extent.is_aside(row, line):
+                rows.append([row[i] if i < len(row) else "" for i in columns])
+                lines.append(line)
+            elif text := line_of(row):
+                asides[line] = text
+        cells = zip(*rows, strict=True) if rows else [()] * len(columns)
+        arrays = dict(zip(columns, map(from_strings, cells), strict=True))
+        return cls(arrays, np.array(lines, np.int64), asides)
 
 
 class Sheet(ABC):
@@ -69,15 +124,12 @@ class Sheet(ABC):
         width, count = widths.most_common(1)[0] if widths else (0, 0)
         return width if count > max(1, widths.total() / 2) else None
 
-    def blocks(
-        self, first: int, columns: Sequence[int], width: int | None = None
-    ) -> Iterator[Block]:
-        """The rows from `head[first]` on. If `width` is given, each must have that many cells."""
+    def blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]:
         with decoding(self.name):
-            yield from self._blocks(first, columns, width)
+            yield from self._blocks(extent, columns)
 
     @abstractmethod
-    def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]: ...
+    def _blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]: ...
 
 
 # What a file can hold. A faulty member of an archive does not hide the members after it.

@@ -15,8 +15,8 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from jtdvol.data.arrow import whole
-from jtdvol.data.overrides import Unreadable
-from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Sheet
+from jtdvol.data.overrides import Unreadable, for_file
+from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Extent, Sheet, line_of
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -69,11 +69,11 @@ class TextSheet(Sheet):
         except csv.Error:
             pass  # The rows so far may still show the layout; `blocks` then names the fault.
 
-    def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]:
-        skip = self._starts[first]
+    def _blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]:
+        skip, width = self._starts[extent.first], extent.width
         line = skip + 1
         # Some vendors name columns that their rows never reach.
-        shortest = min(self.usual_width(first) or width, width) if width else None
+        shortest = min(self.usual_width(extent.first) or width, width) if width else None
         for text in self._pieces(BLOCK_CHARS):
             if skip:
                 *skipped, text = text.split("\n", skip)
@@ -81,9 +81,12 @@ class TextSheet(Sheet):
             count = text.count("\n")
             if count:
                 block = None
-                if shortest and max(columns) < shortest:
+                plain = not (extent.skip or (extent.last and line + count - 1 > extent.last))
+                if plain and shortest and max(columns) < shortest:
                     block = self._regular(text, count, line, columns, shortest)
-                yield block or self._irregular(text, line, columns, width, shortest)
+                yield block or Block.of_rows(
+                    self._rows(text, line, extent, shortest), extent, columns
+                )
             line += count
 
     def _pieces(self, size: int) -> Iterator[str]:
@@ -108,7 +111,9 @@ class TextSheet(Sheet):
         self, text: str, count: int, line: int, columns: Sequence[int], width: int
     ) -> Block | None:
         """Arrow's fast parser, which serves if every line is one row of `width` cells."""
-        if f'{self.separator} "' in text:
+        # A spreadsheet pads a title or a footnote with empty cells.
+        padding = self.separator * max(width - 3, 1)
+        if f'{self.separator} "' in text or f"{padding}\n" in text:
             return None
         data = text.encode()
         names = [str(index) for index in range(width)]
@@ -135,30 +140,28 @@ class TextSheet(Sheet):
         cells = {index: whole(table[str(index)]) for index in columns}
         return Block(cells, np.arange(line, line + count))
 
-    def _irregular(
-        self, text: str, line: int, columns: Sequence[int], width: int | None, shortest: int | None
-    ) -> Block:
+    def _rows(
+        self, text: str, line: int, extent: Extent, shortest: int | None
+    ) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True)
-        rows, lines, start = [], [], line
+        start = line
         try:
             for row in reader:
-                if self._is_data(row, start, width, shortest):
-                    rows.append([row[i] if i < len(row) else "" for i in columns])
-                    lines.append(start)
+                if self._is_filled(row, start, extent, shortest):
+                    yield start, row
                 start = line + reader.line_num
         except csv.Error:
             raise Unreadable(f"{self.name}, row {start}", "a quote is never closed") from None
-        block = Block.of_rows(rows, lines, range(len(columns)))
-        return Block(dict(zip(columns, block.columns.values(), strict=True)), block.lines)
 
-    def _is_data(self, row: list[str], line: int, width: int | None, shortest: int | None) -> bool:
-        joined = "".join(row)
+    def _is_filled(self, row: list[str], line: int, extent: Extent, shortest: int | None) -> bool:
+        """Raises for a row of data that has not the table's number of cells."""
+        joined, width = "".join(row), extent.width
         if not joined.strip(" \t\x1a`"):
             return False
         place = f"{self.name}, row {line}"
         if "\n" in joined and joined.count(self.separator) >= (width or 3) - 1:
             raise Unreadable(place, "a quote is not closed on its row, and swallows later ones")
-        if width is None or len(row) in (width, shortest):
+        if width is None or len(row) in (width, shortest) or extent.is_aside(row, line):
             return True
         if len(row) > width and not "".join(row[width:]).strip():
             return True
@@ -167,7 +170,9 @@ class TextSheet(Sheet):
         cause = f"has {len(row)} cells where the table has {width}"
         if len(row) > width and self.separator == ",":
             cause += "; a comma inside a number or a name needs quotes"
-        raise Unreadable(place, f"{cause}: {self.separator.join(row)[:60]!r}")
+        cause += f": {self.separator.join(row)[:60]!r}. Mend it, or skip it if it is no data"
+        skip = [*(pattern.pattern for pattern in extent.skip), f"^{re.escape(line_of(row))}$"]
+        raise Unreadable(place, cause, for_file(self.name, rows={"skip": skip}))
 
     def _unnamed_from(self, index: int, width: int) -> bool:
         """Whether the table's last columns are empty throughout, its header included."""

@@ -9,12 +9,11 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
+from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.overrides import Unreadable
-from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Sheet
+from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Extent, Sheet, check_width
+from jtdvol.data.sources.workbook_size import bytes_in_memory
 
-# What a cell costs in memory, empty or not.
-CELL_BYTES = 32
-EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 MAIN_PART = re.compile(r"xl/workbook\d*\.(xml|bin)|content\.xml")
 MERGED_RANGE = re.compile(rb"<(?:\w+:)?mergeCell [^>]*>")
 
@@ -23,13 +22,14 @@ class Worksheet(Sheet):
     def __init__(self, name: str, rows: list[list[str]]) -> None:
         self.name, self.head, self._rows = name, rows[:HEAD_ROWS], rows
 
-    def _blocks(self, first: int, columns: Sequence[int], width: int | None) -> Iterator[Block]:
-        if rows := self._rows[first:]:
-            yield Block.of_rows(rows, range(first + 1, len(self._rows) + 1), columns)
+    def _blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]:
+        if rows := self._rows[extent.first :]:
+            yield Block.of_rows(enumerate(rows, extent.first + 1), extent, columns)
 
 
-def worksheets(name: str, path: Path, max_mb: float) -> Iterator[Sheet]:
-    size = _unpacked_bytes(path) / 1e6
+def worksheets(name: str, path: Path, settings: IngestSettings) -> Iterator[Sheet]:
+    max_mb = settings.max_sheet_mb
+    size = bytes_in_memory(path, 1e6 * max_mb) / 1e6
     if size > max_mb:
         cause = f"unpacks to {size:,.0f} MB, over the limit of {max_mb:g} MB; save it as CSV"
         raise Unreadable(name, f"{cause} or raise the limit", {"max_sheet_mb": int(size) + 1})
@@ -44,6 +44,7 @@ def worksheets(name: str, path: Path, max_mb: float) -> Iterator[Sheet]:
                     raise
                 book = CalamineWorkbook.from_filelike(_without_merged_ranges(path))
                 cells = book.get_sheet_by_name(sheet.name)
+            check_width(f"{name}/{sheet.name}", cells.width, settings.max_columns)
             rows = cells.to_python(skip_empty_area=False) if cells.height else []
             yield Worksheet(f"{name}/{sheet.name}", [list(map(_text, row)) for row in rows])
 
@@ -58,21 +59,6 @@ def _without_merged_ranges(path: Path) -> io.BytesIO:
             archive.writestr(member, MERGED_RANGE.sub(b"", content) if is_sheet else content)
     copy.seek(0)
     return copy
-
-
-def _unpacked_bytes(path: Path) -> int:
-    if not zipfile.is_zipfile(path):
-        return path.stat().st_size
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        for member in archive.namelist():
-            if member.startswith("xl/worksheets/"):
-                with archive.open(member) as sheet:
-                    extent = EXTENT.search(sheet.read(4096))
-                if extent:
-                    width = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
-                    size = max(size, width * int(extent[2]) * CELL_BYTES)
-    return size
 
 
 def _text(cell: object) -> str:

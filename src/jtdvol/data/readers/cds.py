@@ -1,58 +1,79 @@
-"""CDS curves as Markit tables them: a column for each tenor, or a row for each as on WRDS."""
+"""CDS curves, with a row or a column for each tenor."""
 
 import re
 
 import numpy as np
 
 from jtdvol.data.canonical.rows import CDS, Rows, starts_of
-from jtdvol.data.cells.column import is_missing
-from jtdvol.data.cells.labels import key
+from jtdvol.data.cells.column import BadCell, is_missing
+from jtdvol.data.cells.labels import key, months_in, tenor_name
+from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.overrides import Choice
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.layout import Reader
 from jtdvol.data.readers.reading import Chunk
 from jtdvol.models.arrays import Array
 
 Marked = tuple[Array, Array]
 
-LONG_SPREAD = Scale("spread", {"decimal": (1e-4, 1.0), "bp": (30.0, 1e6)})
+BP_SPREAD = Scale("spread", {"bp": (1.0, 1e6)})
 UPFRONT = Scale("upfront", {"decimal": (0.0, 0.95)})
+COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp": (25.0, 1e3)})
 FAMILIES = ("spread", "convspread", "upfront")
 
 
-def _long(chunk: Chunk) -> None:
-    tenors = usual.tenors(chunk)
-    quotes = {family: chunk.marked(family) for family in FAMILIES}
-    _add(chunk, np.arange(len(chunk)), tenors, quotes, LONG_SPREAD)
-
-
-def _wide(chunk: Chunk) -> None:
-    tenors = sorted({float(role.split(" ")[1]) for role in chunk.columns if " " in role})
-    quotes = {f: np.stack([chunk.marked(f"{f} {t}") for t in tenors], axis=2) for f in FAMILIES}
+def read(chunk: Chunk) -> None:
+    if "tenor" in chunk:
+        long = {family: chunk.marked(family) for family in FAMILIES}
+        return _add(chunk, np.arange(len(chunk)), _tenors(chunk), long)
+    tenors = sorted({months for _, months in chunk.by_tenor().values()})
+    quotes = {
+        family: np.stack([chunk.marked(f"{family} {tenor_name(t)}") for t in tenors], axis=2)
+        for family in FAMILIES
+    }
     quoted = np.any([~np.isnan(values) for values, _ in quotes.values()], axis=0)
     # A row without any quote still counts as one, so that its day is seen.
     quoted[:, 0] |= ~quoted.any(axis=1)
     row, tenor = np.nonzero(quoted)
     cells = {f: (values[quoted], divisors[quoted]) for f, (values, divisors) in quotes.items()}
-    _add(chunk, row, np.array(tenors)[tenor], cells, usual.ANY_SPREAD)
+    _add(chunk, row, np.array(tenors)[tenor], cells)
 
 
-def _add(
-    chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked], scale: Scale
-) -> None:
+def _tenors(chunk: Chunk) -> Array:
+    """In months. A bare number needs a column whose name says years or months."""
+    name, label = chunk.name("tenor").lower(), chunk.columns["tenor"].label
+    unit = "y" if re.search("year|yrs", name) else "m" if "month" in name else ""
+
+    def months(text: str) -> float:
+        if is_missing(text):
+            return np.nan
+        if text.lower() == "spot":
+            return 0.0
+        count = months_in(text.replace(",", ".") + unit * is_number(text), "{tenor}")
+        if count is None and is_number(text) and not unit:
+            units = Choice({f"tenor ({word})": word for word in ("years", "months")})
+            raise BadCell("is not a tenor such as 6M or 5Y; say its unit", columns={label: units})
+        if count is None or text.startswith("-"):
+            raise BadCell("is not a tenor such as 6M or 5Y")
+        if abs(count - round(count)) > 0.05:
+            raise BadCell("is not a whole number of months")
+        return float(round(count))
+
+    return chunk.parsed("tenor", lambda column: column.map(months, np.float64))
+
+
+def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]) -> None:
     """Add the quotes, of which number `i` stands in row `row[i]` of the chunk."""
     reading = chunk.reading
     par = ~np.isnan(quotes["spread"][0])
     fixed = ~par & ~(np.isnan(quotes["convspread"][0]) & np.isnan(quotes["upfront"][0]))
     spread = np.where(par, quotes["spread"], quotes["convspread"])
     upfront = np.where(fixed, quotes["upfront"][0], np.nan), quotes["upfront"][1]
-    if _shows_bp(chunk):
-        scale = usual.BP_SPREAD
-    else:
+    scale = BP_SPREAD if _shows_bp(chunk) else reading.scale("spread")
+    if scale is not BP_SPREAD and reading.map.layout != "plain-cds":
         _check_percent_signs(chunk, "spread", spread[0], spread[1])
     _check_percent_signs(chunk, "upfront", *upfront)
-    coupons = chunk.scaled("coupon", usual.COUPON)[row]
+    coupons = chunk.scaled("coupon", COUPON)[row]
     if reading.override.coupon_bp:
         stated = exact(np.array(reading.override.coupon_bp / 1e4))
         coupons = np.where(np.isnan(coupons), stated, coupons)
@@ -66,7 +87,10 @@ def _add(
 
     rows = chunk.rows(CDS).take(row)
     rows["tenor_months"] = tenors
-    rows["spread"] = reading.convert("spread", scale, spread[0], spread[1])
+    label = chunk.columns["spread"].label if "spread" in chunk else "spread"
+    rows["spread"] = reading.convert(label, scale, spread[0], spread[1])
+    if scale is BP_SPREAD and 0 < np.nan_to_num(rows["spread"]).max() < 0.001:
+        reading.note("every spread is below 10 bp; check that they are not percentages")
     rows["upfront"] = reading.convert("upfront", UPFRONT, *upfront)
     rows["coupon"] = np.where(fixed, coupons, np.nan)
     rows["recovery"] = np.where(np.isnan(first), second, first)
@@ -76,12 +100,12 @@ def _add(
 
 def _shows_bp(chunk: Chunk) -> bool:
     """Whether the spreads' names end in bp, or they stand beside a coupon that is in bp."""
-    names = [name for role, name in chunk.names.items() if role.split(" ")[0] == "spread"]
+    names = [chunk.name(role) for role in chunk.columns if role.split(" ")[0] == "spread"]
     if names and all(re.search(r"bps?(\d\w*)?$", key(name)) for name in names):
         return True
     coupons, divisors = chunk.marked("coupon")
     recoveries = _recoveries_lack_signs(chunk)
-    return recoveries and bool(((coupons >= usual.COUPON.bands["bp"][0]) & (divisors == 0)).any())
+    return recoveries and bool(((coupons >= COUPON.bands["bp"][0]) & (divisors == 0)).any())
 
 
 def _recoveries_lack_signs(chunk: Chunk) -> bool:
@@ -105,12 +129,13 @@ def _check_percent_signs(chunk: Chunk, quantity: str, values: Array, divisors: A
 def _add_by_curve(
     chunk: Chunk, row: np.ndarray, rows: Rows, coupons: Array, par: np.ndarray
 ) -> None:
-    names, codes = [], []
+    names, codes, settings = [], [], chunk.reading.job.settings
+    listed = settings.cds_tiers + settings.cds_currencies + settings.cds_clauses
     for role in ("tier", "currency", "docclause"):
         texts, code = (
             chunk.columns[role].distinct if role in chunk else ([""], np.zeros(len(chunk), int))
         )
-        names.append(["" if is_missing(text) else text.upper().rstrip(".") for text in texts])
+        names.append([usual.term(text, listed) for text in texts])
         codes.append(code[row])
     primary = chunk.words("primarycoupon", usual.FLAGS, "Y or N")[row] != 0
     kinds = [*codes, np.nan_to_num(coupons, nan=-1), primary, par]
@@ -123,7 +148,7 @@ def _add_by_curve(
         usual.add_curve(
             chunk.reading.job,
             rows.take(same),
-            "plain" if chunk.reading.layout == "cds-wide" else "markit",
+            chunk.reading.layout.source,
             tier,
             currency,
             clause,
@@ -131,10 +156,3 @@ def _add_by_curve(
             bool(primary[one]),
             bool(par[one]),
         )
-
-
-READERS = {
-    "markit-long": Reader(CDS, _long),
-    "markit-wide": Reader(CDS, _wide),
-    "cds-wide": Reader(CDS, _wide),
-}
