@@ -123,3 +123,51 @@ def test_a_change_of_source_is_flagged_and_a_change_of_name_is_not(folder):
     folder.write("b.csv", "Date,C CDS USD SR 5Y Corp\n2012-06-04,101")
     history(folder, [100], "D")
     assert [day.flags for day in folder.days()] == [(), (), (), (), ("cds_curve_changed",), ()]
+
+
+def test_a_stray_cell_among_the_titles_is_no_name(folder):
+    rows = ["XYZ,,R=0.9,ABC,", "tenor,spread_bp,,tenor,spread_bp", "5Y,150,,5Y,250"]
+    curves = folder.write("c.csv", "\n".join(rows)).curves(files={"*": {"date": "2019-03-14"}})
+    assert curves == {("ABC", "2019-03-14"): {60: 250}, ("XYZ", "2019-03-14"): {60: 150}}
+
+
+def test_datastreams_names(folder):
+    names = [f"XYZ CORP {terms} - CDS PREM. MID" for terms in ("SNR XR 1Y $", "SNR MM14 1Y E")]
+    folder.write("c.csv", f"Name,{','.join(names)}\nCode,X1$AX(SM),X1EAM(SM)\n2019-03-14,100,90")
+    assert folder.curves(identifiers={"XYZ CORP": "XYZ"}) == {("XYZ", "2019-03-14"): {12: 100}}
+    assert folder.dropped("cds") == {"EUR is not among cds_currencies": 1}
+
+
+def test_terms_in_words(folder):
+    head = "date,ticker,seniority,ccy,restructuring,tenor,spread\n"
+    row = "2019-03-14,XYZ,{},US Dollar,No Restructuring,5Y,{}\n"
+    folder.write(
+        "c.csv", head + row.format("Sr. Unsecured", 0.015) + row.format("Subordinated", 0.025)
+    )
+    assert five_years(folder) == [150]
+    assert (
+        five_years(folder, cds_tiers=["SUBLT2"])
+        == five_years(folder, cds_tiers=["subordinated"])
+        == [250]
+    )
+    folder.write("c.csv", head + row.format("Vorrangig", 0.015)).days()
+    assert folder.noted("ingest: {cds_tiers: [SNRFOR, VORRANGIG]}")
+
+
+@pytest.mark.parametrize("tickers", [None, ["CHD"]])
+def test_the_stem_of_a_code_does_not_join_a_stock_of_its_spelling(folder, tickers):
+    folder.write("b.csv", "Date,CHD1U5 Curncy\n2019-03-14,30")
+    folder.write("o.csv", "date,symbol,price\n2019-03-14,CHD190621C00050000,3")
+
+    def joined(**settings):
+        return [(d.ticker, len(d.options), len(d.cds)) for d in folder.days(**settings)]
+
+    assert joined(tickers=tickers) == [("CHD", 1, 0), ("CHD CDS", 0, 1)]
+    assert folder.noted("identifiers: {CHD CDS: TICKER}")
+    assert joined(identifiers={"CHD CDS": "HD"}) == [("CHD", 1, 0), ("HD", 0, 1)]
+
+
+def test_fields_without_a_security_may_be_a_cdss(folder):
+    choices = folder.write("c.csv", "Dates,PX_LAST\n2019-03-14,121.5").choices()
+    (cds,) = (settings for meaning, settings in choices.items() if meaning.startswith("a CDS"))
+    assert five_years(folder, **cds) == [121.5]

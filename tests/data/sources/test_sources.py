@@ -1,12 +1,15 @@
 import bz2
 import gzip
+import io
 import lzma
 import os
+import re
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from jtdvol.data.sources import folder as containers
@@ -153,3 +156,63 @@ def test_a_bad_member_does_not_hide_the_next(folder):
     audit = folder.check()
     assert [error.split(":")[0] for error in audit.errors] == ["x.zip/a.csv", "x.zip/b.xlsx"]
     assert len(folder.days(files={"x.zip/[ab].*": {"ignore": True}})) == 1
+
+
+def ods(folder, rows):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    table = (
+        f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+    )
+    with zipfile.ZipFile(folder.path("a.ods"), "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        content = f"<office:document-content {spaces}><office:body>{table}</office:body>"
+        book.writestr("content.xml", f"{content}</office:document-content>")
+    return folder
+
+
+def ods_row(texts, rows=1, columns=1):
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}"'
+    cells = "".join(
+        f'{cell} office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+        if text
+        else f"{cell}/>"
+        for text in texts
+    )
+    return f'<table:table-row table:number-rows-repeated="{rows}">{cells}</table:table-row>'
+
+
+def test_an_ods_is_measured_by_its_repeats_but_not_by_its_empty_margin(folder):
+    table = "".join(ods_row(line.split(",")) for line in CDS.split())
+    assert len(ods(folder, table + ods_row([""], 10**6, 1024)).day(max_sheet_mb=1).cds) == 2
+    for rows in (
+        ods_row(["1"], 1000, 90),
+        ods_row(["x" * 2000], 1000),
+        table + ods_row([""], 10**4) + ods_row(["1"]),
+    ):
+        assert "over the limit of 1 MB" in ods(folder, rows).error(max_sheet_mb=1)
+
+
+@pytest.mark.parametrize("dimension", [b"", b'<dimension ref="A1:B2"/>'])
+def test_an_xlsx_is_measured_by_its_cells_whatever_its_dimension(folder, dimension):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["ZZ1"] = book.active["A100"] = 1
+    book.save(folder.path("x.xlsx"))
+    with zipfile.ZipFile(folder.path("x.xlsx")) as saved:
+        parts = {name: saved.read(name) for name in saved.namelist()}
+    with zipfile.ZipFile(folder.path("x.xlsx"), "w") as changed:
+        for name, content in parts.items():
+            changed.writestr(name, re.sub(rb"<dimension [^>]*>", dimension, content))
+    assert "x.xlsx: unpacks to 2 MB, over the limit of 1 MB" in folder.error(max_sheet_mb=1)
+
+
+@pytest.mark.parametrize("name", ["x.csv", "x.parquet", "x.xlsx"])
+def test_the_limit_on_columns(folder, name):
+    table = pd.read_csv(io.StringIO(CDS))
+    write = {"csv": table.to_csv, "parquet": table.to_parquet, "xlsx": table.to_excel}
+    write[name[2:]](folder.path(name), index=False)
+    assert "has 5 columns, over the limit of 4" in folder.error(max_columns=4)
+    assert len(folder.day(**folder.suggestion(max_columns=4)).cds) == 2

@@ -92,6 +92,13 @@ class History:
             growth = after["close"] / before["close"] * np.where(adjusted, factor, 1.0)
             reported = ~adjusted & (after["total_return"] > -1)
             returns = np.log(np.where(reported, 1 + after["total_return"], growth))
+            # A listed split is taken out of closes that have no factor, if they jump with it.
+            payments = self.dividends.of_ticker(number)
+            for split in payments[payments["kind"] == canonical.SPLIT]:
+                across = (before["date"] < split["date"]) & (split["date"] <= after["date"])
+                net = returns + np.log(split["factor"])
+                shown = across & ~adjusted & ~reported & (np.abs(net) < np.abs(returns))
+                returns = np.where(shown, net, returns)
             keep = (np.diff(rows["date"]) <= LONGEST_GAP) & (np.diff(rows["rank"]) == 0)
             suspect = keep & ~adjusted & ~reported & (np.abs(returns) > SPLIT_LIKE)
             jumps += [f"{self._tickers[number]} {as_date(d)}" for d in after["date"][suspect]]

@@ -15,6 +15,7 @@ LEAST_VOL = 1e-4
 
 
 def _outside(values: Array, low: float, high: float) -> Mask:
+    values = values.copy()  # A field of records is slow to pass over twice.
     return (values < low) | (values > high)
 
 
@@ -28,14 +29,16 @@ def _option_cells(rows: Rows) -> BadCells:
     yield "implied_vol", _outside(rows["implied_vol"], LEAST_VOL, 10), reason
     for name in ("bid", "ask", "price"):
         yield name, _outside(rows[name], 0, 1e15), "negative or infinite price"
+    for name in ("volume", "open_interest"):
+        yield name, _outside(rows[name], 0, 1e15), "negative or infinite volume or open interest"
+    if np.isnan(rows["price"]).all():
+        return
     yield "price", rows["price"] == 0, "a last price of zero"
     yield "price", (rows["call"] == 0) & (rows["price"] > rows["strike"]), "a put above its strike"
     # Outside trading hours Yahoo shows 0 and 0, and a volatility that it makes of them.
     unquoted = (rows["bid"] == 0) & (rows["ask"] == 0) & (rows["price"] > 0)
     for name in ("bid", "ask", "implied_vol"):
         yield name, unquoted & ~np.isnan(rows[name]), "a bid and an ask of zero beside a last price"
-    for name in ("volume", "open_interest"):
-        yield name, _outside(rows[name], 0, 1e15), "negative or infinite volume or open interest"
 
 
 def _cds_cells(rows: Rows) -> BadCells:

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import chain
 from zoneinfo import ZoneInfo
 
@@ -106,6 +107,7 @@ def readings(text: str) -> set[int]:
     return {days for order in ("dmy", "mdy") if (days := parse(text, order)) is not None}
 
 
+@lru_cache(maxsize=4096)
 def is_date(text: str) -> bool:
     return any(parse(text, order) is not None for order in ("dmy", "mdy"))
 

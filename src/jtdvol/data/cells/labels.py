@@ -26,13 +26,14 @@ def stated_divisor(name: str) -> float:
 
 
 @cache
-def _spellings(names: str) -> list[tuple[str, bool]]:
+def spellings(names: str) -> list[tuple[str, bool]]:
+    """A line of the vocabulary as keys, each with whether it may have any ending."""
     return [(key(name), name.endswith("*")) for name in names.split("|") if name]
 
 
 def place_among(name: str, names: str) -> int | None:
     """Which of the spellings in a line of the vocabulary a column's key is, if any."""
-    for place, (spelling, open_ended) in enumerate(_spellings(names)):
+    for place, (spelling, open_ended) in enumerate(spellings(names)):
         if name.startswith(spelling) if open_ended else name == spelling:
             return place
     return None
@@ -57,9 +58,15 @@ def _compiled(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern.format(tenor=TENOR, letter="(?P<letter>[a-k])", **counts))
 
 
+@lru_cache(maxsize=1 << 16)
+def bare_name(name: str) -> str:
+    """A name as the patterns of the vocabulary see it."""
+    return FILLER.sub("", UNIT.sub("", name).lower())
+
+
 def months_in(name: str, pattern: str) -> float | None:
     """The term of a name that fits a pattern of the vocabulary. One that shows none is a day."""
-    found = _compiled(pattern).fullmatch(FILLER.sub("", UNIT.sub("", name).lower()))
+    found = _compiled(pattern).fullmatch(bare_name(name))
     if not found:
         return None
     parts = found.groupdict()

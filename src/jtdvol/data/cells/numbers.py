@@ -32,6 +32,9 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
     marks = set()
     for text in texts:
+        # Most cells can add nothing, and telling so is quicker than matching them.
+        if "," not in text and text.count(".") < 1 + ("point" in marks):
+            continue
         if found := NUMBER.fullmatch(text.lower()):
             fitting = [mark for mark, form in FORMS.items() if form.fullmatch(found[2])]
             if len(fitting) == 1:

@@ -27,21 +27,19 @@ def check_guards(reading: Reading, columns: dict[int, Column], kept: Mask) -> No
     """Refuse a constant that a column of the table contradicts."""
     for index, guard in reading.map.guards.items():
         column, wording = columns[index], WORDING[guard.role]
-        if (wrong := kept & ~column.map(partial(_agrees, column.label, guard), np.bool_)).any():
+        header = column.map(key, object) == key(column.label)
+        if (wrong := kept & ~header & ~column.map(partial(agrees, guard), np.bool_)).any():
             cause = (
-                f"is not {guard.allowed[0]}, but one {wording} would be given to every row. If "
+                f"is not {guard.value}, but one {wording} would be given to every row. If "
                 f"this column does not hold the {wording}, name it `unused`"
             )
             reading.faults.append(column.refuse(wrong, cause, **reading.naming(index, guard.role)))
 
 
-def _agrees(label: str, guard: Guard, text: str) -> bool:
-    if is_missing(text) or key(text) == key(label):
-        return True
-    if guard.role == "ticker":
-        return any(text.upper() in (name, name.split(" ")[0]) for name in guard.allowed)
-    days = dates.readings(text) | {dates.parse(text, "ymd")}
-    return any(days & dates.readings(allowed) for allowed in guard.allowed)
+def agrees(guard: Guard, text: str) -> bool:
+    if is_missing(text) or guard.role == "ticker":
+        return is_missing(text) or text.upper() in (guard.value, guard.value.split(" ")[0])
+    return bool((dates.readings(text) | {dates.parse(text, "ymd")}) & dates.readings(guard.value))
 
 
 def selected(chunk: Chunk, table: Table) -> Chunk:

@@ -28,7 +28,7 @@ class Guard(NamedTuple):
     """What a column without a role must hold, if it is not to contradict a constant."""
 
     role: str
-    allowed: tuple[str, ...]
+    value: str
 
 
 @dataclass

@@ -143,7 +143,7 @@ class Reading:
     def decimal_mark(self) -> str | None:
         if self.override.decimal_mark:
             return self.override.decimal_mark
-        cells = {cell for row in self.head[self.map.first :] for cell in row}
+        cells = set(chain.from_iterable(self.head[self.map.first :]))
         marks = numbers.marks_shown(cell for cell in cells if not dates.YEAR_FIRST.fullmatch(cell))
         if len(marks) == 1:
             return marks.pop()

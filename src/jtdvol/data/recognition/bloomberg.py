@@ -94,10 +94,9 @@ def _as_unnamed(reading: Reading) -> Shape | None:
 
 def _table(header: Header, naming: str, named: list[int]) -> Shape:
     """`named` are the columns of securities, which take the role `naming`."""
-    free = {index: name for name, indices in header.free.items() for index in indices}
     long = {"field", "value"} <= header.free.keys()
     found: Found = {naming: named} if named else {}
-    for index in sorted(free):
+    for index in header.open:
         name = header.names[index]
         if key(name) in ("field", "value") if long else role(name):
             found.setdefault(key(name) if long else name.upper(), []).append(index)

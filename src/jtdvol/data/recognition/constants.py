@@ -12,7 +12,7 @@ from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.labels import key
 from jtdvol.data.overrides import Choice, Unreadable, for_file
-from jtdvol.data.readers.identity import WORDING
+from jtdvol.data.readers.identity import WORDING, agrees
 from jtdvol.data.readers.map import Guard, edit, extract
 from jtdvol.data.readers.reading import Reading
 from jtdvol.data.recognition import evidence
@@ -145,12 +145,12 @@ def _guard(reading: Reading, header: Header, role: str, constant: str) -> None:
     guards = reading.map.guards
     for index in _suspects(reading, header, role, constant):
         # With both a constant date and a constant expiry, a column of dates may hold either.
-        others = guards[index].allowed if index in guards else ()
-        guards[index] = Guard(role, (constant, *others))
+        if not (index in guards and agrees(guards[index], header.cells(index)[0])):
+            guards[index] = Guard(role, constant)
     # One company's full name may stand beside the ticker, but a second one may not follow.
     for index in _spare(reading, header) if role == "ticker" else ():
         if evidence.holds_names(header.keys[index], cells := header.cells(index)):
-            guards.setdefault(index, Guard(role, (cells[0].upper(),)))
+            guards.setdefault(index, Guard(role, cells[0].upper()))
 
 
 def _ask(reading: Reading, header: Header, role: str) -> Unreadable:

@@ -18,6 +18,7 @@ from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.dates import is_written_date
 from jtdvol.data.cells.labels import UNITS, is_spelling, key, letters, months_in, tenor_name
 from jtdvol.data.cells.numbers import is_number
+from jtdvol.data.readers import securities
 from jtdvol.data.readers.map import Part, extract
 from jtdvol.data.readers.reading import Reading, find
 from jtdvol.data.recognition import evidence
@@ -124,14 +125,21 @@ class Header:
             keys[index] = evidence.meaning(name, sample)
             if index == 0 and self.names[0].lower() in FRAME_INDEX and "date" not in keys:
                 keys[0] = "date" if evidence.mostly(is_written_date, sample) else keys[0]
-        if strikes := self._named("strike"):
-            strike, ask = self.column(strikes[0]), self._named("ask")
+        if strike := self._strikes(keys):
+            ask = self._named("ask")
             asks = self.column(ask[0]) if len(ask) == 1 else []
             for index in [i for i, name in enumerate(self.names) if name == self.labels[i]]:
                 name = evidence.meaning_in_chain(keys[index], self.column(index), strike, asks)
                 # Of several prices of the stock, the first is used.
                 keys[index] = "" if name == key(SHOWN_STOCK_PRICE) and name in keys else name
         return keys
+
+    def _strikes(self, keys: list[str]) -> list[str]:
+        """Each row's strike, from a column or a symbol. Empty unless the table is a chain."""
+        if named := self._named("strike"):
+            return self.column(named[0])
+        symbols = self.column(keys.index("contract")) if "contract" in keys else []
+        return [f"{getattr(securities.contract(text), 'strike', 0):f}" for text in symbols]
 
     def _named(self, role: str) -> list[int]:
         return [index for index, name in enumerate(self.names) if is_spelling(name, CHAIN[role])]
@@ -169,9 +177,11 @@ class Header:
     @cached_property
     def dismissed(self) -> set[int]:
         """The columns that the config calls unused."""
-        listed = (find(c, self.labels, self.names) for c in self.reading.override.unused or ())
+        listed = {c: find(c, self.labels, self.names) for c in self.reading.override.unused or ()}
+        if not self.whole and (absent := [column for column, at in listed.items() if not at]):
+            raise self.reading.fail(f"has no column {absent[0]!r}")
         renamed = {index for index, name in enumerate(self.names) if key(name) == "unused"}
-        return renamed.union(*listed)
+        return renamed.union(*listed.values())
 
     @cached_property
     def free(self) -> Found:
@@ -182,6 +192,11 @@ class Header:
             if index not in taken:
                 free.setdefault(name, []).append(index)
         return free
+
+    @cached_property
+    def open(self) -> list[int]:
+        """The same columns in order."""
+        return sorted(index for indices in self.free.values() for index in indices)
 
     def parts(self, found: Found) -> list[Part]:
         """The tables that the columns form. Raises if a name is repeated and nothing says why."""

@@ -1,10 +1,11 @@
 """How a header, with the roles that the config states, fits each known layout."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
-from jtdvol.data.cells.labels import FILLER, TENOR, UNIT, months_in, place_among, tenor_name
+from jtdvol.data.cells.labels import TENOR, bare_name, months_in, place_among, spellings, tenor_name
 from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.readers.map import Map, Part
 from jtdvol.data.recognition import evidence
@@ -16,14 +17,19 @@ ANY_TENOR = re.compile(rf"(?P<before>\D*){TENOR}(?P<after>\D*)")
 
 
 @cache
+def _spellings() -> dict[str, list[tuple[str, str, int]]]:
+    """Each known key, with its layouts, its role in each, and its place among that role's."""
+    known = defaultdict(list)
+    for name, layout in LAYOUTS.items():
+        for role, names in layout.roles.items() if layout.kind != "securities" else ():
+            for place, (spelling, open_ended) in enumerate(spellings(names)):
+                known[spelling + "*" * open_ended].append((name, role, place))
+    return dict(known)
+
+
 def _meanings(name: str) -> list[tuple[str, str, int]]:
-    """Each layout that knows a column key, with its role there and the place of that spelling."""
-    return [
-        (layout, role, place)
-        for layout, known in LAYOUTS.items()
-        for role, spellings in known.roles.items()
-        if known.kind != "securities" and (place := place_among(name, spellings)) is not None
-    ]
+    keys = (name, *(f"{name[:end]}*" for end in range(1, len(name) + 1)))
+    return [meaning for key in keys for meaning in _spellings().get(key, ())]
 
 
 def has_role(layout: Layout, role: str) -> bool:
@@ -74,9 +80,8 @@ def _columns(header: Header, claims: dict[str, list[tuple[int, str]]]) -> Found:
 def _by_tenor(header: Header, layout: Layout, stated: bool, dated: bool) -> Found:
     """Columns such as Spread5y, under roles such as `spread 5Y`."""
     found: Found = {}
-    free = sorted(index for at in header.free.values() for index in at) if layout.by_tenor else []
     for family, pattern in layout.by_tenor.items():
-        for index in free:
+        for index in header.open:
             if (months := months_in(header.names[index], pattern)) is not None:
                 found.setdefault(f"{family} {tenor_name(months)}", []).append(index)
     if stated and not found and len(layout.by_tenor) == 1:
@@ -90,9 +95,8 @@ def any_tenors(header: Header, family: str) -> Found:
     """The columns that have a tenor in their names, if the names differ in nothing else."""
     found: Found = {}
     forms = set()
-    for index in sorted(index for at in header.free.values() for index in at):
-        name = FILLER.sub("", UNIT.sub("", header.names[index]).lower())
-        if parts := ANY_TENOR.fullmatch(name):
+    for index in header.open:
+        if parts := ANY_TENOR.fullmatch(bare_name(header.names[index])):
             forms.add((parts["before"], parts["after"]))
             months = months_in(parts["count"] + parts["unit"], "{tenor}") or 0.0
             found.setdefault(f"{family} {tenor_name(months)}", []).append(index)
@@ -122,7 +126,7 @@ class Match:
         row = {"ticker_row"} if self.header.has_ticker_row else set()
         return {role.split(" ")[0] for role in (*self.found, *self.given)} | tagged | row
 
-    @property
+    @cached_property
     def lacking(self) -> list[str]:
         """The needs that are not met, under the usual names of their columns."""
         roles, header = self.roles, self.header
@@ -148,6 +152,12 @@ class Match:
     def score(self) -> tuple[int, int]:
         """A column counts once, however many roles it has."""
         return len({at[0] for at in self.found.values()}) + len(self.given), -len(self.lacking)
+
+    @property
+    def misfits(self) -> int:
+        """How many of its columns do not hold what their roles need."""
+        cells = self.header.cells
+        return sum(not evidence.holds(role, cells(at[0])[:20]) for role, at in self.found.items())
 
     def overrules(self, complete: "Match") -> bool:
         """Whether the sheet is this layout with a column missing, although `complete` fits.

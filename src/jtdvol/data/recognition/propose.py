@@ -94,7 +94,9 @@ def _best_match(reading: Reading) -> Match | None:
         raise max(faults, key=lambda pair: pair[0])[1]
     found = [match for match in found if match.layout.kind or not match.lacking]
     found.sort(key=lambda match: match.score, reverse=True)
-    complete = next((match for match in found if not match.lacking), None)
+    whole = [match for match in found if not match.lacking]
+    tied = [match for match in whole if match.score == whole[0].score]
+    complete = min(tied, key=lambda match: match.misfits) if tied[1:] else next(iter(tied), None)
     return next((m for m in found if not complete or m is complete or m.overrules(complete)), None)
 
 

@@ -75,7 +75,11 @@ class Extent:
         if self.skip and any(pattern.search(line_of(row)) for pattern in self.skip):
             return True
         filled = len(row) - row.count("")
-        if filled <= 2 and any(pattern.search(line_of(row)) for pattern in self.titles):
+        if (
+            filled <= 2
+            and self.titles
+            and any(pattern.search(line_of(row)) for pattern in self.titles)
+        ):
             return True
         if filled > max(1, (self.width or 0) / 2):
             return False

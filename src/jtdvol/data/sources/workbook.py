@@ -62,6 +62,8 @@ def _without_merged_ranges(path: Path) -> io.BytesIO:
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, float):
         if cell.is_integer():
             return str(int(cell))
