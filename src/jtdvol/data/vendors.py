@@ -48,10 +48,12 @@ def _named(names: str) -> dict[str, str]:
     return {name: name for name in names.split()}
 
 
+# Recognition gives a column one of these names if its cells show what it holds.
+SHOWN_DATE, SHOWN_STOCK_PRICE = "date by its cells", "stock price by its cells"
 DATES = (
     "date|quote date|data date|trade date|trading date|as of date|as of|price date|pricing date|"
     "valuation date|business date|snapshot date|observation date|time period|dates|"
-    "quote datetime|datetime|effective date"
+    f"quote datetime|datetime|effective date|{SHOWN_DATE}"
 )
 TICKERS = (
     "ticker|underlying symbol|underlying ticker|ticker symbol|act symbol|stock symbol|symbol|"
@@ -88,8 +90,6 @@ DECIMAL_VOL: dict[str, Bands] = {"implied_vol": {"decimal": (0.02, 5.0)}}
 ANY_VOL: dict[str, Bands] = {"implied_vol": {"decimal": (0.02, 5.0), "percent": (10.0, 1000.0)}}
 DOLLARS: dict[str, Bands] = {"strike": {"dollars": (0.0, 9_999.0)}}
 ANY_DOLLARS: dict[str, Bands] = {"strike": {"dollars": (0.0, 1e5)}}
-# Recognition gives a column this name if its cells show that it holds the stock's price.
-SHOWN_STOCK_PRICE = "stock price by its cells"
 PLAIN_OPTIONS = KEYS | {
     "expiry": "expiry|expiration|expiry date|expiration date",
     "type": "type|option type",
@@ -100,7 +100,8 @@ PLAIN_OPTIONS = KEYS | {
 }
 CHAIN = KEYS | {
     "date": f"{DATES}|bid date",
-    "time": "quote time hours|quote readtime|quote time|quote datetime|time|timestamp|ms of day",
+    "time": "quote time hours|quote readtime|quote time|quote datetime|time|timestamp|ms of day|"
+    f"{SHOWN_DATE}",
     "contract": "contract",  # Known by its cells, whatever its name.
     "root": "root|option root|root symbol",
     "expiry": f"{PLAIN_OPTIONS['expiry']}|expire date|exp date|option expiration|expir date|"
@@ -400,7 +401,7 @@ LAYOUTS = {
     "option-chain": Layout(
         "options",
         CHAIN,
-        ("expiry|contract", "strike|contract", "type|contract", "implied_vol|bid+ask|price"),
+        ("expiry|contract|days", "strike|contract", "type|contract", "implied_vol|bid+ask|price"),
         titles=CHAIN_TITLES,
         units=ANY_VOL | DOLLARS,
         source="listed",

@@ -199,3 +199,15 @@ def test_a_surface_by_days_and_delta(folder):
 def test_the_header_in_a_message_is_no_row_of_data(one_day):
     one_day.write("y.csv", "Date,Yield,Mean\n2024-03-15,,\n2024-03-14,4.9,4.8\n2024-03-13,4.9,4.8")
     assert "its columns (Date, Yield, Mean) fit no layout" in one_day.error()
+
+
+def test_days_to_expiry_serve_a_chain_that_has_no_expiry(folder):
+    chain(folder, "date,ticker,dte,strike,type,bid,ask", "20240314,XYZ,99,{k},{side},{bid},{ask}")
+    assert first(folder, "bid", "american") == (*DAY, 45, "P", 0.9, True)
+
+
+@pytest.mark.parametrize("name", ["Time", "timestamp"])
+def test_times_that_span_days_are_asked_about_and_not_restamped(folder, name):
+    chain(folder, f"{name},symbol,bid,ask", "2024-03-1{n} 15:00,{symbol},{bid},{ask}")
+    assert f"unless its column {name} holds that" in folder.error()
+    assert "'2024-03-10 15:00' is not 2024-03-14" in folder.error(files={"*": KEYS})

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import SPLIT, YAHOO, YAHOO_ADJUSTED, Rows
+from jtdvol.data.canonical.rows import SPLIT, YAHOO, YAHOO_ADJUSTED, Ints, Rows, starts_of
 from jtdvol.data.cells.dates import as_date
 
 # Days between two closes that should be alike, if both are divided by the same splits.
@@ -14,14 +14,12 @@ def undo_splits(closes: Rows, payments: Rows, ledger: Ledger) -> None:
     """A split that any of Yahoo's files lists is undone in all of them, unless their closes show
     that a file was saved before it."""
     splits = payments[(payments["kind"] == SPLIT) & (payments["rank"] == YAHOO)]
+    if not len(splits):
+        return
+    prices_of, payments_of = _by_ticker(closes), _by_ticker(payments)
     for ticker in np.unique(splits["ticker"]).tolist():
-        own = splits[splits["ticker"] == ticker]
-        prices, paid = (
-            np.flatnonzero(
-                (rows["ticker"] == ticker) & np.isin(rows["rank"], (YAHOO, YAHOO_ADJUSTED))
-            )
-            for rows in (closes, payments)
-        )
+        own, paid = splits[splits["ticker"] == ticker], payments_of[ticker]
+        prices = prices_of.get(ticker, paid[:0])
         saved = closes[prices]
         for sheet in np.union1d(saved["sheet"], payments["sheet"][paid]).tolist():
             listed = own["date"][own["sheet"] == sheet]
@@ -35,6 +33,14 @@ def undo_splits(closes: Rows, payments: Rows, ledger: Ledger) -> None:
                     closes["close"][before] *= factor
                     earlier = (payments["sheet"][paid] == sheet) & (payments["date"][paid] < date)
                     payments["amount"][paid[earlier]] *= factor
+
+
+def _by_ticker(rows: Rows) -> dict[int, Ints]:
+    """The indices of each ticker's rows from Yahoo."""
+    own = np.flatnonzero(np.isin(rows["rank"], (YAHOO, YAHOO_ADJUSTED)))
+    own = own[np.argsort(rows["ticker"][own], kind="stable")]
+    groups = np.split(own, starts_of(rows["ticker"][own])[1:])
+    return {int(rows["ticker"][group[0]]): group for group in groups if len(group)}
 
 
 def _saved_before(mine: Rows, closes: Rows, splits: Rows, ledger: Ledger) -> list[int]:

@@ -77,7 +77,7 @@ class _Rows:
                     own |= self._sourced(part, own, titles, block.lines)
                     chunk = Chunk(reading, own, part.positions, block.lines)
                     # The columns of a history share their dates, which are then read once.
-                    yield chunk if reading.extent.width is None else chunk.where(rows)
+                    yield chunk.where(kept if reading.extent.width is None else rows)
             self._check_asides(block, block.lines[filled])
             reading.rows += int(filled.sum())
             if reading.faults:

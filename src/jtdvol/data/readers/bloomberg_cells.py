@@ -88,6 +88,8 @@ class Cells:
         """The cells of each of a chunk's columns of values."""
         reading, keys = self._reading, chunk.reading.layout.roles
         series = [(Labels([name]), own) for name, own in chunk.columns.items() if name not in keys]
+        if "value" in chunk and "field" not in chunk:
+            raise reading.fail("has a map with the role `value` but no `field`")
         if "value" in chunk:
             series = [(Labels(*chunk.columns["field"].distinct), chunk.columns["value"])]
         series = [pair for pair in series if not all(map(is_missing, pair[1].distinct[0]))]

@@ -49,11 +49,13 @@ class Map:
     """The fault of each role that nothing gives. It counts once a selected row needs the role."""
 
     def gives(self, *roles: str) -> bool:
-        return any(role in part for part in self.parts for role in roles)
+        """Whether every part has one of these roles."""
+        return all(any(role in part for role in roles) for part in self.parts)
 
     def add(self, role: str, source: Source) -> None:
         for part in self.parts:
-            part.sources[role] = source
+            if role not in part:
+                part.sources[role] = source
 
     @property
     def used(self) -> set[int]:

@@ -43,7 +43,7 @@ def read(chunk: Chunk) -> None:
     secid = chunk.numbers("secid")
     rows = chunk.rows(
         OPTIONS,
-        days=chunk.numbers("days") if surface else _days(chunk, expiry, morning),
+        days=_days(chunk, expiry, morning),
         am=morning,
         time=_times(chunk),
         call=np.where(np.isnan(call), side, call),
@@ -83,6 +83,8 @@ def _morning(chunk: Chunk) -> Array:
 
 def _days(chunk: Chunk, expiry: Array, morning: Array) -> Array:
     reading = chunk.reading
+    if "expiry" not in chunk and "contract" not in chunk:
+        return chunk.numbers("days")
     if np.isnan(expiry).any():
         expiry = np.where(np.isnan(expiry), chunk.dates("expiry"), expiry)
     if "days" in chunk and not {"date", "expiry"} <= chunk.positions.keys() and not reading.faults:

@@ -231,7 +231,9 @@ def find(column: str | int, labels: list[str], names: list[str]) -> list[int]:
         return [column - 1] * (column <= len(labels))
     exact = [index for index, label in enumerate(labels) if label == column]
     pairs = enumerate(zip(labels, names, strict=True))
-    return exact or [index for index, pair in pairs if key(column) in map(key, pair)]
+    found = exact or [index for index, pair in pairs if key(column) in map(key, pair)]
+    # JSON turns a position into text where it is a key.
+    return found or (find(int(column), labels, names) if re.fullmatch(r"[1-9]\d*", column) else [])
 
 
 def _is_word(text: str) -> bool:

@@ -128,6 +128,8 @@ def _as_history(reading: Reading) -> Shape | None:
     dated = [index for index in range(width) if _holds_dates(head, first, index)]
     if not dated:
         return None
+    if reading.override.roles or reading.override.parts:
+        raise reading.fail("is a history, whose map must be given whole; edit the printed one")
     header = Header(reading, None, first)
     parts = _parts(header, head[top], top, _fields(head[:first], top, dated), dated)
     labels = list(map(letters, range(width)))

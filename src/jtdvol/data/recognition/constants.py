@@ -25,7 +25,8 @@ GIVEN_BY = {
     "expiry": ("expiry", "contract"),
     "date": ("date",),
 }
-NUMBERED_BY = ("secid", "permno", "redcode")
+# And those that serve if there is no constant.
+ELSE_BY = {"ticker": ("secid", "permno", "redcode"), "expiry": ("days",), "date": ()}
 DATES_IN_NAMES = (r"\d{4}[-_.]\d\d[-_.]\d\d", r"\d\d?[-_.]\d\d?[-_.]\d{4}", r"(?<!\d)\d{8}(?!\d)")
 TICKER_FILE = r"(?-i:(?:^|/)([A-Z]{1,5}(?:-[A-Z])?)(?:[._ ][^/]*)?$)"
 SECURITIES = Choice(
@@ -61,7 +62,7 @@ def complete(reading: Reading, header: Header) -> None:
         source = map_.parts[0].sources.get(role)
         if source and not (source.column or source.cell):
             _guard(reading, header, role, _text(reading, source))
-        elif not map_.gives(*GIVEN_BY[role], *NUMBERED_BY * (role == "ticker")):
+        elif not map_.gives(*GIVEN_BY[role], *ELSE_BY[role]):
             map_.absent[role] = _ask(reading, header, role)
 
 
@@ -126,7 +127,9 @@ def _implied_date(reading: Reading, header: Header) -> int | None:
 
 def _spare(reading: Reading, header: Header) -> list[int]:
     """The columns that have no role, and of which the config says nothing."""
-    return sorted(set(range(len(header.labels))) - reading.map.used - header.dismissed)
+    # A time of day may have a date with it.
+    taken = reading.map.used - {part.positions.get("time") for part in reading.map.parts}
+    return sorted(set(range(len(header.labels))) - taken - header.dismissed)
 
 
 def _suspects(reading: Reading, header: Header, role: str, constant: str = "") -> list[int]:

@@ -9,10 +9,11 @@ from jtdvol.data.cells import dates, numbers
 from jtdvol.data.cells.labels import key
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.options import SIDES, STYLES
-from jtdvol.data.vendors import SHOWN_STOCK_PRICE
+from jtdvol.data.vendors import SHOWN_DATE, SHOWN_STOCK_PRICE
 
 Cells = Sequence[str]
 
+STAMPED = key(SHOWN_DATE)
 TICKER_LIKE = re.compile(r"[A-Z]{1,5}([./-][A-Z])?")
 NUMBERS = ("strike", "bid", "ask", "price", "implied_vol", "underlying_price", "close", "spread")
 HOLDS: dict[str, Callable[[str], object]] = {
@@ -43,14 +44,15 @@ def meaning(name: str, cells: Cells) -> str:
     if name == "symbol" and mostly(_is_private_symbol, cells):
         return "optionsymbol"
     if name in ("timestamp", "quotetime", "quotetimeinlong", "tsevent", "tsrecv"):
-        return "quotedatetime" if mostly(dates.readings, cells) else name
+        return STAMPED if mostly(dates.readings, cells) else name
     return name
 
 
 def meaning_in_chain(name: str, column: Cells, strikes: Cells, asks: Cells) -> str:
     """The same for a column beside strikes. The three run row by row, and `asks` may be empty."""
     cells = list(filter(None, column))
-    constant = len(set(cells)) == 1 and len(set(strikes)) > 2
+    several = len(set(strikes)) > 2
+    constant = several and len(set(cells)) == 1
     if name in ("price", "last", "lastprice", "close"):
         pairs = [(p, a) for p, a in zip(values(column), values(asks), strict=False) if p > 0 < a]
         dear = 2 * sum(price > 3 * ask + 1 for price, ask in pairs) > len(pairs)
@@ -59,8 +61,11 @@ def meaning_in_chain(name: str, column: Cells, strikes: Cells, asks: Cells) -> s
     if name == "volatility" and constant:
         return "stockvolatility"
     # Snapshots share their times. Each contract's last trade has its own.
-    if name == "tradedate" and 2 * len(set(cells)) > len(cells) > 1:
-        return "lasttradedate" if mostly(dates.time_of_day, cells) else name
+    own = several and 2 * len(set(cells)) > len(cells)
+    if name == "tradedate" and own and mostly(dates.time_of_day, cells):
+        return "lasttradedate"
+    if name == STAMPED and own and len({frozenset(dates.readings(cell)) for cell in cells}) > 1:
+        return "timestamp"
     return name
 
 

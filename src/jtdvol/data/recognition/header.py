@@ -87,11 +87,11 @@ class Header:
     def body(self) -> list[list[str]]:
         """The first rows of data, as wide as the header."""
         extent = self.reading.extent_of(self.first, len(self.labels))
-        blanks = [""] * len(self.labels)
+        blanks, own = [""] * len(self.labels), "".join(self.labels).lower()
         return [
             row + blanks[len(row) :]
             for line, row in enumerate(self.reading.head[self.first :], self.first + 1)
-            if any(row) and row != self.labels and not extent.is_aside(row, line)
+            if "".join(row).lower() not in ("", own) and not extent.is_aside(row, line)
         ]
 
     def column(self, index: int) -> list[str]:

@@ -103,6 +103,11 @@ def any_tenors(header: Header, family: str) -> Found:
     return found if len(forms) == 1 else {}
 
 
+def _meets(need: str, roles: set[str], stated: Part) -> bool:
+    roles = roles | {role.split(" ")[0] for role in (*stated.positions, *stated.sources)}
+    return any(roles.issuperset(choice.split("+")) for choice in need.split("|"))
+
+
 @dataclass(frozen=True)
 class Match:
     name: str
@@ -129,14 +134,15 @@ class Match:
     @cached_property
     def lacking(self) -> list[str]:
         """The needs that are not met, under the usual names of their columns."""
-        roles, header = self.roles, self.header
+        header = self.header
+        roles = self.roles - {role.split(" ")[0] for role in self.given}
         if self.layout.titles:
             roles |= set() if header.whole else set(header.titles(self.layout))
             roles |= {"expiry"} if header.reading.override.expiry else set()
         unmet = [
-            need.removesuffix("|contract").removesuffix("|split")
+            re.sub(r"\|(contract|split).*", "", need)
             for need in self.layout.needs
-            if not any(roles.issuperset(choice.split("+")) for choice in need.split("|"))
+            if not all(_meets(need, roles, part) for part in header.stated)
         ]
         return [
             re.sub(r"[\w-]+", self._usual, need).replace("+", " and ").replace("|", " or ")

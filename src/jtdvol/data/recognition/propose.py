@@ -50,7 +50,9 @@ def recognise(reading: Reading) -> str | None:
     _check_roles(reading)
     match = _native(reading) or _best_match(reading)
     if not (match and not match.lacking and _names_its_rows(match)) and (
-        shape := bloomberg.find(reading, sure=bool(match and not match.lacking))
+        shape := bloomberg.find(
+            reading, sure=bool(match and match.layout.needs and not match.lacking)
+        )
     ):
         header, reading.map = shape
     elif not match or (match.lacking and not _lacks_only_expiry(match)):
@@ -131,7 +133,9 @@ def _could_be_header(row: list[str]) -> bool:
 def _names_its_rows(match: Match) -> bool:
     """A Bloomberg chain can have all a layout's columns, with its ticker inside each security."""
     header, column = match.header, match.found.get("ticker", [None])[0]
-    if header.whole or header.row is None or match.layout.kind == "securities":
+    if match.layout.kind == "securities":
+        return header.whole or bool(header.reading.override.parts)
+    if header.whole or header.row is None:
         return True
     if column is not None and header.keys[column] != "ticker":
         return not any(map(securities.is_bloomberg, header.cells(column)))
