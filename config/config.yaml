@@ -113,6 +113,10 @@ vgssd:
 direct:
   # parity takes each expiry's forward from its calls and puts, where they support one.
   forwards: "parity"
+  # Days to expiry. null takes 1 to 1,100, or quotes.days if you have changed that.
+  days: null
+  # Strike over forward. null takes 0.05 to 5, or quotes.moneyness if you have changed that.
+  moneyness: null
   # Each day is fitted again with the hazard at time 0 moved towards these multiples of its fitted
   # value, to show what the quotes leave open. An empty list skips that, and is faster.
   short_end: [0.5, 2.0]

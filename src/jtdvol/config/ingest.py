@@ -101,7 +101,7 @@ class Source(Section):
     cell: Annotated[str, Field(pattern=r"^[A-Z]{1,4}[1-9]\d*$")] | None = None
     """A cell above the data, such as B1."""
     title: Pattern | None = None
-    """A pattern in the nearest title line above each row. Its cells are joined by commas."""
+    """A pattern in the nearest title line above each row. Its cells are joined by `;`."""
     name: Pattern | None = None
     """A pattern in the path of the file, with any member or sheet. The last match counts."""
     pattern: Pattern | None = None
@@ -143,7 +143,7 @@ class RowChoice(Section):
     last: int | None = Field(default=None, ge=1)
     """The last row of data."""
     skip: tuple[Pattern, ...] = ()
-    """Patterns that mark a row as no data. Its cells are joined by commas."""
+    """Patterns that mark a row as no data. Its cells are joined by `;`."""
     where: dict[ColumnName, Pattern] = Field(default_factory=dict)
     """Columns, each with a pattern that the whole cell must match for the row to be read."""
 

@@ -63,22 +63,21 @@ KEYS = {"date": DATES, "ticker": TICKERS}
 WRDS_DATE = "the date of this*|the date for*|date of this*|date for this*"
 
 # Title lines. A date is written in figures, or with the name of its month.
-DAY = r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|[a-z]{3,9} \d\d?,? ?\d{4}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4})"
+DAY = r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|[a-z]{3,9} \d\d?[,; ]+\d{4}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4})"
+PRICE = r"\$?(\d[\d.,]*)(?:;|$)"
 TITLES = {
-    "date": (
-        rf"(?:^|,)(?:(?:quote|trade|valuation|pricing) )?(?:date|as of(?: date)?)[:, ]+{DAY}",
-    ),
-    "ticker": (r"^(?:ticker|symbol|underlying)[:,] ?(?-i:([A-Z]{1,5}(?:[./-][A-Z])?))(?:,|$)",),
+    "date": (rf"(?:^|;)(?:(?:quote|trade|valuation) )?(?:date|as of(?: date)?)[:; ]+{DAY}",),
+    "ticker": (r"^(?:ticker|symbol|underlying)[:;]+ ?(?-i:([A-Z]{1,5}(?:[./-][A-Z])?))(?:;|$)",),
 }
 CHAIN_TITLES = {
-    "date": (rf"^{DAY},? (?:at|@) \d\d?:\d\d", rf"quote for \S+ on {DAY}"),
+    "date": (rf"^{DAY}[,; ]+(?:at|@) \d\d?:\d\d", rf"quote for \S+ on {DAY}"),
     "ticker": (r"option quote for (\S+) on ",),
-    "expiry": (rf"^(?:expiry|expiration|expires)(?: date| on)?[:, ]+{DAY}",),
+    "expiry": (rf"^(?:expiry|expiration|expires)(?: date| on)?[:; ]+{DAY}",),
     "type": (r"^(call|put)s?$",),
     "underlying_price": (
-        r"(?:^|,)(?:last|spot|(?:underlying|stock) price):[, ]*\$?((?:\d+,(?=\d{3}\.))?\d[\d.]*)",
-        r"^[^,(\n]+ \([^,\n]+\),(\d[\d.]*)",
-        r"^underlying\nlast,.*\n(\d[\d.]*)",
+        rf"(?:^|;)(?:last:|(?:spot|underlying price|stock price)[:;])[; ]*{PRICE}",
+        rf"^[^;(\n]+ \([^;\n]+\);{PRICE}",
+        rf"^underlying\nlast;.*\n{PRICE}",
     ),
 }
 # The line above each expiry in an export from thinkorswim.
@@ -349,12 +348,16 @@ LAYOUTS = {
         source="plain",
     ),
     "prices-and-actions": Layout(
-        "stocks", SPOT | ACTIONS | _named("adj_close"), ("close", "amount|split"), rank=rows.ACTIONS
+        "stocks",
+        SPOT | ACTIONS | _named("adj_close"),
+        ("close", "amount|split"),
+        units=YIELD,
+        rank=rows.ACTIONS,
     ),
     "yahoo": Layout(
         "stocks",
         KEYS | YAHOO | _named("close adj_close dividend_yield"),
-        ("close+adj_close|close+ticker_row|amount|split",),
+        ("close+adj_close|amount|split|close+ticker_row",),
         units=YIELD,
         rank=rows.YAHOO,
     ),

@@ -32,6 +32,7 @@ OTHER_DATES = r"last.*(trad|sale)|^lastda|^lasttime|pay|declar|earn|div|issu|lis
 NOT_DATE, NOT_EXPIRY = f"{OTHER_DATES}|exp|matur|exdate", f"{OTHER_DATES}|time|updat"
 OTHER_CAPITALS = r"exch|class|type|flag|root|suffix|conv|rating|country|curr|ccy|money|source|tier"
 NAME_LIKE = r"sym|tick|underl|stock|name|entity|firm|company|issuer|security"
+FIRMS = ("secid", "permno", "permco", "gvkey", "redcode", "cusip")
 # Capitals that fill a column without being tickers.
 NOT_TICKERS = r"[IOA]TM|TRUE|FALSE|YES|NO|[YN]|USD|EUR|NYSE|AMEX|CBOE|OPRA|CALL|PUT|NR|A+|B+|C+"
 # What pandas writes at the start of the row of tickers, and of the row of fields, above a frame.

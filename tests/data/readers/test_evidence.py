@@ -95,6 +95,7 @@ def test_a_time_without_a_date_is_counted(one_day):
         ("date,ms_of_day", ["2024-03-14,36000000", "2024-03-14,57600000"]),
         ("quote_datetime", ["2024-03-14 15:45:00", "2024-03-14 16:00:00"]),
         ("timestamp", [CLOSE - 60, CLOSE]),
+        ("ts_recv,ts_event", [f"{CLOSE - 60},{CLOSE - 61}", f"{CLOSE},{CLOSE - 1}"]),
     ],
 )
 def test_the_last_snapshot_of_a_day_stands(folder, head, times):
@@ -126,6 +127,12 @@ def test_titles_give_the_date_and_the_close(folder, title):
     assert "but the config says 2024-02-14" in folder.error(files={"*": {"date": "2024-02-14"}})
 
 
+@pytest.mark.parametrize(("title", "close"), [("Spot:;50,25", 50.25), ("Last: 3/14/2024", None)])
+def test_a_price_in_a_title_is_taken_whole_or_not_at_all(folder, title, close):
+    folder.write("c.csv", f"{title}\ndate;symbol;bid;ask\n2024-03-14;XYZ240621P00045000;0,9;1")
+    assert folder.day().spot == close
+
+
 def test_pages_saved_into_one_file_keep_their_own_titles(folder):
     page = 'XYZ Corp,Last: {0},Change: 0\n"Date: March {0}, 2024 at 4:19 PM EDT",Bid: 1,Ask: 2\n'
     page += "Calls,Bid,Ask,Strike,Puts,Bid,Ask\nXYZ240621C00015000,1,2,15,XYZ240621P00015000,1,2\n"
@@ -144,6 +151,14 @@ def test_a_constant_does_not_merge_roots(folder):
     rows = [f"{root},20240314,20240621,50,C,3" for root in ("XYZ", "ABC", "XYZ1")]
     folder.write("c.csv", "\n".join(["root,date,expiry,strike,right,price", *rows]))
     assert [quote[0] for quote in folder.quotes(files={"*": {"ticker": "XYZ"}})] == ["ABC", "XYZ"]
+
+
+@pytest.mark.parametrize("name", ["root", "cusip", "redcode"])
+def test_a_constant_does_not_merge_firms_that_a_code_tells_apart(folder, name):
+    rows = f"{name},date,tenor,parspread\nA1,2024-03-14,5Y,0.01\n{{}},2024-03-15,5Y,0.03"
+    files = {"*": {"ticker": "XYZ"}}
+    assert len(folder.write("c.csv", rows.format("A1")).days(files=files)) == 2
+    assert "'B2' is not A1" in folder.write("c.csv", rows.format("B2")).error(files=files)
 
 
 @pytest.mark.parametrize("name", ["Record Date", "Start", "Settlement Date", "Last Updated"])

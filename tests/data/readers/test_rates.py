@@ -63,4 +63,4 @@ def test_tenors_with_a_prefix_are_read_once_the_layout_is_chosen(xyz):
     assert par.rates[0] == pytest.approx(2 * np.log1p(0.053 / 2))
     assert sofr.rates[1] == pytest.approx(np.log1p(0.05 * 365 / 360))
     xyz.write("y.csv", ",CMT_6M,VOL_1Y\n3/14/2024,5.3,25")
-    assert "lacks a column of rates for each tenor" in xyz.error(**choices["SOFR swaps"])
+    assert "lacks a column for each tenor" in xyz.error(**choices["SOFR swaps"])

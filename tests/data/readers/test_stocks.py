@@ -48,6 +48,7 @@ def test_a_special_dividend_in_crsps_current_format_does_not_repeat(xyz, sums, s
     events = ("1,Y,CD,Q,USD,0.25,0", f"2,{special},USD,3,0")
     rows += [("2024-02-08", f"50,{sums},1", event) for event in events]
     assert dividend_yield(crsp(xyz, rows, without)) == pytest.approx(YIELD)
+    assert set(xyz.dropped("dividends")) <= {"duplicate, merged"}
 
 
 @pytest.mark.parametrize("without", [(), ("Dis",), ("DlyFac",), ("DisFac",), ("DisType",)])

@@ -37,7 +37,7 @@ NUMERIC = re.compile(r"(\d\d?)[-/._ ]+(\d\d?)[-/._ ]+(\d{4}|\d\d?)")
 YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/._ ]+(?P<m>\d\d?|[a-z]{3,9})[-/._ ]+(?P<d>\d\d?)")
 COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(\.0*)?")
 DAY_MONTH = re.compile(r"(?P<d>\d\d?)[-/. ]*(?P<m>[a-z]{3,9})[-/., ]*(?P<y>\d{4}|\d\d)")
-MONTH_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)[-/., ]+(?P<y>\d{4}|\d\d)")
+MONTH_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)[-/.,; ]+(?P<y>\d{4}|\d\d)")
 
 
 def number(date: dt.date) -> int:
@@ -163,7 +163,7 @@ class DateReader:
                 cause = f"is not a date with the {ORDERS[self.order]}, as {self._authority}"
                 raise BadCell(cause)
             if days is None:
-                raise BadCell("is not a date")
+                raise BadCell("is not a date; if its row is no data, a map's `rows` can skip it")
             self._known[text] = days
         return self._known[text]
 

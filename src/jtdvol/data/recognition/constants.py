@@ -150,9 +150,15 @@ def _guard(reading: Reading, header: Header, role: str, constant: str) -> None:
         # With both a constant date and a constant expiry, a column of dates may hold either.
         if not (index in guards and agrees(guards[index], header.cells(index)[0])):
             guards[index] = Guard(role, constant)
-    # One company's full name may stand beside the ticker, but a second one may not follow.
-    for index in _spare(reading, header) if role == "ticker" else ():
-        if evidence.holds_names(header.keys[index], cells := header.cells(index)):
+    if role != "ticker":
+        return
+    # One company's name or number may stand beside the ticker, but a second one may not follow.
+    numbers = [at for name, at in reading.map.parts[0].positions.items() if name in ELSE_BY[role]]
+    for index in _spare(reading, header) + numbers:
+        name, cells = header.keys[index], header.cells(index)
+        # Before 2010 the options on one stock had several roots.
+        firm = name in vocabulary.FIRMS or (name == "root" and reading.layout.kind != "options")
+        if cells and (firm or index in numbers or evidence.holds_names(name, cells)):
             guards.setdefault(index, Guard(role, cells[0].upper()))
 
 

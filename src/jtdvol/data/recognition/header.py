@@ -22,7 +22,7 @@ from jtdvol.data.readers import securities
 from jtdvol.data.readers.map import Part, extract
 from jtdvol.data.readers.reading import Reading, find
 from jtdvol.data.recognition import evidence
-from jtdvol.data.vendors import CHAIN, SHOWN_STOCK_PRICE, TITLES, Layout
+from jtdvol.data.vendors import CHAIN, SHOWN_DATE, SHOWN_STOCK_PRICE, TITLES, Layout
 
 Found = dict[str, list[int]]
 
@@ -129,10 +129,11 @@ class Header:
             ask = self._named("ask")
             asks = self.column(ask[0]) if len(ask) == 1 else []
             for index in [i for i, name in enumerate(self.names) if name == self.labels[i]]:
-                name = evidence.meaning_in_chain(keys[index], self.column(index), strike, asks)
-                # Of several prices of the stock, the first is used.
-                keys[index] = "" if name == key(SHOWN_STOCK_PRICE) and name in keys else name
-        return keys
+                column = self.column(index)
+                keys[index] = evidence.meaning_in_chain(keys[index], column, strike, asks)
+        # Of several columns whose cells show the same thing, the first is used.
+        shown = {key(SHOWN_DATE), key(SHOWN_STOCK_PRICE)}
+        return ["" if name in shown and name in keys[:i] else name for i, name in enumerate(keys)]
 
     def _strikes(self, keys: list[str]) -> list[str]:
         """Each row's strike, from a column or a symbol. Empty unless the table is a chain."""

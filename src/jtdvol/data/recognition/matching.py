@@ -144,15 +144,12 @@ class Match:
             for need in self.layout.needs
             if not all(_meets(need, roles, part) for part in header.stated)
         ]
-        return [
-            re.sub(r"[\w-]+", self._usual, need).replace("+", " and ").replace("|", " or ")
-            for need in unmet
-        ]
+        return [" or ".join(dict.fromkeys(map(self._usual, need.split("|")))) for need in unmet]
 
-    def _usual(self, role: re.Match[str]) -> str:
-        if role[0] in self.layout.by_tenor:
-            return f"a column of {role[0]}s for each tenor"
-        return self.layout.roles.get(role[0], role[0]).split("|")[0]
+    def _usual(self, choice: str) -> str:
+        if choice in self.layout.by_tenor:
+            return "a column for each tenor"
+        return " and ".join(self.layout.roles.get(r, r).split("|")[0] for r in choice.split("+"))
 
     @property
     def score(self) -> tuple[int, int]:

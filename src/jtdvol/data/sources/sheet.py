@@ -20,7 +20,7 @@ from jtdvol.errors import InputError
 
 HEAD_ROWS = 200
 BLOCK_ROWS = 200_000
-PROSE = re.compile(r"[^\W\d].* \S|\S .*[^\W\d]")
+PROSE = re.compile(r"[^\W\d].* \S|\S .*[^\W\d]|[^\W\d]:$")
 
 
 @contextmanager
@@ -45,8 +45,8 @@ class Ignored:
 
 
 def line_of(row: Sequence[str]) -> str:
-    """A row as the patterns of a map see it."""
-    return ",".join(map(clean, row)).strip(",")
+    """A row as the patterns of a map see it. A comma would not tell cells from decimals."""
+    return ";".join(map(clean, row)).strip(";")
 
 
 def check_width(name: str, width: int, limit: int) -> None:
@@ -83,9 +83,9 @@ class Extent:
             return True
         if filled > max(1, (self.width or 0) / 2):
             return False
-        cells = [clean(cell) for cell in row if cell]
-        worded = any(PROSE.search(cell) and not is_missing(cell) for cell in cells)
-        return worded and not any(is_number(cell) or is_date(cell) for cell in cells)
+        if any(is_number(cell) or is_date(cell) for cell in map(clean, filter(None, row))):
+            return False
+        return any(PROSE.search(cell) and not is_missing(cell) for cell in map(clean, row))
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ class TextSheet(Sheet):
             if count:
                 block = None
                 plain = not (extent.skip or (extent.last and line + count - 1 > extent.last))
-                if plain and shortest and max(columns) < shortest:
+                if plain and shortest and max(columns) < shortest and not self._pads(text, extent):
                     block = self._regular(text, count, line, columns, shortest)
                 yield block or Block.of_rows(
                     self._rows(text, line, extent, shortest), extent, columns
@@ -107,13 +107,19 @@ class TextSheet(Sheet):
             raise Unreadable(self.name, f"has a line of over {LONGEST_LINE >> 20} MB")
         return line
 
+    def _pads(self, text: str, extent: Extent) -> bool:
+        """Whether a line may be a title or a footnote that a spreadsheet has padded with cells."""
+        padding, mark = self.separator * max((extent.width or 0) - 3, 1), re.escape(self.separator)
+        if f"{padding}\n" not in text:
+            return False
+        worded = rf'\n{mark}*(?:"[^"\n]*|[^{mark}\n]*) .*{re.escape(padding)}\n'
+        return bool(extent.titles or re.search(worded, f"\n{text}"))
+
     def _regular(
         self, text: str, count: int, line: int, columns: Sequence[int], width: int
     ) -> Block | None:
         """Arrow's fast parser, which serves if every line is one row of `width` cells."""
-        # A spreadsheet pads a title or a footnote with empty cells.
-        padding = self.separator * max(width - 3, 1)
-        if f'{self.separator} "' in text or f"{padding}\n" in text:
+        if f'{self.separator} "' in text:
             return None
         data = text.encode()
         names = [str(index) for index in range(width)]
