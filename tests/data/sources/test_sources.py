@@ -12,7 +12,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from jtdvol.data.cells.labels import letters
 from jtdvol.data.sources import folder as containers
+from jtdvol.data.sources import workbook_size
 
 CDS = """date,ticker,name,tenor,spread_bp
 2005-11-08,GM,Motors,1Y,610.5
@@ -207,6 +209,14 @@ def test_an_xlsx_is_measured_by_its_cells_whatever_its_dimension(folder, dimensi
         for name, content in parts.items():
             changed.writestr(name, re.sub(rb"<dimension [^>]*>", dimension, content))
     assert "x.xlsx: unpacks to 2 MB, over the limit of 1 MB" in folder.error(max_sheet_mb=1)
+
+
+def test_the_extent_of_an_xlsx_is_found_in_any_order_of_cells(monkeypatch):
+    monkeypatch.setattr(workbook_size, "PIECE_BYTES", 50)
+    for places in np.random.default_rng(0).integers(1, [800, 1200], (20, 15, 2)):
+        xml = "".join(f'<c r="{letters(column - 1)}{row}"/>' for column, row in places)
+        cells = workbook_size._xlsx(io.BytesIO(xml.encode())) / workbook_size.CELL_BYTES
+        assert cells == places.max(axis=0).prod()
 
 
 @pytest.mark.parametrize("name", ["x.csv", "x.parquet", "x.xlsx"])

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
@@ -61,9 +62,8 @@ def _without_merged_ranges(path: Path) -> io.BytesIO:
     return copy
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def _text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell
     if isinstance(cell, float):
         if cell.is_integer():
             return str(int(cell))

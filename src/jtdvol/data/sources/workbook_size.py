@@ -10,12 +10,11 @@ from pathlib import Path
 from typing import IO
 from xml.parsers import expat
 
-from jtdvol.data.cells.labels import index_of
+from jtdvol.data.cells.labels import index_of, letters
 
 # What a cell costs in memory, empty or not.
 CELL_BYTES = 32
 PIECE_BYTES = 1 << 20
-PLACE = re.compile(rb""" r=["']([A-Z]{0,3})(\d{1,7})["']""")
 
 
 def bytes_in_memory(path: Path, limit: float) -> int:
@@ -32,14 +31,26 @@ def bytes_in_memory(path: Path, limit: float) -> int:
 
 
 def _xlsx(sheet: IO[bytes]) -> int:
-    width, height, piece = 0, 0, b""
+    width, height, piece = 1, 1, ""
     while more := sheet.read(PIECE_BYTES):
-        piece = piece[-20:] + more
-        if places := PLACE.findall(piece):
-            columns, rows = map(set, zip(*places, strict=True))
-            width = max(width, *(index_of(column.decode()) + 1 for column in columns))
-            height = max(height, *map(int, rows))
+        piece = piece[-20:] + more.decode("latin-1")
+        # Cells come in order, so after the last few there are seldom any further out to look at.
+        for text in (piece[-2000:], piece):
+            wider, lower = _after(letters(width - 1), "A-Z"), _after(str(height), "0-9")
+            further = rf""" r=["'](?=(?:{wider})|[A-Z]*+(?:{lower}))([A-Z]{{0,3}})(\d{{1,7}})["']"""
+            for column, row in re.findall(further, text):
+                width, height = max(width, index_of(column) + 1), max(height, int(row))
     return width * height * CELL_BYTES
+
+
+def _after(name: str, signs: str) -> str:
+    """A pattern for the starts of the names of all later columns or rows."""
+    later = (
+        f"{name[:place]}[{chr(ord(sign) + 1)}-{signs[-1]}][{signs}]{{{len(name) - place - 1}}}"
+        for place, sign in enumerate(name)
+        if sign != signs[-1]
+    )
+    return "|".join([f"[{signs}]{{{len(name) + 1}}}", *later])
 
 
 class _Ods:
