@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 import pyarrow as pa
@@ -102,14 +103,16 @@ class Block:
         cls, numbered: Iterable[tuple[int, Sequence[str]]], extent: Extent, columns: Sequence[int]
     ) -> "Block":
         rows, lines, asides = [], [], {}
+        # With an index to spare, one column also comes as a tuple.
+        pick, width = itemgetter(*columns, 0), max(columns) + 1
         for line, row in numbered:
             if not extent.is_aside(row, line):
-                rows.append([row[i] if i < len(row) else "" for i in columns])
+                rows.append(pick(row if len(row) >= width else [*row, *[""] * width]))
                 lines.append(line)
             elif text := line_of(row):
                 asides[line] = text
         cells = zip(*rows, strict=True) if rows else [()] * len(columns)
-        arrays = dict(zip(columns, map(from_strings, cells), strict=True))
+        arrays = dict(zip(columns, map(from_strings, cells), strict=False))
         return cls(arrays, np.array(lines, np.int64), asides)
 
 
