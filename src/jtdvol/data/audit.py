@@ -9,7 +9,8 @@ from jtdvol.data.overrides import printable
 FORMAT_VERSION = 1
 LISTED = 200
 MAPS = "Maps, as config that can be edited and passed back"
-UNSAVED = ("tried", "maps", "distinct_maps")
+FINDINGS = "Found on trying the days"
+UNSAVED = ("findings", "maps", "distinct_maps")
 
 
 @dataclass
@@ -30,8 +31,9 @@ class Audit:
     """One line for each fault that would stop a run."""
     suggested_config: str = ""
     """One line that holds the overrides of all the errors."""
-    tried: bool = False
-    """The days were tried as a run would take them, and `complete` counts none that it skips."""
+    findings: list[str] | None = None
+    """What trying the days showed, or None if they were not tried. Not saved. Without a trial,
+    `complete` in the coverage only counts the days that have all four inputs."""
     maps: str = ""
     """From `check` alone: a config with every map, and some rows of each in comments. Not saved."""
     distinct_maps: str = ""
@@ -59,7 +61,7 @@ class Audit:
         tables = [(name, n["read"], n["kept"]) for name, n in self.tables.items()]
         dropped = [(d["table"], d["rows"], d["reason"], d["examples"][0]) for d in self.dropped]
         covered = ("ticker", "first", "last", *(c.removeprefix("with_") for c in counts[:-1]))
-        covered += ("complete" if self.tried else "all four",)
+        covered += ("all four" if self.findings is None else "complete",)
         sections = {
             "Files": _table(("file", "layout", "rows", "read as"), sheets),
             MAPS: self.distinct_maps.splitlines(),
@@ -67,6 +69,7 @@ class Audit:
             "Coverage, in days": _table(covered, coverage),
             "Sources, in days": _table(("ticker", "options", "cds", "dividends"), sources),
             "Missing": self.missing,
+            FINDINGS: self.findings or [],
             "Rows": _table(("table", "read", "kept"), tables),
             "Dropped": _table(("table", "rows", "reason", "for example"), dropped),
             "Notes": self.notes,
@@ -77,9 +80,9 @@ class Audit:
 
 
 def _section(title: str, lines: Sequence[str]) -> str:
-    if len(lines) > LISTED and title != "Errors":
-        rest = "lines, which --maps prints" if title == MAPS else "which a run's audit.json lists"
-        lines = [*lines[:LISTED], f"and {len(lines) - LISTED:,} more, {rest}"]
+    if len(lines) > LISTED and title not in ("Errors", FINDINGS):
+        rest = "--maps prints" if title == MAPS else "a run's audit.json lists"
+        lines = [*lines[:LISTED], f"and {len(lines) - LISTED:,} more, which {rest}"]
     return "".join([f"{title}\n", *(f"  {printable(line)}\n" for line in lines)])
 
 

@@ -6,8 +6,10 @@ import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jtdvol.config.ingest import IngestSettings
+from jtdvol.data import store
 from jtdvol.data.audit import Audit
 from jtdvol.data.canonical.collector import Collector, Selection
 from jtdvol.data.canonical.coverage import Coverage
@@ -26,6 +28,9 @@ from jtdvol.data.readers.names import Names
 from jtdvol.data.readers.reading import Job
 from jtdvol.errors import InputError
 from jtdvol.files import write_text
+
+if TYPE_CHECKING:
+    from jtdvol.data.trial import Trial
 
 __all__ = ["check", "ingest"]
 
@@ -91,10 +96,12 @@ def check(
     tickers: Sequence[str] | None = None,
     start: dt.date | None = None,
     end: dt.date | None = None,
+    trial: "Trial | None" = None,
 ) -> Audit:
     """The audit that `ingest` would give, with every file's fault in `errors`. Writes nothing.
 
     The arguments mean what they do in `ingest`. A faulty table counts for nothing in the audit.
+    The audit also has every sheet's map and, with a `trial`, what trying each day showed.
     Raises `InputError` only if the folder cannot be listed or the period is empty.
     """
     selection, names = _selection(tickers, start, end), walk(raw)
@@ -103,7 +110,10 @@ def check(
         task = Task(raw, settings, selection, Path(scratch), None, shows_maps=True)
         run = _Run(task, _silent, persist=True)
         run.reader.read(names, cores=1)
-        run.assemble()
+        (out := Path(scratch, "store")).mkdir()
+        run.assemble(out if trial else None, shards=1)
+        if trial:
+            trial.run(store.load_days(out, 0) if run.audit.coverage else (), run.audit)
     section, maps = run.reader.overrides.section(), run.reader.maps
     run.audit.maps, run.audit.distinct_maps = show.config(section, maps), show.summary(maps)
     return run.audit
@@ -131,7 +141,7 @@ class _Run:
         self._job, self.audit = Job(settings, Names(settings), ledger, collector), Audit()
         self.reader = FolderReader(task, self._job, self.audit, log, persist)
 
-    def assemble(self, out: Path | None = None, shards: int = 0) -> None:
+    def assemble(self, out: Path | None, shards: int) -> None:
         """Turn the rows into days, write them if `out` is given, and complete the audit."""
         settings, ledger, collector = self._job.settings, self._job.ledger, self._job.collector
         history = History(collector, ledger)
