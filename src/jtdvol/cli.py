@@ -51,6 +51,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     check = add(_check)
     check.add_argument("folder", type=Path)
+    check.add_argument("--maps", action="store_true", help="print only every map, as a config file")
+    check.add_argument("--quick", action="store_true", help="read the files, and try no day")
     check.add_argument("--configfile", type=Path, action="append", default=[], metavar="FILE")
     day = add(_day)
     day.add_argument("results", type=Path)
@@ -90,15 +92,36 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    """Show what each file of a folder is taken for, what is missing and what is dropped."""
+    """Show each file's map, what is missing and dropped, and which days a run would skip."""
     from jtdvol.config.file import read_config
+    from jtdvol.data.day import MarketDay
     from jtdvol.data.ingest import check
+    from jtdvol.data.trial import Trial
+    from jtdvol.engine.cache import Cache
+    from jtdvol.engine.outcome import Stopped, attempt
+    from jtdvol.steps import fit_weibull
+    from jtdvol.steps.inputs import day_market, too_few
+    from jtdvol.steps.paper_quotes import PaperQuotes
 
     config = read_config(arguments.configfile)
+
+    def skipped(day: MarketDay) -> str:
+        if isinstance(credit := fit_weibull.run(day, config, Cache()), Stopped):
+            return credit.reason
+        p = config.power(day.ticker) if config.quotes.exercise_premium == "model" else None
+        used = attempt(PaperQuotes.of, day.options, day_market(day), credit.curve, config.quotes, p)
+        if isinstance(used, Stopped):
+            return used.reason
+        return too_few(used.quotes.maturity, config.vgssd.min_quotes)
+
+    trial = None if arguments.maps or arguments.quick else Trial(config.quotes, skipped)
+    tickers, start, end = config.tickers, config.start, config.end
     audit = check(
-        arguments.folder, config.ingest, tickers=config.tickers, start=config.start, end=config.end
+        arguments.folder, config.ingest, tickers=tickers, start=start, end=end, trial=trial
     )
-    print(audit.text(), end="")
+    print(audit.maps if arguments.maps else audit.text(), end="")
+    if arguments.maps:
+        print(*(f"error: {line}\n" for line in audit.errors), sep="", end="", file=sys.stderr)
     return 1 if audit.errors else 0
 
 
