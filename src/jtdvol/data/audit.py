@@ -8,6 +8,9 @@ from jtdvol.data.overrides import printable
 
 FORMAT_VERSION = 1
 LISTED = 200
+MAPS = "Maps, as config that can be edited and passed back"
+FINDINGS = "Found on trying the days"
+UNSAVED = ("findings", "maps", "distinct_maps")
 
 
 @dataclass
@@ -28,9 +31,17 @@ class Audit:
     """One line for each fault that would stop a run."""
     suggested_config: str = ""
     """One line that holds the overrides of all the errors."""
+    findings: list[str] | None = None
+    """What trying the days showed, or None if they were not tried. Not saved. Without a trial,
+    `complete` in the coverage only counts the days that have all four inputs."""
+    maps: str = ""
+    """From `check` alone: a config with every map, and some rows of each in comments. Not saved."""
+    distinct_maps: str = ""
+    """The same, with one of each set of sheets that have the same map."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION, **asdict(self)}
+        saved = {name: value for name, value in asdict(self).items() if name not in UNSAVED}
+        return {"format_version": FORMAT_VERSION, **saved}
 
     def text(self) -> str:
         sheets = [
@@ -49,13 +60,16 @@ class Audit:
         ]
         tables = [(name, n["read"], n["kept"]) for name, n in self.tables.items()]
         dropped = [(d["table"], d["rows"], d["reason"], d["examples"][0]) for d in self.dropped]
-        covered = ("ticker", "first", "last", *(c.removeprefix("with_") for c in counts))
+        covered = ("ticker", "first", "last", *(c.removeprefix("with_") for c in counts[:-1]))
+        covered += ("all four" if self.findings is None else "complete",)
         sections = {
             "Files": _table(("file", "layout", "rows", "read as"), sheets),
+            MAPS: self.distinct_maps.splitlines(),
             "Ignored": [f"{item['path']}: {item['reason']}" for item in self.ignored],
             "Coverage, in days": _table(covered, coverage),
             "Sources, in days": _table(("ticker", "options", "cds", "dividends"), sources),
             "Missing": self.missing,
+            FINDINGS: self.findings or [],
             "Rows": _table(("table", "read", "kept"), tables),
             "Dropped": _table(("table", "rows", "reason", "for example"), dropped),
             "Notes": self.notes,
@@ -66,11 +80,9 @@ class Audit:
 
 
 def _section(title: str, lines: Sequence[str]) -> str:
-    if len(lines) > LISTED and title != "Errors":
-        lines = [
-            *lines[:LISTED],
-            f"and {len(lines) - LISTED:,} more, which a run's audit.json lists",
-        ]
+    if len(lines) > LISTED and title not in ("Errors", FINDINGS):
+        rest = "--maps prints" if title == MAPS else "a run's audit.json lists"
+        lines = [*lines[:LISTED], f"and {len(lines) - LISTED:,} more, which {rest}"]
     return "".join([f"{title}\n", *(f"  {printable(line)}\n" for line in lines)])
 
 
