@@ -37,8 +37,10 @@ def write_variants(job: Job) -> None:
     ):
         for day in job.results.merged("vary_direct"):
             label: Row = {"ticker": day.ticker, "date": day.date}
-            stopped = isinstance(day.result, Stopped)
-            for variant in [Variant("as fitted", stopped=day.result)] if stopped else day.result:
+            found = day.result
+            for variant in (
+                [Variant("as fitted", stopped=found)] if isinstance(found, Stopped) else found
+            ):
                 variants([row := label | _row(variant)])
                 outcomes[f"{variant.choice}: {row['status']} {row['reason']}".strip()] += 1
                 if variant.choice == "short end":

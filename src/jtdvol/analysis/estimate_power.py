@@ -124,7 +124,7 @@ def name_rows(
     terms = max(usual_terms(observed.changes.max()), 1)
     waves = cosines(len(observed.days), terms) @ observed.influence
     covariance = waves.T @ waves / terms
-    quoted = np.flatnonzero(observed.changes + observed.dropped)
+    quoted = np.flatnonzero(observed.changes + observed.dropped).tolist()
     rows: dict[int, Row] = {}
     for k in quoted:
         rows[k] = {"tenor": [*TENORS][k], "reason": observed.reasons[k]}
@@ -138,7 +138,7 @@ def name_rows(
     usable = [k for k in quoted if not rows[k]["reason"]]
     together: Row = {"tenor": TOGETHER, "changes": observed.changes.max()}
     if modelled is None or not usable:
-        most = observed.changes.argmax()
+        most = int(observed.changes.argmax())
         yield from ((row, None) for row in rows.values())
         yield together | {"reason": rows.get(most, {}).get("reason", observed.reasons[most])}, None
         return
@@ -195,7 +195,7 @@ class _Tenors:
         slope = np.interp(p, SEARCHED, np.gradient(gap, SEARCHED))
         model_error = np.interp(p, SEARCHED, self.errors @ weights) / slope
         paper = p_value(np.interp(PAPER_POWER, SEARCHED, statistic), self.terms)
-        row = {"p": p, "low": low, "high": high, "p_value_paper": paper}
+        row: Row = {"p": p, "low": low, "high": high, "p_value_paper": paper}
         row["reason"] = NO_LOW_END * bool(np.isnan(low))
         return row, Match(p, self.observed.influence @ weights / slope, model_error)
 

@@ -20,7 +20,7 @@ def headline(surfaces: Path, config: Config) -> pd.DataFrame:
     """
     strike, t = study_grid(config.grid)
     shown = [round(0.2 * (len(t) - 1)), len(t) - 1]
-    sums, counts = [], []
+    sums = counts = pd.DataFrame()
     with surfaces.open("rb") as stream, pq.ParquetFile(stream) as file:
         names = ["default_share", *(end for end in ENDS if end in file.schema_arrow.names)]
         for group in range(file.num_row_groups):
@@ -29,18 +29,16 @@ def headline(surfaces: Path, config: Config) -> pd.DataFrame:
             values = values.reshape(len(names), -1, *t.shape)[:, :, shown].swapaxes(0, 1)
             dates = table["date"].to_numpy()[:: t.size]
             by_date = pd.DataFrame(values.reshape(len(dates), -1)).groupby(dates)
-            sums, counts = (
-                [pd.concat([*earlier, more]).groupby(level=0).sum()]
-                for earlier, more in ((sums, by_date.sum()), (counts, by_date.count()))
-            )
+            sums = pd.concat([sums, by_date.sum()]).groupby(level=0).sum()
+            counts = pd.concat([counts, by_date.count()]).groupby(level=0).sum()
     found = pd.DataFrame({"maturity": t[shown].ravel(), "strike": strike[shown].ravel()})
-    if not sums:
+    if sums.empty:
         return found.assign(mean=np.nan, low=np.nan, high=np.nan)
-    means = (sums[0].sum() / counts[0].sum()).to_numpy(float).reshape(len(names), -1)
+    means = (sums.sum() / counts.sum()).to_numpy(float).reshape(len(names), -1)
     ends = means[1:]
     if not ends.size:
-        daily = (sums[0] / counts[0]).to_numpy(float)
-        dates = sums[0].index.to_numpy().astype("datetime64[D]")
+        daily = (sums / counts).to_numpy(float)
+        dates = sums.index.to_numpy().astype("datetime64[D]")
         ends = mean_interval(daily, np.zeros(len(dates), int), dates, config.bootstrap)
         ends += means[0] - ends.mean(0)
     return found.assign(mean=means[0], low=ends[0], high=ends[1])
@@ -48,5 +46,5 @@ def headline(surfaces: Path, config: Config) -> pd.DataFrame:
 
 def at_the_money(curves: pd.DataFrame) -> pd.Series:
     """`headline` at the spot and the last maturity."""
-    last = curves[curves.maturity == curves.maturity.max()].astype(float)
+    last = curves[curves.maturity == curves.maturity.max()].select_dtypes("number")
     return last.apply(lambda column: np.interp(SPOT, last.strike, column))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jtdvol.analysis.collect_dynamics import RIVALS
 from jtdvol.analysis.cross_section import ALL
+from jtdvol.analysis.forecast_errors import RIVALS
 from jtdvol.analysis.intervals import cosines, p_value, usual_terms
 from jtdvol.csvfile import csv_blocks
 

@@ -31,7 +31,7 @@ def _together(scores: pd.DataFrame) -> pd.DataFrame:
 
 def scores_table(data: pd.DataFrame, unscored: pd.Series) -> Table:
     """`unscored` counts the forecasts that have no score, by reason."""
-    shown = _together(data)
+    shown = _together(data[data.model_rmse != data.rival_rmse])
     panels = [
         Panel(
             f"{name}: errors in {unit}",
@@ -69,7 +69,7 @@ def score_sentences(scores: pd.DataFrame) -> Iterator[str]:
         parts = []
         for row in shown[shown.target == target].itertuples():
             verb = "beats" if row.model_rmse < row.rival_rmse else "loses to"
-            doubt = "" if row.outcome.startswith("model") else f" ({row.outcome})"
+            doubt = "" if row.outcome.startswith("model") else " (not significantly)"
             parts.append(f"{verb} {RIVALS[row.rival]}{doubt}")
         if parts:
             yield f"{name}, a day ahead: the model {listed(parts)}."

@@ -1,6 +1,7 @@
 """The figure that carries the result, and the default share under each assumption."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ def _figure(curves: pd.DataFrame, method: str, band: str) -> Figure:
     figure = new_figure(3.3, 4.2)
     ax = figure.subplots()
     for i, (t, own) in enumerate(curves.groupby("maturity")):
-        style = {"color": COLOURS[1 - i], "linestyle": DASHES[1 - i]}
+        style: dict[str, Any] = {"color": COLOURS[1 - i], "linestyle": DASHES[1 - i]}
         ax.plot(own.strike, own["mean"], label=f"{12 * t:.0f} months out", linewidth=1.6, **style)
         shade(ax, own.strike, [own.low, own.high], COLOURS[1 - i])
     if np.isfinite(share := at_the_money(curves)["mean"]):

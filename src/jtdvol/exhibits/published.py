@@ -9,6 +9,7 @@ import pandas as pd
 from jtdvol.analysis.claims import Claim
 from jtdvol.analysis.study import Study
 from jtdvol.config import Config
+from jtdvol.config.run import PAPER_POWER
 from jtdvol.csvfile import read_csv
 from jtdvol.data.origin import Source
 from jtdvol.data.synthetic.calendar import END, START, trading_days
@@ -126,7 +127,7 @@ def at_mean_parameters(ticker: str) -> dict[str, list[float]]:
     """Each specification's coefficients and R² at the means of Tables 1 to 3."""
     curve = Weibull(**published_table(1).loc[(ticker, "mean")])
     law = VGSSD(**published_table(2 + TICKERS.index(ticker)).loc[(ticker, "mean")])
-    model = Recovery(Market.flat(SPOT, RATE, YIELDS[ticker]), curve, law, PAPER.p)
+    model = Recovery(Market.flat(SPOT, RATE, YIELDS[ticker]), curve, law, PAPER_POWER)
     fits = regress.regress(recover.recover(model, PAPER.grid, PAPER.route), PAPER.grid)
     return {name: [*fit.coefficients.values(), fit.r2] for name, fit in fits.items()}
 

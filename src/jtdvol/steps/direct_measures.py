@@ -34,7 +34,7 @@ def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
 
 def grid_bands(model: CarrMadanDirect, grid: GridSettings, level: float) -> dict[str, Array]:
     bands = replace(model, market=replace(model.market, spot=SPOT)).bands(*study_grid(grid), level)
-    ends = {}
+    ends: dict[str, Array] = {}
     for name, band in bands._asdict().items():
         empty = np.isnan(bands.default_share.value) & (name != "hazard_scale")
         ends |= {

@@ -174,10 +174,9 @@ def _beliefs(basis: Basis, targets: Targets) -> tuple[Prior, Estimate]:
     least, first, most = np.transpose([SIZES[name] for name in GROUPS])
     spreads = targets.has_ask[targets.fitted].mean() > 0.5
     noise_range = LEAST_NOISE, MOST_NOISE if spreads else np.inf
+    tolerated = np.where(targets.has_ask, TOLERATED, 0.0)
     group, size = basis.terms.group, basis.terms.size
-    prior = Prior(
-        group, size, least, most, noise_range, targets.fitted, TOLERATED * targets.has_ask
-    )
+    prior = Prior(group, size, least, most, noise_range, targets.fitted, tolerated)
     return prior, Estimate(np.zeros(len(size)), first, FIRST_NOISE if spreads else 10.0)
 
 

@@ -76,9 +76,10 @@ class Dynamics:
             moment[horizons == horizon] = CubicSpline(t_mid, logs)(t[horizons == horizon])
         return self.curve.hazard(t) / np.exp(moment)
 
-    def rough_g(self, t: float) -> float:
-        """g just before `t`, on a coarse mesh whose error mostly cancels in a ratio."""
-        return float(self.evolve(self.mesh(np.array([t]), *ROUGH)).g[-1])
+    def rough_moment(self, t: float) -> float:
+        """E[X^p] just before `t`, on a coarse mesh whose error mostly cancels in a ratio."""
+        mesh = self.mesh(np.array([t]), *ROUGH)
+        return float(np.exp(self.evolve(mesh).log_moment(self.curve.survival(mesh.times))[-1]))
 
     def with_vol(self, **changes: Any) -> Self:
         """With other fields of `LocalVol`."""

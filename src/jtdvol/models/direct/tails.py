@@ -31,8 +31,10 @@ def conventional_tail(dynamics: Dynamics, k: Array, t: Array) -> Tail:
     power = float(np.clip((above - below).max() / 0.02, -1, 0))
     if not power:
         return Tail()
-    flat, steep = (dynamics.with_vol(tail=Tail(power=value)).rough_g(1.0) for value in (0, power))
-    return Tail(power=power * MOST_EFFECT / max(np.log(flat / steep), MOST_EFFECT))
+    flat, steep = (
+        dynamics.with_vol(tail=Tail(power=value)).rough_moment(1.0) for value in (0, power)
+    )
+    return Tail(power=power * MOST_EFFECT / max(np.log(steep / flat), MOST_EFFECT))
 
 
 def other_tails(refits: Refits) -> list[Dynamics]:
@@ -45,5 +47,6 @@ def other_tails(refits: Refits) -> list[Dynamics]:
 
 def tail_range(fitted: Dynamics, others: list[Dynamics]) -> tuple[float, float]:
     """The least and the greatest f(1) of all the conventions, over the fitted one."""
-    ratios = [1.0, *(other.rough_g(1.0) / fitted.rough_g(1.0) for other in others)]
+    moment = fitted.rough_moment(1.0)
+    ratios = [1.0, *(moment / other.rough_moment(1.0) for other in others)]
     return min(ratios), max(ratios)

@@ -175,11 +175,12 @@ class Table:
         # After default the holder of an American put exercises when its strike is worth most.
         best = np.maximum.accumulate(discount[::-1])[::-1]
         worth = np.where(american, (best[1:] + best[:-1])[:, None] / 2, discount[-1])
-        by_step = np.diff(times), self.variance, self.g, worth * np.where(call, 0.0, strike)
+        dt, paid = np.diff(times), worth * np.where(call, 0.0, strike)
         found, end = [], len(times) - 1
         for start in times.searchsorted(at)[::-1]:
-            part = (each[start:end] for each in (*by_step, stock, cash))
-            kernels.roll_back(self.mesh.rates, *part, sign, american, values)
+            own = slice(start, end)
+            dynamics = self.mesh.rates, dt[own], self.variance[own], self.g[own]
+            kernels.roll_back(*dynamics, paid[own], stock[own], cash[own], sign, american, values)
             found.append(values.copy())
             end = start
         return np.array(found[::-1])
