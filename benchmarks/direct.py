@@ -1,7 +1,9 @@
 """The direct fit: its accuracy where the truth is known, and its speed beside Andreasen-Huge."""
 
 import datetime as dt
+import itertools
 import time
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -21,33 +23,36 @@ from jtdvol.steps.inputs import day_market
 from jtdvol.steps.score import held_out_strikes
 
 ROUNDS, SEEDS, RANDOM_MARKETS = 7, range(10), 100
+CDS_NOISES = (0.0, 0.01)
 
 
 def accuracy() -> None:
     print("worst relative error on the paper's grid, median (largest) over 10 draws of the noise")
-    for name, known in MARKETS.items():
-        cds = known.cds()
-        for size in (SMALL, LARGE):
-            chains = list(known.chains(size, SEEDS))
-            models = [CarrMadanDirect.from_chain(known.market, chain, cds) for chain in chains]
+    for (name, known), size in itertools.product(MARKETS.items(), (SMALL, LARGE)):
+        chains = list(known.chains(size, SEEDS))
+        for noise in CDS_NOISES:
+            curves = [known.cds(noise, seed) for seed in SEEDS]
+            models = list(map(partial(CarrMadanDirect.from_chain, known.market), chains, curves))
             vol, f = np.transpose([known.worst_errors(model) for model in models])
             print(
-                f"{name} (5Y {1e4 * cds.spreads[5]:.0f}), {len(chains[0])} quotes: "
-                f"σ {np.median(vol):.1%} ({vol.max():.1%}), f {np.median(f):.1%} ({f.max():.1%}); "
-                + repriced(models[0], chains[0], cds)
+                f"{name}, {len(chains[0])} quotes, CDS noise {noise:.0%}:",
+                f"σ {np.median(vol):.1%} ({vol.max():.1%}), f {np.median(f):.1%} ({f.max():.1%});",
+                "" if noise else repriced(models[0], chains[0], curves[0]),
             )
-    errors = []
+    errors = {noise: [] for noise in CDS_NOISES}
     for seed in range(RANDOM_MARKETS):
         known = random_market(seed)
         chain = next(known.chains((SMALL, LARGE)[seed % 2], [seed]))
-        errors.append(
-            known.worst_errors(CarrMadanDirect.from_chain(known.market, chain, known.cds()))
-        )
-    for name, values, target in zip("σf", np.transpose(errors), (0.03, 0.06), strict=True):
-        print(
-            f"{RANDOM_MARKETS} random markets, {name}: median {np.median(values):.1%}, largest "
-            f"{values.max():.1%}, {(values < target).sum()} within {target:.0%}"
-        )
+        for noise, own in errors.items():
+            model = CarrMadanDirect.from_chain(known.market, chain, known.cds(noise, seed))
+            own.append(known.worst_errors(model))
+    for noise, own in errors.items():
+        for name, values, target in zip("σf", np.transpose(own), (0.03, 0.06), strict=True):
+            print(
+                f"{RANDOM_MARKETS} random markets, CDS noise {noise:.0%}, {name}:",
+                f"median {np.median(values):.1%}, largest {values.max():.1%},",
+                f"{(values < target).sum()} within {target:.0%}",
+            )
 
 
 def repriced(model, chain, cds) -> str:
@@ -108,7 +113,7 @@ def peer(scratch: Path, chosen: list[str] | None) -> None:
     day, config = open_day(Path(folder), ticker, date)
     cds = cds_quotes(day.cds, day.date, day.rates, config.cds)
     curve = fit_smooth_hazard(cds).curve
-    quotes = DirectQuotes.of(day.options, day_market(day), curve, config.quotes, parity=True)
+    quotes = DirectQuotes.of(day.options, day_market(day), curve, config.quotes, config.direct)
     found, listed = quotes.fit(curve, config.p), quotes.selection.chain.where(quotes.selection.used)
     market, european = found.stock.market, listed.european(found.premium)
     hidden = held_out_strikes(VolQuotes(listed.strike, listed.maturity, listed.price), 3)

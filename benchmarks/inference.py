@@ -25,6 +25,7 @@ TO_VARIANTS = (
     *("ingest", "fit_weibull", "fit_vgssd", "recover", "reprice", "regress", "collect_days"),
     *("fit_direct", "collect_direct", "vary_direct", "collect_variants"),
 )
+NO_HOLIDAYS = {"holidays": "none"}
 # A volatile name and a sound one take turns.
 PROFILES = ({"hazard": 0.05, "vol": 0.34}, {"hazard": 0.015, "vol": 0.24})
 
@@ -32,7 +33,6 @@ PROFILES = ({"hazard": 0.05, "vol": 0.34}, {"hazard": 0.015, "vol": 0.24})
 def run_scripts(raw: Path, results: Path, scripts, **settings) -> Path:
     """The workflow's own scripts, in this process and on one shard."""
     config = {"raw": str(raw), "results": str(results), "shards": 1, **settings}
-    config["ingest"] = {"holidays": "none"}
     (results / "logs").mkdir(parents=True, exist_ok=True)
     for name in scripts:
         log, nothing = [str(results / "logs" / f"{name}.log")], SimpleNamespace()
@@ -56,7 +56,7 @@ def study(folder: Path, histories: dict, option_days: int, **settings) -> Path:
         for name, table in tables.items():
             own = table[table.date.isin(tables["options"].date)]
             own.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
-    results = run_scripts(raw, folder / "results", TO_VARIANTS, **settings)
+    results = run_scripts(raw, folder / "results", TO_VARIANTS, ingest=NO_HOLIDAYS, **settings)
     found = estimate_power(series, results / "direct" / "variants.csv", 0.95)
     write_csv(results / "dynamics" / "power.csv", found.columns, found.to_dict("records"))
     return results

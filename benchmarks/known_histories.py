@@ -45,8 +45,8 @@ class History(NamedTuple):
 
         return Known(local_vol, hazard_scale, RATE, 0.0, self.p)
 
-    def tables(self, ticker, seed, days=756, option_days=36):
-        """The plain layout's tables."""
+    def tables(self, ticker, seed, days=756, option_days=36, listed=False):
+        """The plain layout's tables. `listed` options keep their strikes and expiries each day."""
         random, dates = np.random.default_rng(seed), pd.bdate_range("2005-01-03", periods=days)
         closes = [100.0]
         for shock in random.standard_normal(days - 1):
@@ -69,7 +69,8 @@ class History(NamedTuple):
             {"date": dates.repeat(len(TENORS)), "tenor": [f"{m}M" for m in TENORS] * days}
         )
         chosen = ((np.arange(option_days) + 0.5) * days / option_days).astype(int)
-        options = [self._options(dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
+        quote = self._listed if listed else self._options
+        options = [quote(dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
         tables = {
             "options": pd.concat(options),
             "cds": cds.assign(spread_bp=quoted.ravel().round(2), recovery=RECOVERY),
@@ -79,6 +80,17 @@ class History(NamedTuple):
         return {name: table.assign(ticker=ticker) for name, table in tables.items()} | {
             "rates": rates
         }
+
+    def _listed(self, date, close, credit, seed):
+        expiries = pd.to_datetime(["2005-02-18", "2005-06-17", "2006-01-20"])
+        contracts = [expiries, np.arange(30.0, 151, 7.5), ["put", "call"]]
+        rows = pd.MultiIndex.from_product(contracts).to_frame(False, ["expiry", "strike", "type"])
+        t, call = (rows.expiry - date).dt.days.to_numpy() / 365, (rows.type == "call").to_numpy()
+        stock = self.known(close, credit).stock(300, 120)
+        price = stock.american(rows.strike.to_numpy() * 100 / close, t, call) * close / 100
+        half = 0.025 + 0.012 * price
+        mid = price + half * np.random.default_rng(seed).uniform(-0.1, 0.1, len(price))
+        return rows.assign(date=date, bid=np.maximum(mid - half, 0), ask=mid + half)
 
     def _options(self, date, close, credit, seed):
         chain = next(self.known(close, credit).chains(SMALL, [seed], nodes=300, steps=120))

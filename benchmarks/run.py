@@ -1,26 +1,31 @@
-"""The benchmarks, or those named. `summaries` runs only if it is named. Use an idle machine."""
+"""The benchmarks, or those named. Use an idle machine."""
 
 import argparse
 import os
 import tempfile
 from pathlib import Path
 
-PARTS = ("pricing", "accuracy", "peer", "speed", "scale", "ingest")
+PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
+# These take a long time, and run only if they are named.
+LONG = ("summaries", "power", "verdicts", "intervals", "bands")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join([*PARTS, "summaries"]))
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join([*PARTS, *LONG]))
     parser.add_argument(
         "--day", nargs=3, metavar=("FOLDER", "TICKER", "DATE"), help="a real chain, for `peer`"
     )
+    parser.add_argument("--raw", type=Path, metavar="FOLDER", help="real days, for `chains`")
     arguments = parser.parse_args()
     parts = arguments.parts or PARTS
-    if unknown := set(parts) - {*PARTS, "summaries"}:
+    if unknown := set(parts) - {*PARTS, *LONG}:
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     # One thread, as in a job. It must be set before numpy loads.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    import chains
     import direct
+    import inference
     import ingest
     import study
     import summaries
@@ -41,6 +46,10 @@ def main() -> None:
                     direct.peer(Path(scratch), arguments.day)
                 case "summaries":
                     summaries.main(Path(scratch))
+                case "chains":
+                    chains.main(Path(scratch), arguments.raw)
+                case "power" | "verdicts" | "intervals" | "bands":
+                    getattr(inference, part)(Path(scratch))
                 case _:
                     getattr(study, part)(Path(scratch))
 

@@ -29,7 +29,9 @@ DIRECT_SHARE = 10
 # Each stage needs the ones before it.
 STAGES = (
     ("regress", "collect_days", "collect_surfaces", "collect_direct", "summarise_comparison"),
-    ("measure_power", "write_tables", "draw_surfaces", "draw_diagnostics", "write_direct"),
+    ("collect_variants", "collect_dynamics", "measure_power", "write_tables", "draw_surfaces"),
+    ("estimate_power", "write_dynamics", "draw_diagnostics"),
+    ("write_direct",),
     ("write_report",),
 )
 RUN_SCRIPT = """
@@ -44,7 +46,7 @@ LABEL = re.compile(r'"ticker":.*?,"inputs":')
 
 def main(scratch: Path, names: int = 500, days: int = 5000) -> None:
     settings = ["shards=1", "end=2004-12-31", "results=results"]
-    measure(snakemake_command(["direct", "compare", "--config", *settings]), scratch)
+    measure(snakemake_command(["dynamics", "compare", "--config", *settings]), scratch)
     (scratch / "none").mkdir()
     work, tickers = scratch / "results" / "work", [f"N{n:03}" for n in range(names)]
     dates, some = np.busday_offset("2000-01-03", np.arange(days)).tolist(), names // DIRECT_SHARE
@@ -70,7 +72,9 @@ def main(scratch: Path, names: int = 500, days: int = 5000) -> None:
 def deal(work: Path, tickers: list[str], dates: list[dt.date]) -> None:
     for step in ("fit_weibull", "fit_vgssd", "recover", "reprice"):
         deal_records(work / step, tickers, dates)
-    deal_records(work / "fit_direct", tickers[: len(tickers) // DIRECT_SHARE], dates)
+    for step in ("fit_direct", "carry_forward"):
+        deal_records(work / step, tickers[: len(tickers) // DIRECT_SHARE], dates)
+    deal_records(work / "vary_direct", tickers, dates[::21])
     deal_records(work / "compare_models", tickers, dates[::21])
     deal_store(work / "ingest", tickers, dates)
 
@@ -105,7 +109,7 @@ def deal_store(folder: Path, tickers: list[str], dates: list[dt.date]) -> None:
 
 
 def repeat_direct(folder: Path, tickers: list[str], made: int) -> None:
-    for name in ("days", "regressions", "short_end"):
+    for name in ("days", "regressions"):
         with (folder / f"{name}.csv").open() as file:
             first = [line for line in file if line.startswith(f"{tickers[0]},")]
         with (folder / f"{name}.csv").open("a") as file:

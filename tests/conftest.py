@@ -21,6 +21,8 @@ SHARDED = (
     "vary_choices",
     "compare_models",
     "fit_direct",
+    "vary_direct",
+    "carry_forward",
 )
 STUDY = ("ingest", *SHARDED[:4], "regress", "collect_days", "collect_surfaces")
 EXHIBITS = (
@@ -87,6 +89,7 @@ def run_scripts(tmp_path, write_tables):
         (results / "logs").mkdir(parents=True, exist_ok=True)
         for log in results.glob("logs/*"):
             log.unlink()
+        built = [target for target in ("direct", "dynamics") if f"write_{target}" in then]
         for script in (*STUDY, *then, *EXHIBITS * exhibits):
             for shard in range(config["shards"] if script in SHARDED else 1):
                 job = SimpleNamespace(
@@ -95,7 +98,7 @@ def run_scripts(tmp_path, write_tables):
                     wildcards=SimpleNamespace(shard=shard),
                     threads=1,
                     output=[str(results / "work" / "kernels.compiled")],
-                    params=SimpleNamespace(sections=["direct"] * ("write_direct" in then)),
+                    params=SimpleNamespace(sections=built, options_suffice="dynamics" in built),
                 )
                 path = project_root() / "workflow" / "scripts" / f"{script}.py"
                 runpy.run_path(str(path), {"snakemake": job})

@@ -3,7 +3,16 @@ import re
 import pytest
 import yaml
 
-from jtdvol.analysis import collect_direct, measure_power
+from jtdvol.analysis import (
+    collect_direct,
+    collect_dynamics,
+    collect_variants,
+    estimate_power,
+    forecast_errors,
+    measure_power,
+    scores,
+    survivors,
+)
 from jtdvol.analysis.collect_days import DAY_COLUMNS
 from jtdvol.data.quotes import FILTERS
 from jtdvol.exhibits.attrition import FLAGS
@@ -48,7 +57,10 @@ def test_links_lead_somewhere(source):
 
 def test_the_codebook_defines_every_column_flag_and_filter():
     direct = *collect_direct.DAY_COLUMNS, *collect_direct.FORWARD_COLUMNS
-    direct += *collect_direct.SHORT_END_COLUMNS, *dict(collect_direct.QUOTE_FIELDS)
+    direct += *collect_variants.SHORT_END_COLUMNS, *dict(collect_direct.QUOTE_FIELDS)
+    direct += *collect_direct.BAND_COLUMNS, *survivors.COLUMNS, *collect_variants.COLUMNS[:12]
+    direct += *collect_dynamics.ELASTICITY_COLUMNS, *collect_dynamics.PUT_COLUMNS
+    direct += *estimate_power.COLUMNS, *forecast_errors.ERROR_COLUMNS, *scores.COLUMNS
     columns = [
         name
         for name in (*DAY_COLUMNS, *direct, *measure_power.COLUMNS)

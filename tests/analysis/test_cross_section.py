@@ -1,40 +1,33 @@
 import numpy as np
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
 
-from jtdvol.analysis.cross_section import by_name, cross_section, interval, pooled
+from jtdvol.analysis.cross_section import by_name, cross_section, pooled
+from jtdvol.analysis.intervals import mean_interval
 from jtdvol.analysis.study import Study
-from jtdvol.analysis.summary import describe
+from jtdvol.analysis.summary import describe, elasticities
 from jtdvol.config import Config
-from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.csvfile import read_csv
 from jtdvol.engine.layout import Results
-
-SETTINGS = BootstrapSettings(block_days=20, draws=200)
-
-
-def test_the_interval_covers_a_mean_under_shocks_common_to_names_and_to_periods():
-    random, names, dates, samples = np.random.default_rng(0), 20, 400, 200
-    by_name = random.standard_normal((names, 1, samples))
-    by_period = random.standard_normal((1, dates // 20, samples)).repeat(20, axis=1)
-    name, date = (index.ravel() for index in np.indices((names, dates)))
-
-    def coverage(shocks, name, date):
-        values = shocks + random.standard_normal((names, dates, samples))
-        low, high = interval(values.reshape(-1, samples), name, date, SETTINGS, random)
-        return np.mean((low < 0) & (high > 0))
-
-    for shocks in (by_name, by_period, by_name + by_period):
-        assert 0.88 < coverage(shocks, name, date) < 0.995
-    assert coverage(by_name, random.permutation(name), date) < 0.4
-    assert coverage(by_period, name, random.permutation(date)) < 0.4
+from jtdvol.steps.regress import SPECIFICATIONS
 
 
-def test_a_few_names_or_a_short_period_get_no_interval():
-    for shape in ((3, 400), (20, 60)):
-        name, date = (index.ravel() for index in np.indices(shape))
-        values = np.ones((len(name), 1))
-        assert np.isnan(interval(values, name, date, SETTINGS, np.random.default_rng(0))).all()
+@pytest.mark.parametrize("shared", ["by a name", "by a period"])
+def test_the_intervals_are_given_the_right_names_and_dates(shared):
+    name, day = (index.ravel() for index in np.indices((8, 300)))
+    dates = np.busday_offset("2005-01-03", day)
+    values = np.sin(name) if shared == "by a name" else np.sin(day / 50)
+    days = pd.DataFrame({"ticker": name.astype(str), "date": dates.astype(str), "status": "ok"})
+    rows = days.assign(kept=True, log_strike=values, maturity=values, log_maturity=values)
+    regressions = pd.concat(rows.assign(specification=key) for key in SPECIFICATIONS)
+    study = Study(Config(), None, days.assign(cds_mean_bp=200), regressions)
+    expected = mean_interval(values[:, None], name, dates, Config().bootstrap)[:, 0]
+    assert np.ptp(expected) > 1
+    assert_allclose(cross_section(study).iloc[0][["low", "high"]].astype(float), expected)
+    own = elasticities(regressions, Config().bootstrap).iloc[0][["low", "high"]].astype(float)
+    alone = mean_interval(values[:300, None], name[:300], dates[:300], Config().bootstrap)
+    assert_allclose(own, alone[:, 0])
 
 
 def test_pooling_the_names_summaries_equals_summarising_all_their_days():

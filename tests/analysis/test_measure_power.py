@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jtdvol.analysis.measure_power import TENORS, name_elasticities, newey_west, windows
+from jtdvol.analysis.history import History, price_path
+from jtdvol.analysis.measure_power import name_elasticities, slope, windows
 from jtdvol.csvfile import read_csv
 
 DATES = pd.bdate_range("2005-01-03", periods=800)
@@ -12,12 +13,17 @@ SPLIT = np.where(DATES < "2006-03-08", 1.0, 0.5)
 
 def estimates(closes, adjusted, rows=slice(None)):
     """For 1-year spreads that follow the true price exactly, with an elasticity of -1.2."""
-    spreads = dict.fromkeys(TENORS.values(), np.nan) | {12: 5 * CLOSE**-1.2}
-    quotes = pd.DataFrame({"date": DATES, "close": closes, "switches": 0} | spreads)[rows]
-    days = quotes.date.to_numpy().astype("datetime64[D]")
-    near = np.diff(days).astype(int) <= 7
-    found = name_elasticities(quotes, days[1:][near], np.diff(np.log(adjusted[rows]))[near])
-    return pd.DataFrame(found, columns=["tenor", "days", "slope", "error", "n", "dropped"])
+    days, spreads = (
+        DATES.to_numpy().astype("datetime64[D]").astype(int)[rows],
+        np.full((800, 8), np.nan),
+    )
+    spreads[:, 1], near, none = np.log(5 * CLOSE**-1.2), np.diff(days) <= 7, days < 0
+    path = price_path(days, closes[rows], days[1:][near], np.diff(np.log(adjusted[rows]))[near])
+    found = name_elasticities(
+        History(days, closes[rows], path, spreads[rows], 0 * days, none, none), 0.95
+    )
+    columns = ["tenor", "days", "slope", "error", "n", "dropped", "low", "high"]
+    return pd.DataFrame(found, columns=columns)
 
 
 @pytest.mark.parametrize(("adjusted", "dropped"), [(CLOSE, 0), (CLOSE * SPLIT, 1)])
@@ -43,14 +49,12 @@ def test_changes_last_their_horizon_and_do_not_overlap():
     ]
 
 
-def test_the_error_is_newey_and_wests():
+@pytest.mark.parametrize("changes", [12, 150])
+def test_the_interval_covers_with_few_changes_and_heavy_tails(changes):
     random = np.random.default_rng(1)
-    x, noise = np.cumsum(random.standard_normal((2, 100)), axis=1)
-    slope, error = newey_west(x, y := 2 * x + noise)
-    centred = x - x.mean()
-    scores = centred * (y - y.mean() - slope * centred)
-    total = scores @ scores + 2 * sum((1 - k / 5) * scores[k:] @ scores[:-k] for k in range(1, 5))
-    assert error == pytest.approx(np.sqrt(total * 100 / 98) / (centred @ centred))
+    draws = random.standard_t(5, (600, 2, changes))
+    ends = np.array([slope(x, 2 * x + noise * (1 + np.abs(x)), 0.95)[2:] for x, noise in draws])
+    assert 0.9 < np.mean((ends[:, 0] < 2) & (ends[:, 1] > 2)) < 0.99
 
 
 def test_the_run_needs_no_options_and_leaves_out_a_spike(run_scripts):
@@ -68,9 +72,16 @@ def test_the_run_needs_no_options_and_leaves_out_a_spike(run_scripts):
     assert (set(table.horizon_days), set(table.observations)) == ({7}, {17})
 
 
-def test_a_change_of_clause_is_not_taken_for_a_move_in_the_spread():
-    switched = DATES >= "2006-03-08"
-    spreads = dict.fromkeys(TENORS.values(), np.nan) | {12: (5 + switched) * CLOSE**-1.2}
-    quotes = pd.DataFrame({"date": DATES, "close": CLOSE, "switches": 1 * switched} | spreads)
-    found = list(name_elasticities(quotes, np.empty(0, "datetime64[D]"), np.empty(0)))
-    assert [(round(row[2], 9), row[-1]) for row in found] == [(-1.2, 1)] * 3
+def test_a_change_of_clause_is_not_taken_for_a_move_in_the_spread(run_scripts):
+    spot = pd.DataFrame({"date": DATES, "ticker": "X", "close": CLOSE})[:100:5]
+    switched = spot.date >= "2005-03-08"
+    spreads = (0.03 + 0.01 * switched) * (spot.close / 40) ** -1.2
+    markit = pd.DataFrame(
+        {"Date": spot.date, "Ticker": "X", "Tier": "SNRFOR", "Ccy": "USD", "Recovery": 0.4}
+        | {"DocClause": np.where(switched, "XR", "MR")}
+        | dict.fromkeys(("Spread1y", "Spread3y", "Spread5y"), spreads)
+    )
+    results = run_scripts({"spot": spot, "markit": markit}, ["measure_power"])
+    table = read_csv(results / "tables" / "power.csv")
+    assert list(table.elasticity) == pytest.approx([-1.2] * 3)
+    assert list(table.changes_dropped) == [1] * 3

@@ -1,6 +1,7 @@
 """The exhibits and the report on the thinnest samples."""
 
 import hashlib
+import html
 import json
 import re
 
@@ -10,17 +11,26 @@ from jtdvol.analysis.study import Study
 from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
 from jtdvol.engine.layout import Results
+from jtdvol.exhibits.attrition import describe_flag
 from jtdvol.exhibits.explorer import explorer
 
-DIRECT = ["fit_direct", "collect_direct", "score_direct", "write_direct"]
+DIRECT = ["fit_direct", "collect_direct", "score_direct", "vary_direct", "collect_variants"]
+DIRECT += ["estimate_power", "write_direct"]
+DYNAMICS = [*DIRECT, "carry_forward", "collect_dynamics", "write_dynamics"]
 
 
 def prose(results):
     page = (results / "report.html").read_text("utf-8")
     assert not re.findall(r'(?:src|href)="(?!data:|#)', page), "the page must work offline"
     text = re.sub(r"<[^>]*>", " ", re.sub(r"<script.*?</script>", "", page, flags=re.S))
-    assert not re.search(r"\b(nan|None|inf)\b", text)
+    assert not re.search(r"\b(nan|None|inf|n/a)\b|(?<![\d,.])1 (days|names|ticker-days)\b", text)
+    assert len(abstract(results).split()) <= 150
     return " ".join(text.split())
+
+
+def abstract(results):
+    page = (results / "report.html").read_text("utf-8")
+    return html.unescape(re.search(r'id="abstract">(.*?)</p>', page, re.S)[1])
 
 
 def test_one_day_with_no_regression_kept_gives_valid_exhibits(run_scripts, market_tables):
@@ -49,7 +59,7 @@ def test_cds_alone_goes_through_to_table_1_under_any_name(run_scripts, market_ta
         {"cds": cds},
         [
             *("vary_choices", "summarise_robustness", "compare_models", "summarise_comparison"),
-            *DIRECT,
+            *DYNAMICS,
         ],
         exhibits=True,
     )
@@ -77,7 +87,12 @@ def test_many_names_with_a_piecewise_hazard(run_scripts, market_tables):
 def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts, market_tables):
     tickers = ["GM", "F", *(f"N{n:02}" for n in range(3, 8))]
     tables = market_tables([100, 500], tickers)
-    results = run_scripts(tables, DIRECT, exhibits=True, direct={"short_end": [0.5]})
+    results = run_scripts(
+        tables,
+        DIRECT,
+        exhibits=True,
+        direct={"short_end": [0.5], "recovery": [], "refit_every": "year"},
+    )
     text, page = prose(results), (results / "report.html").read_text("utf-8")
     assert "For all names, by the paper's method" in text.replace("&#39;", "'")
     assert "For GM" not in text
@@ -85,7 +100,26 @@ def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts
     assert set(read_csv(results / "tables" / "table4.csv").ticker) == set(tickers)
     assert set(read_csv(results / "tables" / "names.csv").ticker) == set(tickers)
     assert set(read_csv(results / "direct" / "findings.csv").ticker) == {"all names", *tickers}
-    assert page.index("Survives the direct fit") < page.index("The sample has")
+    order = [page.index(f'id="{name}"') for name in ("abstract", "results", "trust", "appendix")]
+    assert order == sorted(order)
+    grid = pd.read_parquet(results / "direct" / "surfaces.parquet")
+    share = grid.default_share[(grid.maturity == 1) & (grid.strike.round() == 100)].mean()
+    assert f"default makes up {share:.0%} of the variance" in abstract(results)
+    assert "gets no verdict" in abstract(results)
+    flags = read_csv(results / "direct" / "days.csv")["flags"].str.split().explode().dropna()
+    for flag, days in flags.value_counts().items():
+        assert (
+            f"{describe_flag(flag)} ({days} day"
+            in html.unescape(text).partition("Flagged by the direct")[2]
+        )
+
+
+def test_options_alone_make_a_report(run_scripts, market_tables):
+    tables = market_tables([300], ["GM"])
+    results = run_scripts({name: tables[name] for name in ("options", "spot")}, DYNAMICS, True)
+    bound = read_csv(results / "dynamics" / "puts.csv").bound[0]
+    assert f"allow at most {bound:.1%}" in abstract(results)
+    assert "from options alone" in prose(results)
 
 
 def test_the_days_to_browse_keep_to_their_budget_and_begin_with_the_worst(

@@ -21,6 +21,11 @@ function look(page) {
   const one = (query) => page.querySelector(query);
   const all = (query) => [...page.querySelectorAll(query)];
   const choose = (menu, i) => { menu.selectedIndex = i; menu.dispatchEvent(new Event("change")); };
+  const first = ["#abstract", "#first img"].map((query) => one(query).getBoundingClientRect().top);
+  const closed = all("#appendix ~ details").every((part) => !part.open);
+  all("details").forEach((part) => { part.open = true; });
+  page.defaultView.scrollTo(0, 3000);
+  const contents = one("nav").getBoundingClientRect().top;
   const names = all("#day-name option").map((option) => option.textContent);
   choose(one("#day-name"), names.findIndex((name) => name.startsWith("<")));
   choose(one("#day-date"), 1);
@@ -29,7 +34,7 @@ function look(page) {
     return all("#each-name tbody tr").map((row) => row.cells[0].textContent);
   };
   document.getElementById("seen").textContent = JSON.stringify({
-    names, summary: one("#day-summary").textContent,
+    first, closed, contents, names, summary: one("#day-summary").textContent,
     charts: all("#day-charts .heading").map((heading) => heading.textContent),
     quotes: all("#day-charts .quote").length,
     broken: /NaN|undefined/.test(one("#day-charts").innerHTML),
@@ -61,6 +66,8 @@ def test_a_reader_picks_a_day_and_sorts_the_names(run_scripts, market_tables):
     by_spread = list(read_csv(results / "tables" / "names.csv").sort_values("cds_mean_bp").ticker)
     for width in (1280, 390):
         seen = seen_in_browser(results, width)
+        assert max(seen["first"]) < 600
+        assert (seen["closed"], round(seen["contents"])) == (True, 0)
         assert seen["names"] == sorted(by_spread)
         assert f"c = {day.c:.3f}" in seen["summary"]
         assert {"f(t), at a spot of 100", "local volatility, t = 1"} < set(seen["charts"])

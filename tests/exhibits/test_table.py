@@ -60,7 +60,7 @@ def test_latex_compiles(tmp_path, rows):
 
 
 def test_numbers_have_no_negative_zero():
-    assert [number(v) for v in (-1e-9, -0.25, float("nan"))] == ["0.0000", "−0.2500", "n/a"]
+    assert [number(v) for v in (-1e-9, -0.25, float("nan"))] == ["0.0000", "−0.2500", "–"]
 
 
 def test_a_full_disk_is_reported_under_the_figures_own_name(tmp_path, monkeypatch):
@@ -71,3 +71,19 @@ def test_a_full_disk_is_reported_under_the_figures_own_name(tmp_path, monkeypatc
     with pytest.raises(OSError, match=r"No space left.*a\.pdf"):
         save_figure(empty_figure(""), tmp_path / "a", "")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_share_never_passes_for_all_or_none():
+    shown = [number(value, ".0%") for value in (1, 0.996, 0.99996, 0.5, 0.004, 0)]
+    assert shown == ["100%", "99.6%", "99.996%", "50%", "0.4%", "0%"]
+
+
+def test_readers_are_spared_empty_rows_columns_and_tables(tmp_path):
+    def page(rows):
+        table = Table("T", pd.DataFrame(), ["", "full", "void"], [Panel("", rows)], ["Why."])
+        save_table(table, tmp_path / "t", Source("Data.", synthetic=False))
+        return (tmp_path / "t.html").read_text("utf-8")
+
+    some, none = page([["kept", "1", "–"], ["gone", "–", "–"]]), page([["gone", "–", "–"]])
+    assert [word in some for word in ("kept", "full", "gone", "void")] == [1, 1, 0, 0]
+    assert ("<table>" in none, "Why." in none) == (False, True)

@@ -163,3 +163,15 @@ def test_held_out_expiries_are_whole_and_lie_between_others():
     quotes = VolQuotes(np.ones(16), np.tile(np.arange(8.0, 0, -1), 2), np.ones(16))
     assert sorted(quotes.maturity[held_out_expiries(quotes, 3)]) == [2, 2, 5, 5]
     assert not held_out_expiries(quotes.where(quotes.maturity < 3), 3).any()
+
+
+def test_both_of_the_papers_models_take_the_tickers_p():
+    listed = contenders(Config(p={"X": -0.5, "default": -2}), "X")
+    assert [own.keywords["p"] for own in listed if own.name.startswith("carr-madan")] == [-0.5] * 2
+
+
+def test_a_name_that_says_options_is_not_shown_the_cds():
+    to_options = [own for own in contenders(Config()) if own.name.endswith("to-options")]
+    assert {own.fitted_to for own in to_options} == {"options"}
+    for fitted_to, notes in (("options", ""), ("both", "saw CDS")):
+        assert scores({}, fitted_to=fitted_to)[0].notes == notes

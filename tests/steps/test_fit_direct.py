@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 from jtdvol import fit_day
+from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
 from jtdvol.models.direct.stock import Stock
 
@@ -29,7 +30,9 @@ def test_the_files_agree_with_each_other_and_account_for_every_quote(run_scripts
 
     ours, papers = (pd.read_parquet(p / "surfaces.parquet") for p in (results / "direct", results))
     pd.testing.assert_frame_equal(ours.iloc[:, :4], papers.iloc[:, :4])
-    assert list(ours.columns) == list(papers.columns)
+    assert list(ours.columns[: papers.shape[1]]) == list(papers.columns)
+    for name in ("local_vol", "hazard_scale", "default_share"):
+        assert ours[name].between(ours[f"{name}_low"], ours[f"{name}_high"], "neither").all()
     assert (ours.local_vol / papers.local_vol - 1).abs().median() < 0.05
     ours, papers = (read_csv(p / "regressions.csv") for p in (results / "direct", results))
     pd.testing.assert_frame_equal(ours.iloc[:, :3], papers.iloc[:, :3])
@@ -37,6 +40,9 @@ def test_the_files_agree_with_each_other_and_account_for_every_quote(run_scripts
     model = fit_day(results.with_name("raw"), "GM", days.index[0], method="direct")
     calls = quotes[(quotes.date == days.index[0]) & quotes.call]
     assert_allclose(model.call(calls.strike, calls.maturity), calls.model_price)
+    own = ours[ours.date.astype(str) == days.index[0]]
+    bands = model.bands(own.strike * model.market.spot / 100, own.maturity)
+    assert_allclose(bands.default_share.high, own.default_share_high)
 
 
 def test_forwards_say_where_they_come_from(run_scripts, market_tables):
@@ -80,13 +86,27 @@ def test_it_is_cached_by_day_and_gives_the_same_bytes_on_any_shards(
 
 
 def test_other_short_ends_move_the_slope_of_f_and_hardly_the_fit(run_scripts, market_tables):
-    folder = run_scripts(market_tables([100], ["F"]), STEPS) / "direct"
+    folder = (
+        run_scripts(market_tables([100], ["F"]), [*STEPS, "vary_direct", "collect_variants"])
+        / "direct"
+    )
     own = read_csv(folder / "regressions.csv").query("specification == 'log_hazard'").iloc[0]
     low, high = (
         read_csv(folder / "short_end.csv").query("specification == 'log_hazard'").itertuples()
     )
     assert low.log_maturity - 0.2 > own.log_maturity > high.log_maturity + 0.2
     assert min(low.inside_spread, high.inside_spread) > 0.9
+
+
+def test_the_studys_limits_on_quotes_bind_the_direct_fit_only_once_they_are_changed():
+    def reach(**config):
+        config = Config.model_validate(config)
+        filters = config.direct.filters(config.quotes)
+        return filters.days, filters.moneyness
+
+    assert reach() == ((1, 1100), (0.05, 5))
+    assert reach(quotes={"days": [30, 400]}) == ((30, 400), (0.05, 5))
+    assert reach(quotes={"days": [30, 400]}, direct={"days": [7, 90]})[0] == (7, 90)
 
 
 def test_the_separate_solver_notices_a_wrong_f(run_scripts, market_tables, monkeypatch):

@@ -1,7 +1,8 @@
 """Programs written for a release, and what it stored, keep working.
 
 Each folder in tests/released is frozen. Its results.tgz is a run of that release on
-data/raw/published-surfaces with two shards, less the figures, the report and the logs.
+data/raw/published-surfaces with two shards, and `direct` if it had that, less the
+figures, the report and the logs.
 """
 
 import datetime as dt
@@ -19,8 +20,14 @@ from jtdvol.config.file import read_config
 from jtdvol.data import store
 from jtdvol.files import project_root
 
-RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
-EXAMPLES = re.findall(r"```python\n(.*?)```", (RELEASE / "examples.md").read_text("utf-8"), re.S)
+RELEASES = sorted((Path(__file__).parents[1] / "released").iterdir())
+EXAMPLES = {
+    f"{release.name}-{n}": code
+    for release in RELEASES
+    for n, code in enumerate(
+        re.findall(r"```python\n(.*?)```", (release / "examples.md").read_text("utf-8"), re.S)
+    )
+}
 LISTED = {
     "arrays": "ModelError",
     "black": "black_price black_vega implied_vol",
@@ -35,8 +42,13 @@ LISTED = {
 }
 
 
-def unpack(folder):
-    with tarfile.open(RELEASE / "results.tgz") as archive:
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+def unpack(release, folder):
+    with tarfile.open(release / "results.tgz") as archive:
         archive.extractall(folder, filter="data")
     return folder / "published-surfaces"
 
@@ -45,7 +57,7 @@ def cache_files(results):
     return {path for path in (results / "cache").rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("number", range(len(EXAMPLES)))
+@pytest.mark.parametrize("number", EXAMPLES)
 def test_a_released_example_runs_unchanged(number, tmp_path, monkeypatch):
     (tmp_path / "data").symlink_to(project_root() / "data")
     monkeypatch.chdir(tmp_path)
@@ -59,34 +71,35 @@ def test_a_released_name_keeps_its_import_path(module):
         assert found is getattr(jtdvol, name)
 
 
-def test_the_released_config_file_still_gives_the_defaults(tmp_path, monkeypatch):
+def test_the_released_config_file_still_gives_the_defaults(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert read_config([RELEASE / "config.yaml"]) == Config()
+    assert read_config([release / "config.yaml"]) == Config()
 
 
-def test_released_results_serve_every_command(tmp_path, capsys):
-    results = unpack(tmp_path)
+def test_released_results_serve_every_command(release, tmp_path):
+    results = unpack(release, tmp_path)
     days = [day for shard in (0, 1) for day in store.load_days(results / "work" / "ingest", shard)]
     assert sorted((day.ticker, len(day.options)) for day in days) == [("F", 35), ("GM", 82)]
     assert main(["day", str(results), "GM", "2005-11-08"]) == 0
     assert (results / "days" / "GM-2005-11-08.png").read_bytes().startswith(b"\x89PNG")
     assert jtdvol.fit_day(results, "GM", dt.date(2005, 11, 8)).market.spot == 25.86
-    assert main(["verify", str(results), str(unpack(tmp_path / "copy"))]) == 0
+    assert main(["verify", str(results), str(unpack(release, tmp_path / "copy"))]) == 0
     used = cache_files(results)
-    (stray := next(iter(used)).with_name("unused")).touch()
+    (stray := next(iter(used)).with_name("unused.pack")).touch()
     assert main(["prune", str(results)]) == 0
     assert not stray.exists()
-    assert cache_files(results) == used
+    assert cache_files(results)
+    assert release.name != "0.1.0" or cache_files(results) == used
 
 
 @pytest.mark.workflow
-def test_a_rerun_in_a_released_folder_gives_its_numbers(project, tmp_path):
-    results = unpack(tmp_path)
-    released = cache_files(results)
+def test_a_rerun_in_a_released_folder_gives_its_numbers(release, project, tmp_path):
+    results = unpack(release, tmp_path)
+    released = set(map(Path.read_bytes, cache_files(results)))
     raw = project_root() / "data" / "raw" / "published-surfaces"
-    project.run("--configfile", RELEASE / "config.yaml", raw=raw, results=results, shards=2)
+    project.run("--configfile", release / "config.yaml", raw=raw, results=results, shards=2)
     assert (results / "report.html").exists()
-    assert main(["verify", str(results), str(unpack(tmp_path / "copy"))]) == 0
+    assert main(["verify", str(results), str(unpack(release, tmp_path / "copy"))]) == 0
     assert main(["prune", str(results)]) == 0
     assert cache_files(results)
-    assert not cache_files(results) & released
+    assert not set(map(Path.read_bytes, cache_files(results))) & released

@@ -9,6 +9,8 @@ import time
 import pandas as pd
 import pytest
 
+from jtdvol import fit_day
+
 pytestmark = pytest.mark.workflow
 NOTHING = "Nothing to be done"
 
@@ -186,7 +188,9 @@ def test_jobs_started_cold_give_the_same_bytes_and_the_default_ones_load_no_numb
 
 def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
     settings = {"raw": None, "synthetic": "{market: away, away_days: 2}"}
-    assert "Direct fit: 4 ticker-days, 4 ok" in project.run("direct", **settings)
+    assert "Direct fit: 4 ticker-days, 4 ok" in project.run("dynamics", **settings)
+    errors = pd.read_csv(project.results / "dynamics" / "errors.csv")
+    assert (len(errors), errors.model_rmse.max() < 0.05) == (6, True)
     days = pd.read_csv(project.results / "direct" / "days.csv")
     assert (days.quotes >= 500).all()
     assert (days.dividend_source == "dividends").all()
@@ -199,3 +203,18 @@ def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
         "utf-8"
     )
     assert NOTHING in project.run("direct", **settings)
+    assert 'id="dynamics"' in (project.results / "report.html").read_text("utf-8")
+
+
+def test_a_config_file_gives_each_ticker_its_own_p(project, market_tables, write_tables):
+    write_tables(project.raw, market_tables([300]))
+    (file := project.folder / "p.yaml").write_text('p: {"GM": -0.5, "default": -1}')
+    project.run("--configfile", file)
+    constants = pd.read_csv(project.results / "tables" / "table5.csv").groupby("ticker").constant
+    plain = {ticker: fit_day(project.raw, ticker, "2005-12-09") for ticker in ("GM", "F")}
+    for ticker, p in (("GM", -0.5), ("F", -1)):
+        own = fit_day(project.results, ticker, "2005-12-09")
+        assert (own.p, plain[ticker].p) == (p, -1.5)
+    assert constants.first()["F"] - constants.first()["GM"] > 1.5
+    file.write_text("p: {GN: -0.5}")
+    assert "p names GN, but" in project.run("--configfile", file, fails=True)
