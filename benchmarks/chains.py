@@ -30,22 +30,19 @@ def main(scratch: Path, raw: Path | None) -> None:
         seconds[step] = time.process_time() - started
     days = read_csv(results / "direct" / "days.csv")
     fitted, paper = days[days.status == "ok"], read_csv(results / "days.csv")
-    print(
-        f"{raw.name}: {days.status.value_counts().to_dict()}, {fitted.quotes.mean():.0f} quotes a day"
-    )
-    print(
-        f"within bid and ask on the median day: {fitted.inside_spread_all.median():.2%} of all with",
-        f"a bid, and {fitted.inside_spread.median():.2%} of those used",
-        f"({paper.inside_spread.median():.1%} by the paper's method)",
-    )
-    print(
-        f"days with under 90% of the quotes used within: {(fitted.inside_spread < 0.9).mean():.1%}"
-    )
+    ranges = fitted.f_tail_high / fitted.f_tail_low - 1
     flags = fitted["flags"].str.split().explode().value_counts() / len(fitted)
-    print("flags:", ", ".join(f"{flag} {share:.1%}" for flag, share in flags.items()))
-    print(
-        f"f(1) over the tail's conventions: median range {(fitted.f_tail_high / fitted.f_tail_low).median() - 1:.1%}"
-    )
+    figures = {
+        "days": days.status.value_counts().to_dict(),
+        "quotes a day": f"{fitted.quotes.mean():.0f}",
+        "median day inside, of all with a bid": f"{fitted.inside_spread_all.median():.2%}",
+        "of those used": f"{fitted.inside_spread.median():.2%}",
+        "of those that the paper's method uses": f"{paper.inside_spread.median():.1%}",
+        "days with under 90% of those used within": f"{(fitted.inside_spread < 0.9).mean():.1%}",
+        "median range of f(1) over the tail's conventions": f"{ranges.median():.1%}",
+        "flags": ", ".join(f"{flag} {share:.1%}" for flag, share in flags.items()),
+    }
+    print(*(f"{name}: {value}" for name, value in figures.items()), sep="\n")
     print(daily_moves(pd.read_parquet(results / "direct" / "surfaces.parquet")))
     print(
         "CPU seconds a fitted day:",
@@ -60,4 +57,5 @@ def daily_moves(surfaces: pd.DataFrame) -> str:
     if moves.isna().all():
         return "no name has two days, so f has no daily move"
     by_name = moves.groupby(last.ticker).median()
-    return f"median daily move of f(1): {moves.median():.1%}, and {by_name.max():.1%} for {by_name.idxmax()}"
+    most = f"{by_name.max():.1%} for {by_name.idxmax()}"
+    return f"median daily move of f(1): {moves.median():.1%}, and {most}"

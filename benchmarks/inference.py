@@ -21,9 +21,10 @@ from jtdvol.csvfile import read_csv, write_csv
 from jtdvol.files import project_root
 
 POWERS = (0.0, -0.75, -1.5, -2.5)
+DIRECT = ("fit_direct", "collect_direct", "vary_direct", "collect_variants")
 TO_VARIANTS = (
     *("ingest", "fit_weibull", "fit_vgssd", "recover", "reprice", "regress", "collect_days"),
-    *("fit_direct", "collect_direct", "vary_direct", "collect_variants"),
+    *DIRECT,
 )
 NO_HOLIDAYS = {"holidays": "none"}
 # A volatile name and a sound one take turns.
@@ -42,7 +43,7 @@ def run_scripts(raw: Path, results: Path, scripts, **settings) -> Path:
     return results
 
 
-def study(folder: Path, histories: dict, option_days: int, **settings) -> Path:
+def study(folder: Path, histories: dict, option_days: int, scripts, **settings) -> Path:
     """`histories` gives each ticker's `History` and seed. The run assumes the paper's p.
 
     Only the days with options go through the files, since the others' CDS fits would be most of
@@ -56,7 +57,7 @@ def study(folder: Path, histories: dict, option_days: int, **settings) -> Path:
         for name, table in tables.items():
             own = table[table.date.isin(tables["options"].date)]
             own.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
-    results = run_scripts(raw, folder / "results", TO_VARIANTS, ingest=NO_HOLIDAYS, **settings)
+    results = run_scripts(raw, folder / "results", scripts, ingest=NO_HOLIDAYS, **settings)
     found = estimate_power(series, results / "direct" / "variants.csv", 0.95)
     write_csv(results / "dynamics" / "power.csv", found.columns, found.to_dict("records"))
     return results
@@ -66,7 +67,9 @@ def _estimates(case) -> pd.DataFrame:
     folder, history, paths, first = case
     names = {f"N{n}": (history._replace(**PROFILES[n % 2]), first + n) for n in range(paths)}
     found = read_csv(
-        study(folder, names, 3, direct={"short_end": [], "recovery": []}) / "dynamics" / "power.csv"
+        study(folder, names, 3, ["ingest", *DIRECT], direct={"short_end": [], "recovery": []})
+        / "dynamics"
+        / "power.csv"
     )
     return found[found.ticker.isin(names)]
 
@@ -96,13 +99,13 @@ def power(scratch: Path, paths: int = 32) -> None:
 
 def _verdict(case) -> dict:
     folder, history, seed, option_days = case
-    results = study(folder, {"X": (history, seed)}, option_days)
+    results = study(folder, {"X": (history, seed)}, option_days, TO_VARIANTS)
     run_scripts(folder / "raw", results, ["write_direct"])
     found = read_csv(results / "direct" / "findings.csv").set_index("item").loc["f_rises"]
     return history._asdict() | found.to_dict()
 
 
-def verdicts(scratch: Path, paths: int = 4, option_days: int = 18) -> pd.DataFrame:
+def verdicts(scratch: Path, paths: int = 2, option_days: int = 24) -> pd.DataFrame:
     markets = itertools.product(POWERS, (1.5, 1.0, 0.5), range(paths))
     jobs = [
         (scratch / str(i), History(p, rise, **PROFILES[n % 2]), 5000 + i, option_days)

@@ -123,7 +123,7 @@ direct:
   poor_inside: 0.9
   # The standard deviation of a CDS spread's error, over the spread, for the bands.
   cds_noise: 0.01
-  # Each name's first fitted day in each such period is fitted again under other assumptions.
+  # One of each name's days in each such period is fitted again under other assumptions.
   refit_every: "month"
   # Those refits move the hazard at time 0 towards these multiples of its fitted value, as far as
   # the quotes allow. With an empty list, no verdict can be given.

@@ -58,7 +58,7 @@ def test_links_lead_somewhere(source):
 def test_the_codebook_defines_every_column_flag_and_filter():
     direct = *collect_direct.DAY_COLUMNS, *collect_direct.FORWARD_COLUMNS
     direct += *collect_variants.SHORT_END_COLUMNS, *dict(collect_direct.QUOTE_FIELDS)
-    direct += *collect_direct.BAND_COLUMNS, *survivors.COLUMNS, *collect_variants.COLUMNS[:12]
+    direct += *collect_direct.BAND_COLUMNS, *survivors.COLUMNS, *collect_variants.COLUMNS[:13]
     direct += *collect_dynamics.ELASTICITY_COLUMNS, *collect_dynamics.PUT_COLUMNS
     direct += *estimate_power.COLUMNS, *forecast_errors.ERROR_COLUMNS, *scores.COLUMNS
     columns = [

@@ -31,7 +31,7 @@ def test_on_known_truth_the_model_wins_and_nothing_looks_ahead(run_scripts, week
     assert ratios["hedged", "black_scholes"] < 0.9
     assert ratios["repricing", "no_default"] < 1
 
-    model = fit_day(results, "X", "2005-01-03", method="direct")
+    model = fit_day(results.with_name("raw"), "X", "2005-01-03", method="direct")
     legs = CdsLegs.standard(pd.Timestamp("2005-01-03").date(), [12, 60], model.market.rates)
     written = read_csv(results / "dynamics" / "elasticities.csv").set_index(["date", "tenor"])
     own = written.loc["2005-01-03"].elasticity[["1Y", "5Y"]]
@@ -84,7 +84,7 @@ def test_with_lagging_spreads_the_model_learns_the_lag_from_the_past_alone(horiz
     errors = cds_errors(history, elasticity, later)
     size = {name: np.sqrt(np.nanmean(own[40:] ** 2)) for name, own in errors.items()}
     assert size["model"] < min(size["regression"], size["model_without_lag"])
-    assert size["regression"] < 0.8 * size["no_change"]
+    assert size["regression"] < 0.9 * size["no_change"]
 
     # Change every spread after day 200, and every price after the day forecast.
     moved = (

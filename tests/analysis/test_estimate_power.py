@@ -32,9 +32,11 @@ def estimates(tmp_path):
         names = [f"N{n:03}" for n in range(len(histories))]
         tried = [("as fitted", -1.5), *(("p", p) for p in (0, -1, -2, -3, -4))]
         rows = [
-            {"ticker": name, "date": "2005-01-03", "choice": choice, "value": p, "status": "ok"}
-            | dict(zip(ELASTICITIES, (p * DAMPING).tolist(), strict=True))
+            {"ticker": name, "date": date, "choice": choice, "value": p, "status": "ok"}
+            | dict(zip(ELASTICITIES, (wild * p * DAMPING).tolist(), strict=True))
+            | {"sound": wild == 1}
             for name in names * fitted
+            for date, wild in (("2005-01-03", 1), ("2005-02-01", 3))
             for choice, p in tried
         ]
         write_csv(tmp_path / "variants.csv", COLUMNS, rows)

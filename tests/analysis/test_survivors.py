@@ -80,13 +80,15 @@ def test_each_column_comes_from_its_own_days_and_method():
     flags = ["f_rests_on_tail"] * 6 + ["poor_fit cds_contradicts_puts"] * 3 + [""] * 16
     direct = daily(slice(1, None), np.append(3 + wave[1:25], 70), flags)
     moves = {name: np.full((2, 25, 8), [[[-n]], [[n]]]) for n, name in enumerate(ASSUMPTIONS)}
-    sample = Sampled(direct.keys, moves, np.full((25, 8), 7.0))
+    sample = Sampled(
+        direct.keys, np.arange(25) > 8, moves, np.outer(1 + 6 * (np.arange(25) > 8), np.ones(8))
+    )
     rows = survivors(Config(), paper, direct, sample, False).set_index("item")
-    row, level = rows.loc["f_on_maturity"], 3 + wave[1:25].mean()
-    assert (row.days, row.share_on_tail, row.share_contradicted) == (24, 0.25, 0.125)
+    row, level = rows.loc["f_on_maturity"], 3 + wave[10:25].mean()
+    assert (row.days, row.share_on_tail, row.share_contradicted) == (15, 0.25, 0.125)
     assert_allclose([row.paper_method, row.direct], [level - 2, level])
     assert_allclose([row.difference_low, row.difference_high, row.same_difference_low], [2, 2, 7])
-    assert row.direct_low < level - 0.3 < level + 0.3 < row.direct_high
+    assert row.direct_low < level - 0.2 < level + 0.2 < row.direct_high
     assert_allclose([row.recovery_least, row.short_end_most], [level - 1, level + 3])
     assert rows.direct["f_rises"] == pytest.approx(level * (0.95 + np.log(20)))
 
@@ -97,7 +99,7 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     tried += [("short end", 0.5, 0.25), ("short end", 2, NAN), ("tail", 0.5, -0.75)]
     rows = [
         {"ticker": ticker, "date": "2005-01-03", "choice": choice, "value": value}
-        | {"log_hazard_maturity": slope, "default_share": slope}
+        | {"log_hazard_maturity": slope, "default_share": slope, "sound": True}
         for ticker in "AB"
         for choice, value, slope in tried
     ]

@@ -40,7 +40,7 @@ def test_the_files_agree_with_each_other_and_account_for_every_quote(run_scripts
     model = fit_day(results.with_name("raw"), "GM", days.index[0], method="direct")
     calls = quotes[(quotes.date == days.index[0]) & quotes.call]
     assert_allclose(model.call(calls.strike, calls.maturity), calls.model_price)
-    own = ours[ours.date.astype(str) == days.index[0]]
+    own = pd.read_parquet(results / "direct" / "surfaces.parquet")[:90]
     bands = model.bands(own.strike * model.market.spot / 100, own.maturity)
     assert_allclose(bands.default_share.high, own.default_share_high)
 

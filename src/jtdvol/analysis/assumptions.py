@@ -12,7 +12,7 @@ from jtdvol.analysis.estimate_power import TOGETHER
 from jtdvol.analysis.verdicts import FINDINGS, Finding
 from jtdvol.config import Config
 from jtdvol.largecsv import read_large_csv
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, Mask
 from jtdvol.steps.inputs import POWERS
 
 # The points at which a range of p is searched for a finding's extremes.
@@ -34,6 +34,7 @@ class Sampled(NamedTuple):
     """A row for each of `keys`, and a column for each finding and lastly for the default share."""
 
     keys: pd.DataFrame
+    sound: Mask
     moves: dict[str, Array]
     """For each assumption, the least and the greatest change from the fit."""
     same_difference: Array
@@ -41,13 +42,16 @@ class Sampled(NamedTuple):
 
 def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
     """From direct/variants.csv, and the estimates of p."""
-    kept = ["ticker", "date", "choice", "value", "default_share", *SLOPES]
+    kept = ["ticker", "date", "choice", "value", "sound", "default_share", *SLOPES]
     rows = read_large_csv(path, lambda block: block[kept], ["ticker", "date", "choice"])
     columns = [
         finding_value(_slopes(rows, finding.specification), finding, config.grid.years)
         for finding in FINDINGS.values()
     ]
-    values, first = np.column_stack([*columns, rows.default_share]), rows.choice == "as fitted"
+    values, first = (
+        np.column_stack([*columns, rows.default_share.astype(float)]),
+        rows.choice == "as fitted",
+    )
     keys = rows.loc[first, ["ticker", "date"]].astype(str).reset_index(drop=True)
     day, fitted = first.cumsum().to_numpy(int) - 1, values[first]
 
@@ -68,7 +72,7 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
     moves = {"p": _over_p(by_p - fitted, p_ranges(keys.ticker, power, config))}
     moves |= {name: extremes(name.replace("_", " ")) for name in ("recovery", "tail", "short_end")}
     direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
-    return Sampled(keys, moves, direct - paper)
+    return Sampled(keys, rows.sound[first].to_numpy(bool), moves, direct - paper)
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:

@@ -19,7 +19,8 @@ SLOPES = {
 }
 ELASTICITIES = {f"elasticity_{tenor}": str(months) for tenor, months in TENORS.items()}
 COLUMNS = (
-    *("ticker", "date", "choice", "value", "value_used", "status", "reason", "default_share"),
+    *("ticker", "date", "choice", "value", "value_used", "status", "reason"),
+    *("sound", "default_share"),
     *SLOPES,
     *ELASTICITIES,
 )
@@ -51,6 +52,7 @@ def write_variants(job: Job) -> None:
 
 def _row(variant: Variant) -> Row:
     row: Row = {"choice": variant.choice, "value": variant.value, "status": "ok", "reason": ""}
+    row["sound"] = variant.sound
     if variant.stopped:
         return row | {"status": variant.stopped.status, "reason": variant.stopped.reason}
     row |= {"value_used": variant.value_used, "default_share": variant.share}

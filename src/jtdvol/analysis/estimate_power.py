@@ -52,7 +52,12 @@ class Modelled:
 
     @classmethod
     def of(cls, variants: pd.DataFrame) -> "Modelled | None":
-        """From the days that could be fitted at every value of p that most days could."""
+        """From the days that could be fitted at every value of p that most days could.
+
+        A day whose f is not identified can have a wild elasticity, and is used only if all are so.
+        """
+        sound = variants.sound.astype(bool)
+        variants = variants[sound] if sound.any() else variants
         columns = list(ELASTICITIES)
         tried = variants[(variants.choice == "p") & (variants.status == "ok")]
         counts = tried.groupby("value").size()
@@ -99,7 +104,7 @@ def estimate_power(
 
     `path` is direct/variants.csv.
     """
-    kept = ["ticker", "date", "choice", "value", "status", *ELASTICITIES]
+    kept = ["ticker", "date", "choice", "value", "status", "sound", *ELASTICITIES]
     variants = read_large_csv(
         path,
         lambda block: block.loc[block.choice.isin(["as fitted", "p", "tail"]), kept],

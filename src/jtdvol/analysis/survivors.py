@@ -1,7 +1,8 @@
 """Which of the paper's findings survive when the two interpolators are taken away.
 
 Each finding is a number that both methods give for every day. It is averaged over the days on
-which both have a surface, with no threshold on R², which would select different days for each.
+which both have a surface and f is identified, with no threshold on R², which would select different
+days for each.
 """
 
 import itertools
@@ -17,10 +18,11 @@ from jtdvol.analysis.cross_section import ALL, mean
 from jtdvol.analysis.intervals import day_numbers, mean_interval
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
-from jtdvol.analysis.verdicts import ASSUMPTIONS, FINDINGS, Evidence, verdict
+from jtdvol.analysis.verdicts import ASSUMPTIONS, FINDINGS, MOST_UNSOUND, Evidence, verdict
 from jtdvol.config import Config
 from jtdvol.csvfile import csv_blocks
 from jtdvol.models.arrays import Array, Mask
+from jtdvol.steps.results import UNSOUND
 
 COLUMNS = (
     *("ticker", "item", "paper_method", "direct", "direct_low", "direct_high"),
@@ -44,8 +46,7 @@ class Daily(NamedTuple):
     def of(cls, study: Study) -> "Daily":
         keys = study.days.loc[fitted := study.days.status == "ok", ["ticker", "date"]]
         on_tail, contradicted = (
-            study.days["flags"][fitted].str.contains(flag).to_numpy(bool)
-            for flag in ("f_rests_on_tail", "cds_contradicts_puts")
+            study.days["flags"][fitted].str.contains(flag).to_numpy(bool) for flag in UNSOUND
         )
         years = study.config.grid.years
         values = [finding_value(study.slopes(f.specification), f, years) for f in FINDINGS.values()]
@@ -66,9 +67,13 @@ def survivors(
     )
 
     def rows(label: str, own: np.ndarray, tried: np.ndarray) -> Iterator[dict[str, object]]:
+        flagged = direct.on_tail[shared[own]], direct.contradicted[shared[own]]
+        unsound = np.any(flagged, axis=0)
+        shares = [*np.mean(flagged, axis=1), unsound.mean()]
+        # With most days unsound there is no verdict, and the means describe them all.
+        if unsound.mean() <= MOST_UNSOUND:
+            own, tried = own[~unsound], tried[sample.sound[tried]]
         days = shared[own]
-        flagged = direct.on_tail[days], direct.contradicted[days]
-        shares = [*np.mean(flagged, axis=1), np.any(flagged, axis=0).mean()]
         moves = {name: [mean(end[tried]) for end in ends] for name, ends in sample.moves.items()}
         same = sample.same_difference[tried]
         same_ends = mean_interval(same, refitted[tried], refitted_dates[tried], config.bootstrap)

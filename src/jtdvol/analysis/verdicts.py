@@ -6,6 +6,8 @@ import numpy as np
 
 # Two values of a slope are alike within this fraction of the larger.
 ALIKE = 0.25
+# The largest share of days whose f is not identified that still leaves a verdict to the others.
+MOST_UNSOUND = 0.5
 ASSUMPTIONS = ("p", "recovery", "tail", "short_end")
 NAMED = {"p": "p", "recovery": "recovery", "tail": "the tail", "short_end": "the short end"}
 CONTRADICTED = "a CDS curve that the puts contradict"
@@ -80,7 +82,7 @@ def verdict(finding: Finding, found: Evidence) -> Verdict:
     )
     if np.isnan(ends).any():
         return Verdict("no verdict")
-    if found.share_unsound > 0.5:
+    if found.share_unsound > MOST_UNSOUND:
         shares = {NAMED["tail"]: found.share_on_tail, CONTRADICTED: found.share_contradicted}
         return Verdict("not identified", tuple(name for name in shares if shares[name] > 0.25))
 

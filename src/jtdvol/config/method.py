@@ -99,7 +99,7 @@ class DirectSettings(Section):
     cds_noise: Positive = 0.01
     """The standard deviation of a CDS spread's error, over the spread, for the bands."""
     refit_every: Period = "month"
-    """Each name's first fitted day in each such period is fitted again under other assumptions."""
+    """One of each name's days in each such period is fitted again under other assumptions."""
     short_end: tuple[Positive, ...] = Field(default=(0.5, 2.0), max_length=8)
     """Those refits move the hazard at time 0 towards these multiples of its fitted value, as far
     as the quotes allow. With an empty list, no verdict can be given."""

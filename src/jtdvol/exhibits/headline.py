@@ -57,9 +57,10 @@ def share_in_words(share: float) -> str:
 
 def share_table(curves: pd.DataFrame, sample: Sampled, level: float) -> Table:
     fitted = at_the_money(curves)
+    days = sample.sound if sample.sound.any() else ~sample.sound
     ranges = {"quotes": (fitted.low, fitted.high)}
     for name, ends in sample.moves.items():
-        ranges[name] = tuple(fitted["mean"] + mean(end)[-1] for end in ends)
+        ranges[name] = tuple(fitted["mean"] + mean(end[days])[-1] for end in ends)
     data = pd.DataFrame(
         [(name, fitted["mean"], *ends) for name, ends in ranges.items()],
         columns=["item", "default_share", "least", "most"],
@@ -69,7 +70,7 @@ def share_table(curves: pd.DataFrame, sample: Sampled, level: float) -> Table:
     note = (
         f"The mean share is {number(fitted['mean'], '.1%')}, at the spot and the grid's last "
         "maturity. p runs over each name's estimated interval, or else over direct.p_range. The "
-        f"last four rows come from {count(len(sample.keys), 'refitted day')}."
+        f"last four rows come from {count(days.sum(), 'refitted day')}."
     )
     title = "The default share of variance, and what it depends on"
     return Table(title, data, ["allowing for", "range"], [Panel("", rows)], [note])

@@ -13,7 +13,7 @@ from jtdvol.exhibits.table import MISSING, Panel, Table, number
 
 TOO_FEW = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
 READING = (
-    "None of these is p: within the model, a long tenor's elasticity can be half of p or less, and "
+    "No slope here is p: within the model, a long tenor's elasticity can be half of p or less, and "
     "stale quotes pull short horizons towards zero. The target direct estimates p."
 )
 

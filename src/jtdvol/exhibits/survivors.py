@@ -33,7 +33,8 @@ def survivors_table(data: pd.DataFrame, settings: BootstrapSettings) -> Table:
         for ticker, own in shown_rows(data).groupby("ticker", sort=False)
     ]
     notes = [
-        "Means over the days on which both methods have a surface, whatever their R². The rise "
+        "Means over the days on which both methods have a surface, whatever their R², less "
+        "those that rest on the tail or contradict the puts, unless most do. The rise "
         "is that of log f(t) from the first maturity to the last, by Table 5's regression. The "
         "range is the direct fit's over p, recovery, the tail and the short end together.",
         interval_note(settings),

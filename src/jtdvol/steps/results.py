@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from jtdvol.models.survival import SurvivalCurve
     from jtdvol.models.vgssd import VGSSD
 
+# The flags of a direct fit whose f is not identified.
+UNSOUND = ("f_rests_on_tail", "cds_contradicts_puts")
+
 
 @dataclass(frozen=True, eq=False)
 class CreditFit:
@@ -96,6 +99,8 @@ class Variant:
     value_used: float = math.nan
     """As far as the quotes allowed."""
     stopped: Stopped | None = None
+    sound: bool = True
+    """The day as fitted has none of `UNSOUND`."""
     regressions: dict[str, Regression] = field(default_factory=dict)
     share: float = math.nan
     """As `headline_share` gives it."""

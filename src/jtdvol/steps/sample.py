@@ -1,6 +1,7 @@
 """The samples of days for the costly steps, and the quotes that all compared models get."""
 
 import datetime as dt
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -19,6 +20,7 @@ from jtdvol.models.survival import SurvivalCurve
 from jtdvol.steps.fit_weibull import cds_quotes
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.paper_quotes import PaperQuotes
+from jtdvol.steps.results import UNSOUND
 
 PERIODS = {"day": "%Y-%m-%d", "week": "%G-%V", "month": "%Y-%m", "year": "%Y"}
 HISTORY_DAYS = 504
@@ -30,18 +32,19 @@ def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
 
 
 def refitted_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
-    """Each ticker's first day with a direct fit in each period of `direct.refit_every`."""
-    blocks = csv_blocks(results.folder / "direct" / "days.csv", 20_000)
-    fitted = (
-        (ticker, dt.date.fromisoformat(date))
-        for block in blocks
-        for ticker, date in block.loc[block.status == "ok", ["ticker", "date"]].to_numpy()
-    )
-    return first_days(fitted, config.direct.refit_every)
+    """Each ticker's first sound direct fit in each period, or else its first of any kind."""
+
+    def fitted(sound: bool) -> Iterator[tuple[str, dt.date]]:
+        for block in csv_blocks(results.folder / "direct" / "days.csv", 20_000):
+            own = (block.status == "ok") & (block["flags"].str.contains("|".join(UNSOUND)) != sound)
+            dates = map(dt.date.fromisoformat, block.date[own])
+            yield from zip(block.ticker[own], dates, strict=True)
+
+    return first_days(itertools.chain(fitted(True), fitted(False)), config.direct.refit_every)
 
 
 def first_days(days: Iterable[tuple[str, dt.date]], period: str) -> set[tuple[str, dt.date]]:
-    """`days` are in order."""
+    """The first that is listed for each ticker and period."""
     first: dict[tuple[str, str], dt.date] = {}
     for ticker, date in days:
         first.setdefault((ticker, date.strftime(PERIODS[period])), date)

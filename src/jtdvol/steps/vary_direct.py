@@ -94,7 +94,8 @@ def vary(
     for i, method in enumerate(("paper", "direct")):
         found = Variant(stopped=both) if isinstance(both, Stopped) else _measured(both[i], grid)
         variants.append(replace(found, choice=f"same quotes, {method}"))
-    return variants
+    sound = not (contradicted or fit.diagnostics.rests_on_tail)
+    return [replace(variant, sound=sound) for variant in variants]
 
 
 def _measured(surface: GridSurface, grid: GridSettings) -> Variant:

@@ -127,7 +127,7 @@ def calibrate(
         # Weighted as in the fit, so that a stale quote cannot keep the rounds going.
         shift = (problem.errors(estimate.coefficients) - errors) * linear.root_weights
         shift = estimate.noise * np.sqrt(shift @ shift / len(quotes))
-        if settled := number > 0 and shift < 0.1 * max(estimate.noise, 0.1):
+        if settled := number > 0 and shift < 0.1 * max(estimate.noise, 0.05):
             break
 
     refits = Refits(dynamics, problem, prior, estimate, linear)
