@@ -19,7 +19,8 @@ SLOPES = {
 }
 ELASTICITIES = {f"elasticity_{tenor}": str(months) for tenor, months in TENORS.items()}
 COLUMNS = (
-    *("ticker", "date", "choice", "value", "value_used", "status", "reason", "default_share"),
+    *("ticker", "date", "choice", "value", "value_used", "status", "reason"),
+    *("sound", "default_share"),
     *SLOPES,
     *ELASTICITIES,
 )
@@ -37,8 +38,10 @@ def write_variants(job: Job) -> None:
     ):
         for day in job.results.merged("vary_direct"):
             label: Row = {"ticker": day.ticker, "date": day.date}
-            stopped = isinstance(day.result, Stopped)
-            for variant in [Variant("as fitted", stopped=day.result)] if stopped else day.result:
+            found = day.result
+            for variant in (
+                [Variant("as fitted", stopped=found)] if isinstance(found, Stopped) else found
+            ):
                 variants([row := label | _row(variant)])
                 outcomes[f"{variant.choice}: {row['status']} {row['reason']}".strip()] += 1
                 if variant.choice == "short end":
@@ -49,6 +52,7 @@ def write_variants(job: Job) -> None:
 
 def _row(variant: Variant) -> Row:
     row: Row = {"choice": variant.choice, "value": variant.value, "status": "ok", "reason": ""}
+    row["sound"] = variant.sound
     if variant.stopped:
         return row | {"status": variant.stopped.status, "reason": variant.stopped.reason}
     row |= {"value_used": variant.value_used, "default_share": variant.share}

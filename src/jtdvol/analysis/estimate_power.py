@@ -52,7 +52,12 @@ class Modelled:
 
     @classmethod
     def of(cls, variants: pd.DataFrame) -> "Modelled | None":
-        """From the days that could be fitted at every value of p that most days could."""
+        """From the days that could be fitted at every value of p that most days could.
+
+        A day whose f is not identified can have a wild elasticity, and is used only if all are so.
+        """
+        sound = variants.sound.astype(bool)
+        variants = variants[sound] if sound.any() else variants
         columns = list(ELASTICITIES)
         tried = variants[(variants.choice == "p") & (variants.status == "ok")]
         counts = tried.groupby("value").size()
@@ -99,7 +104,7 @@ def estimate_power(
 
     `path` is direct/variants.csv.
     """
-    kept = ["ticker", "date", "choice", "value", "status", *ELASTICITIES]
+    kept = ["ticker", "date", "choice", "value", "status", "sound", *ELASTICITIES]
     variants = read_large_csv(
         path,
         lambda block: block.loc[block.choice.isin(["as fitted", "p", "tail"]), kept],
@@ -124,7 +129,7 @@ def name_rows(
     terms = max(usual_terms(observed.changes.max()), 1)
     waves = cosines(len(observed.days), terms) @ observed.influence
     covariance = waves.T @ waves / terms
-    quoted = np.flatnonzero(observed.changes + observed.dropped)
+    quoted = np.flatnonzero(observed.changes + observed.dropped).tolist()
     rows: dict[int, Row] = {}
     for k in quoted:
         rows[k] = {"tenor": [*TENORS][k], "reason": observed.reasons[k]}
@@ -138,7 +143,7 @@ def name_rows(
     usable = [k for k in quoted if not rows[k]["reason"]]
     together: Row = {"tenor": TOGETHER, "changes": observed.changes.max()}
     if modelled is None or not usable:
-        most = observed.changes.argmax()
+        most = int(observed.changes.argmax())
         yield from ((row, None) for row in rows.values())
         yield together | {"reason": rows.get(most, {}).get("reason", observed.reasons[most])}, None
         return
@@ -195,7 +200,7 @@ class _Tenors:
         slope = np.interp(p, SEARCHED, np.gradient(gap, SEARCHED))
         model_error = np.interp(p, SEARCHED, self.errors @ weights) / slope
         paper = p_value(np.interp(PAPER_POWER, SEARCHED, statistic), self.terms)
-        row = {"p": p, "low": low, "high": high, "p_value_paper": paper}
+        row: Row = {"p": p, "low": low, "high": high, "p_value_paper": paper}
         row["reason"] = NO_LOW_END * bool(np.isnan(low))
         return row, Match(p, self.observed.influence @ weights / slope, model_error)
 

@@ -127,7 +127,7 @@ def calibrate(
         # Weighted as in the fit, so that a stale quote cannot keep the rounds going.
         shift = (problem.errors(estimate.coefficients) - errors) * linear.root_weights
         shift = estimate.noise * np.sqrt(shift @ shift / len(quotes))
-        if settled := number > 0 and shift < 0.1 * max(estimate.noise, 0.1):
+        if settled := number > 0 and shift < 0.1 * max(estimate.noise, 0.05):
             break
 
     refits = Refits(dynamics, problem, prior, estimate, linear)
@@ -174,10 +174,9 @@ def _beliefs(basis: Basis, targets: Targets) -> tuple[Prior, Estimate]:
     least, first, most = np.transpose([SIZES[name] for name in GROUPS])
     spreads = targets.has_ask[targets.fitted].mean() > 0.5
     noise_range = LEAST_NOISE, MOST_NOISE if spreads else np.inf
+    tolerated = np.where(targets.has_ask, TOLERATED, 0.0)
     group, size = basis.terms.group, basis.terms.size
-    prior = Prior(
-        group, size, least, most, noise_range, targets.fitted, TOLERATED * targets.has_ask
-    )
+    prior = Prior(group, size, least, most, noise_range, targets.fitted, tolerated)
     return prior, Estimate(np.zeros(len(size)), first, FIRST_NOISE if spreads else 10.0)
 
 
