@@ -163,7 +163,9 @@ def optional_outputs(wildcards):
 
 @cache
 def report_stamp():
-    page = [PACKAGE / "exhibits" / name for name in ("report.html.jinja", "report.js", "report.css")]
+    page = [
+        PACKAGE / "exhibits" / name for name in ("report.html.jinja", "report.js", "report.css")
+    ]
     others = sorted(path.name for path in STAMPS.values())
     return stamp("write_report", report_sections(), others, package_hash(), files=page)
 

@@ -59,11 +59,15 @@ class PriceProblem:
         return self._calls(self._solved.masses[self._rows]) + self._offset
 
     def errors(self, coefficients: Array) -> Array:
-        errors, self._slope = self.targets.errors(self.time_value(coefficients))
-        return errors
+        self._misses = self.targets.misses(self.time_value(coefficients))
+        return self._misses.errors
 
     def jacobian(self) -> Array:
         design, (low, high) = self._design, np.log(VOL_RANGE)
         if (held := (self._log_vol < low) | (self._log_vol > high)).any():
             design = design * ~held[..., None]
-        return self._calls(self._solved.derivatives(design, self._rows)[0]) * self._slope[:, None]
+        by_coefficient = self._calls(self._solved.derivatives(design, self._rows)[0])
+        return by_coefficient * self._misses.slope[:, None]
+
+    def plain(self, jacobian: Array) -> tuple[Array, Array]:
+        return self._misses.plain, jacobian / self._misses.steeper[:, None]

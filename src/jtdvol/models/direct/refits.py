@@ -46,4 +46,4 @@ class Refits:
 
     @cached_property
     def _slope(self) -> Array:
-        return self.problem.targets.errors(self._time_value)[1]
+        return self.problem.targets.misses(self._time_value).slope

@@ -21,6 +21,8 @@ HALF_WEIGHT = 2.0
 # effective parameter. That leaves each within a seventh of its standard deviation.
 SMALL_GAIN = 0.01
 MOST_STEPS = 100
+# Of a standard normal variable.
+MEDIAN_SQUARE = 0.455
 
 
 class Problem(Protocol):
@@ -29,6 +31,9 @@ class Problem(Protocol):
 
     def jacobian(self) -> Array:
         """At the coefficients last given to `errors`, with a column for each."""
+
+    def plain(self, jacobian: Array) -> tuple[Array, Array]:
+        """Those errors and their `jacobian`, without any penalty that would pass for evidence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +103,7 @@ def search(problem: Problem, prior: Prior, start: Estimate, tuning: int) -> tupl
     for number in range(MOST_STEPS):
         jacobian = problem.jacobian()
         if number < tuning:
-            estimate = _tuned(estimate, prior, errors, jacobian)
+            estimate = _tuned(estimate, prior, *problem.plain(jacobian))
         estimate = replace(estimate, steps=estimate.steps + 1)
         linear = Linear.of(estimate, prior, jacobian, errors)
         change, gain = linear.step(errors, estimate.coefficients)
@@ -144,7 +149,12 @@ def _tuned(estimate: Estimate, prior: Prior, errors: Array, jacobian: Array) -> 
         sizes = np.sqrt(squares / np.maximum(np.bincount(prior.group, fixed), 1e-12))
         weights = _weights(expected, estimate, prior)[prior.measured]
         spare = max(weights.mean() * (len(weights) - fixed.sum()), 1.0)
-        noise = np.sqrt(weights @ expected[prior.measured] ** 2 / spare)
+        own = expected[prior.measured]
+        total = weights @ own**2
+        if (np.abs(own) > prior.tolerated[prior.measured]).any():
+            # Stale quotes inflate even a weighted mean square, and hardly move the median.
+            total = min(total, weights.sum() * np.median(own**2) / MEDIAN_SQUARE)
+        noise = np.sqrt(total / spare)
         # The linearisation holds only nearby, so nothing moves by more than a factor of two.
         sizes = np.clip(sizes, estimate.sizes / 2, estimate.sizes * 2)
         estimate = replace(

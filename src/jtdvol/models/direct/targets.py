@@ -1,7 +1,7 @@
 """The prices that the direct fit aims at, and how a miss is counted."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +13,17 @@ from jtdvol.models.curves import Market
 # The price is known to lie within the spread, and less surely at its middle. So beyond `NEAR` half
 # spreads from the mid an error grows faster, by a slope that sets in over about `ROUNDING`.
 NEAR, ROUNDING = 0.5, 0.4
-WALL, WALL_ALONE = 1.0, 2.0
+WALL, WALL_ALONE = 2.0, 3.0
+
+
+class Misses(NamedTuple):
+    errors: Array
+    slope: Array
+    """Their derivatives in the model's time value."""
+    plain: Array
+    """The same, but growing no faster near the bid or the ask of a quote whose mid is fitted."""
+    steeper: Array
+    """The slope of `errors`, over that of `plain`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +51,8 @@ class Targets:
         value = (quotes.price - premium) / unit - intrinsic
         return cls(k, t, value, scale / unit, fitted, quotes.bid > 0, quotes.ask > 0)
 
-    def errors(self, time_value: Array) -> tuple[Array, Array]:
-        """The errors of the model's `time_value`, and their derivatives in it.
+    def misses(self, time_value: Array) -> Misses:
+        """Of the model's `time_value`.
 
         Prices are compared as asinh(price / scale), which is nearly linear in σ in the wings,
         where a price itself is exponential.
@@ -54,7 +64,9 @@ class Targets:
         wall = np.where(self.fitted, WALL, WALL_ALONE)
         errors = self.fitted * gap + wall * np.sign(gap) * (rounded - ROUNDING)
         by_gap = self.fitted + wall * beyond / rounded
-        return errors, by_gap * np.hypot(1, quote) / np.hypot(1, model) / self.scale
+        slope = by_gap * np.hypot(1, quote) / np.hypot(1, model) / self.scale
+        plain, steeper = np.where(self.fitted, gap, errors), np.where(self.fitted, by_gap, 1.0)
+        return Misses(errors, slope, plain, steeper)
 
 
 def error_scale(market: Market, quotes: OptionChain, vol: Array) -> Array:
