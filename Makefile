@@ -14,10 +14,8 @@ study: $(READY)
 paper: $(READY)
 	$(BIN)/jtdvol download wrds data/raw/paper --preset paper $(CHOICES) --run --cores $(CORES) $(ARGS)
 
-# After a kill -9 or a power cut, which leave Snakemake's lock behind.
-resume: $(READY)
-	$(BIN)/python -m snakemake --unlock $(ARGS)
-	$(BIN)/python -m snakemake --cores $(CORES) $(ARGS)
+# The same command goes on from where a run stopped.
+resume: study
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)

@@ -61,7 +61,7 @@ rule papers:
 
 
 onstart:
-    use_warm_jobs()
+    begin()
 
 
 onsuccess:

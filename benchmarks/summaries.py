@@ -37,7 +37,7 @@ STAGES = (
 RUN_SCRIPT = """
 import json, runpy, sys, types
 fields = types.SimpleNamespace
-config, params = json.loads(sys.argv[2]), fields(sections=[])
+config, params = json.loads(sys.argv[2]), fields(sections=[], left_behind=[])
 job = fields(config=config, log=["job.log"], wildcards=None, params=params)
 runpy.run_path(sys.argv[1], {"snakemake": job})
 """

@@ -98,7 +98,9 @@ def run_scripts(tmp_path, write_tables):
                     wildcards=SimpleNamespace(shard=shard),
                     threads=1,
                     output=[str(results / "work" / "kernels.compiled")],
-                    params=SimpleNamespace(sections=built, options_suffice="dynamics" in built),
+                    params=SimpleNamespace(
+                        sections=built, options_suffice="dynamics" in built, left_behind=[]
+                    ),
                 )
                 path = project_root() / "workflow" / "scripts" / f"{script}.py"
                 runpy.run_path(str(path), {"snakemake": job})

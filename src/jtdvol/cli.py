@@ -214,16 +214,15 @@ def _check(arguments: argparse.Namespace) -> int:
 def _day(arguments: argparse.Namespace) -> int:
     """Draw one day of a finished run by both methods, fitted again with the run's config."""
     from jtdvol.analysis.one_day import day_view
-    from jtdvol.data.store import load_day
     from jtdvol.engine.cache import Cache
-    from jtdvol.engine.manifest import open_run
+    from jtdvol.engine.manifest import open_run, stored_day
     from jtdvol.exhibits.day import day_figure
     from jtdvol.exhibits.style import save_figure
     from jtdvol.steps import fit_direct
     from jtdvol.steps.one_day import paper_fit
 
     results, config = open_run(arguments.results)
-    day = load_day(results.store, arguments.ticker.upper(), arguments.date)
+    day = stored_day(results, arguments.ticker.upper(), arguments.date)
     fits = paper_fit(day, config, Cache()), fit_direct.alone(day, config)
     stem = results.folder / "days" / f"{quote(day.ticker, safe='')}-{day.date}"
     save_figure(day_figure(day_view(day, config, *fits)), stem, results.source.line)

@@ -15,7 +15,7 @@ from jtdvol.config.section import merged
 from jtdvol.data.day import MarketDay
 from jtdvol.data.store import load_day
 from jtdvol.engine.cache import Cache
-from jtdvol.engine.manifest import open_run
+from jtdvol.engine.manifest import open_run, stored_day
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import ModelError
@@ -116,7 +116,7 @@ def open_day(
             raise InputError(f"{folder}: is read already; to change `ingest`, give the raw folder")
         results, recorded = open_run(folder)
         config = parse_config(merged(recorded.model_dump(), changes))
-        return load_day(results.store, ticker, date), config
+        return stored_day(results, ticker, date), config
     from jtdvol.data.ingest import ingest  # A finished run needs no readers, nor their pandas.
 
     config = parse_config(changes)

@@ -1,22 +1,35 @@
 import shlex
 import sys
+import time
 from contextlib import suppress
 from functools import cache
 
 from jtdvol.config.file import parse_config
 from jtdvol.data.origin import listing, require_folder, true_parameter_files
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, edits
-from jtdvol.engine import warm
+from jtdvol.engine import checksums, lock, sources, warm
 from jtdvol.engine.declared import declared_settings
+from jtdvol.engine.hooks import Hooks
 from jtdvol.engine.layout import Results
 from jtdvol.errors import InputError, one_line
-from jtdvol.files import project_root
+from jtdvol.files import project_root, write_text
 from jtdvol.engine.provenance import PACKAGE, code_hash, digest, file_hash, package_hash
+
+HOOKS = Hooks(workflow, logger)
+MAY_WRITE = HOOKS.is_main and not HOOKS.is_dry
+SOURCES = MAY_WRITE and sources.snapshot()
+JUST_NOW = Path(".snakemake", "jtdvol-began")
 
 try:
     SETTINGS = parse_config(config)
     if not SETTINGS.generates_market:
         require_folder(SETTINGS.raw)
+    RESULTS = SETTINGS.results_folder
+    FOLDER = Results(RESULTS, SETTINGS.shards)
+    # Taken before anything is planned, and held to the end.
+    LOCK = MAY_WRITE and lock.hold(FOLDER.lock, RESULTS)
+    if HOOKS.is_main:
+        write_text(JUST_NOW, str(time.time_ns()))
     RAW_FILES = listing(SETTINGS.raw)
 except (InputError, OSError) as error:
     sys.exit(f"error: {one_line(error)}")
@@ -31,8 +44,7 @@ if shlex.quote(sys.executable) != sys.executable:
     sys.executable = str(link / "bin" / Path(sys.executable).name)
 
 # Begun now, so that it loads while Snakemake plans the run.
-WARM_PYTHON = workflow.is_main_process and not workflow.output_settings.dryrun and warm.start()
-RESULTS = SETTINGS.results_folder
+WARM_PYTHON = MAY_WRITE and warm.start()
 WORK = RESULTS / "work"
 LOGS = RESULTS / "logs"
 HAS_TRUTH = SETTINGS.generates_market or bool(true_parameter_files(SETTINGS.raw))
@@ -69,8 +81,29 @@ def stamp(name, *state, files=()):
     through the `.snakemake` folder of one working directory; a stamp travels with the results.
     """
     key = digest(script_key(name), state, [file_hash(path) for path in files])
-    STAMPS[name] = WORK / "stamps" / name / key
-    return STAMPS[name]
+    STAMPS[name] = path = WORK / "stamps" / name / key
+    if LOCK and path.exists() and (files := checksums.damaged(FOLDER, name)):
+        print(f"{files[0]}: is damaged or gone, so {name} will run again", file=sys.stderr)
+        path.unlink()
+    return path
+
+
+def newest_if_missing(wildcards):
+    """Snakemake makes a missing file on the way to a target only if it has a newer input."""
+    present = (WORK / "stamps" / wildcards.name / wildcards.key).exists()
+    return ancient(str(JUST_NOW)) if present else str(JUST_NOW)
+
+
+def outdated(wildcards, resources):
+    """Any new stamp under other data, config or code means that the folder is no longer whole.
+
+    `resources` defers it, so that Snakemake does not take a change in it for a reason to rerun.
+    """
+    files = checksums.lists(FOLDER, wildcards.name)
+    if wildcards.name == "write_report" or not report_stamp().exists():
+        files += [RESULTS / "report.html", RESULTS / "manifest.json"]
+        files += RESULTS.glob("days/*-????-??-??.p??")
+    return files
 
 
 def stamps_of(*names):
@@ -86,7 +119,7 @@ def all_records(*steps):
 
     def paths(wildcards):
         checkpoints.ingest.get()
-        shards = Results(RESULTS, SETTINGS.shards).busy_shards
+        shards = FOLDER.busy_shards
         return [records(step, shard) for step in steps for shard in shards]
 
     return paths
@@ -139,14 +172,17 @@ def raw_state():
 
 def is_current(target):
     """Whether an optional target has been built from the present data, config and code."""
-    final = OPTIONAL[target][-1]
-    paths = [STAMPS[final], *map(Path, getattr(rules, final).output)]
-    times = [path.stat().st_mtime for path in paths if path.exists()]
-    return len(times) == len(paths) and times[0] == min(times)
+    names = OPTIONAL[target] + OPTIONAL["direct"] * (target == "dynamics")
+    stamps = [STAMPS[name] for name in names if name != "compile_kernels"]
+    outputs = [*map(Path, getattr(rules, OPTIONAL[target][-1]).output)]
+    if not all(path.exists() for path in (*stamps, *outputs)):
+        return False
+    own = [STAMPS[name] for name in OPTIONAL[target] if name != "compile_kernels"]
+    return max(path.stat().st_mtime for path in own) <= min(p.stat().st_mtime for p in outputs)
 
 
 def asked_for():
-    targets = {*workflow.dag_settings.targets}
+    targets = HOOKS.targets
     targets |= {"direct"} if "dynamics" in targets else set()
     return [target for target in OPTIONAL if target in targets]
 
@@ -155,6 +191,17 @@ def report_sections(wildcards=None):
     """An optional target is shown if it is current, but built only if it is asked for."""
     optional = [target for target in OPTIONAL if target in asked_for() or is_current(target)]
     return optional + ["truth"] * HAS_TRUTH
+
+
+def left_behind(wildcards, resources):
+    """The optional targets that have files from other data, config or code."""
+
+    def has_files(name):
+        paths = map(Path, getattr(rules, name).output)
+        return any(path.exists() and not path.is_relative_to(WORK) for path in paths)
+
+    hidden = [target for target in OPTIONAL if target not in report_sections()]
+    return [target for target in hidden if any(map(has_files, OPTIONAL[target]))]
 
 
 def optional_outputs(wildcards):
@@ -177,7 +224,7 @@ def target_files(wildcards):
     return [*rules.write_report.output, report_stamp(), *(STAMPS[name] for name in needed)]
 
 
-def use_warm_jobs():
-    """Snakemake starts each script with `sys.executable`."""
-    if WARM_PYTHON and workflow.local_exec:
-        sys.executable = WARM_PYTHON
+def begin():
+    write_text(WORK / sources.NAME, SOURCES)
+    if WARM_PYTHON:
+        HOOKS.start_scripts_with(WARM_PYTHON)

@@ -4,6 +4,8 @@ INGEST_THREADS, LARGE_FOLDER = 16, 20e6
 
 rule stamp:
     """Replace a rule's stamp. A report, manifest and day drawings that are out of date go at once."""
+    input:
+        newest_if_missing,
     output:
         WORK / "stamps" / "{name}" / "{key}",
     log:
@@ -13,20 +15,21 @@ rule stamp:
     conda:
         CONDA
     params:
-        outdated=lambda wildcards: (
-            [
-                RESULTS / "report.html",
-                RESULTS / "manifest.json",
-                *RESULTS.glob("days/*-????-??-??.p??"),
-            ]
-            if wildcards.name == "write_report"
-            else []
-        ),
+        outdated=outdated,
     shell:
         'rm -f -- "$(dirname -- {output:q})"/* {params.outdated:q} && touch -- {output:q}'
 
 
 if SETTINGS.generates_market:
+    # Runs with different results may read one market, but none while another rewrites it.
+    try:
+        MARKET_LOCK = MAY_WRITE and lock.hold(
+            SETTINGS.raw.with_name(f".{SETTINGS.raw.name}.lock"),
+            SETTINGS.raw,
+            shared=all(path.exists() for path in receipts()),
+        )
+    except (InputError, OSError) as error:
+        sys.exit(f"error: {one_line(error)}")
 
     rule make_market:
         output:
@@ -53,6 +56,6 @@ checkpoint ingest:
     conda:
         CONDA
     # A small folder is read sooner than another process starts, and other jobs can use the cores.
-    threads: INGEST_THREADS if sum(size for _, size, _ in RAW_FILES) > LARGE_FOLDER else 1
+    threads: INGEST_THREADS if sum(size for _, size, *_ in RAW_FILES) > LARGE_FOLDER else 1
     script:
         "../scripts/ingest.py"

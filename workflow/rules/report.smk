@@ -21,5 +21,6 @@ rule write_report:
         CONDA
     params:
         sections=report_sections,
+        left_behind=left_behind,
     script:
         "../scripts/write_report.py"

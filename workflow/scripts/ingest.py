@@ -1,6 +1,7 @@
 """Read the raw folder into ticker-days, and save the audit."""
 
 import json
+import shutil
 from dataclasses import asdict
 
 from jtdvol.data.ingest import ingest
@@ -8,6 +9,7 @@ from jtdvol.data.origin import describe
 from jtdvol.data.store import count_days
 from jtdvol.engine.job import job
 from jtdvol.engine.layout import BUSY
+from jtdvol.engine.sources import SourceChanged
 from jtdvol.files import write_text
 
 with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]) as this:
@@ -26,6 +28,11 @@ with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]
         cache=None if config.generates_market else this.results.parsed,
         cores=snakemake.threads,
     )
+    try:
+        this.source.check()
+    except SourceChanged:  # What was just parsed may be filed under another reader's key.
+        shutil.rmtree(this.results.parsed, ignore_errors=True)
+        raise
     write_text(store / "source.json", json.dumps(asdict(source)))
     busy = [shard for shard in range(config.shards) if count_days(store, shard)]
     write_text(store / BUSY, json.dumps(busy))

@@ -41,19 +41,19 @@ def walk(raw: Path, *skip: Path) -> list[str]:
     return sorted(names)
 
 
-def listing(raw: Path) -> list[tuple[str, int, int]]:
-    """Each file that `walk` finds, with its size and time of last change. Empty with no folder."""
+def listing(raw: Path) -> list[tuple[str, int, int, int]]:
+    """Each file that `walk` finds, with its size and its times of change. Empty with no folder."""
     files = []
     for name in walk(raw) if raw.is_dir() else []:
         if not (path := raw / name).is_dir():
             status = path.stat() if path.exists() else path.lstat()
             # The inode's time also catches a file swapped for one with the same size and date.
-            files.append((name, status.st_size, max(status.st_mtime_ns, status.st_ctime_ns)))
+            files.append((name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
     return files
 
 
 def synthetic_marks(raw: Path) -> list[Path]:
-    return [raw / path for path, _, _ in listing(raw) if Path(path).name == SYNTHETIC_MARK]
+    return [raw / path for path, *_ in listing(raw) if Path(path).name == SYNTHETIC_MARK]
 
 
 def true_parameter_files(raw: Path) -> list[Path]:

@@ -32,9 +32,15 @@ class Cache:
     """For the days of one shard. With no `folder`, every call is computed and nothing is stored."""
 
     def __init__(
-        self, folder: Path | None = None, shard: int = 0, shards: int = 1, lane: str = "study"
+        self,
+        folder: Path | None = None,
+        shard: int = 0,
+        shards: int = 1,
+        lane: str = "study",
+        guard: Callable[[], None] = lambda: None,
     ) -> None:
-        self._folder, self._shard, self._lane = folder, (shard, shards), lane
+        """`guard` is called before each result is stored, and may raise to prevent it."""
+        self._folder, self._shard, self._lane, self._guard = folder, (shard, shards), lane, guard
         self.computed = 0
         self.used: list[str] = []
         """The keys read or written since the list was last cleared, for pruning."""
@@ -48,6 +54,7 @@ class Cache:
         if (entry := self._find(key)) is None:
             body = encode(attempt(function, *arguments)).encode()
             entry = Entry(key, day_hash(day.ticker, day.date), body)
+            self._guard()
             self._append(pack_path(self._folder, *self._shard, self._lane), entry)
             self.computed += 1
         # A fresh result also passes through JSON, so that cold and warm runs see the same values.

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from jtdvol.config import Config
+from jtdvol.engine import checksums, sources
 from jtdvol.engine.cache import Cache
 from jtdvol.engine.declared import restricted
 from jtdvol.engine.layout import Results
@@ -25,6 +26,7 @@ class Job:
     results: Results
     cache: Cache
     log_file: Path
+    source: sources.Watch
     shard: int = 0
 
     def log(self, message: str) -> None:
@@ -66,11 +68,18 @@ def job(snakemake: Any, *, reads: Sequence[str], lane: str = "study") -> Iterato
     config = Config.model_validate(snakemake.config)
     results = Results(config.results_folder, config.shards)
     log_file, shard = Path(snakemake.log[0]), int(getattr(snakemake.wildcards, "shard", 0))
-    cache = Cache(results.cache, shard, results.shards, lane)
-    current = Job(restricted(config, reads), results, cache, log_file, shard)
+    source = sources.Watch(results.work / sources.NAME)
+    cache = Cache(results.cache, shard, results.shards, lane, source.check_if_more_is_loaded)
+    current = Job(restricted(config, reads), results, cache, log_file, source, shard)
     try:
         current.log_file.write_text("")
+        checksums.forget(results, log_file.stem)
+        source.check_if_more_is_loaded()
         yield current
+        source.check()
+        checksums.record(results, log_file.stem, map(Path, getattr(snakemake, "output", [])))
+    except KeyboardInterrupt:
+        raise SystemExit(1) from None
     except (InputError, OSError) as error:
         # The disk may be too full to log to. The terminal has the line by then.
         with suppress(OSError):

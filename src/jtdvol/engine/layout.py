@@ -53,6 +53,10 @@ class Results:
         return self.folder / "work"
 
     @property
+    def lock(self) -> Path:
+        return self.work / "lock"
+
+    @property
     def store(self) -> Path:
         return self.work / "ingest"
 

@@ -1,7 +1,9 @@
 """manifest.json: what a run was made from."""
 
+import datetime as dt
 import json
 import platform
+from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -10,19 +12,37 @@ from typing import Any
 from jtdvol import __version__
 from jtdvol.config import Config
 from jtdvol.config.file import parse_config
+from jtdvol.data import store
+from jtdvol.data.day import MarketDay
+from jtdvol.engine.checksums import damaged
 from jtdvol.engine.layout import Results
 from jtdvol.engine.provenance import package_hash
 from jtdvol.errors import InputError
 from jtdvol.files import write_text
 
 FORMAT_VERSION = 1
+OUT_OF_DATE = "OUT_OF_DATE.txt"
 PACKAGES = (
     *("jinja2", "matplotlib", "numba", "numpy", "pandas", "pyarrow"),
-    *("pydantic", "python-calamine", "scipy", "snakemake", "statsmodels"),
+    *("pydantic", "python-calamine", "scipy", "snakemake"),
 )
 
 
-def write_manifest(results: Results, config: Config) -> None:
+def mark_left_behind(folder: Path, targets: Sequence[str]) -> list[str]:
+    """Put a note in these optional targets' folders and in no other, and return the notes."""
+    for note in folder.glob(f"*/{OUT_OF_DATE}"):
+        note.unlink()
+    notes = []
+    for target in targets:
+        notes.append(
+            f"{target}/ is from other data, settings or code. Run the target {target} to update it."
+        )
+        write_text(folder / target / OUT_OF_DATE, notes[-1] + "\n")
+    return notes
+
+
+def write_manifest(results: Results, config: Config, left_behind: Sequence[str] = ()) -> None:
+    """`left_behind` names the optional targets whose files the manifest does not describe."""
     audit = json.loads((results.folder / "audit.json").read_bytes())
     manifest = {
         "format_version": FORMAT_VERSION,
@@ -33,6 +53,7 @@ def write_manifest(results: Results, config: Config) -> None:
         "platform": f"{platform.system()} {platform.machine()}",
         "packages": {name: version(name) for name in PACKAGES},
         "config": config.model_dump(mode="json"),
+        "out_of_date": list(left_behind),
         "inputs": [
             {key: file[key] for key in ("path", "bytes", "sha256")} for file in audit["files"]
         ],
@@ -62,3 +83,11 @@ def open_run(folder: Path) -> tuple[Results, Config]:
         {k: v for k, v in manifest["config"].items() if k not in ("raw", "results")}
     )
     return Results(folder, config.shards), config
+
+
+def stored_day(results: Results, ticker: str, date: dt.date) -> MarketDay:
+    """One day of a finished run, from files that are as the run wrote them."""
+    names = store.MANIFEST, store.shard_file(store.shard_of(ticker, date, results.shards))
+    for path in damaged(results, "ingest", [results.store / name for name in names]):
+        raise InputError(f"{path}: is damaged or gone; run the study again, which rebuilds it")
+    return store.load_day(results.store, ticker, date)

@@ -3,10 +3,12 @@
 import json
 import shutil
 from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
 from jtdvol.engine.layout import Results
+from jtdvol.engine.lock import hold
 from jtdvol.engine.packs import entries, pack_path
 from jtdvol.files import atomic
 
@@ -27,6 +29,11 @@ def remove_retired_records(results: Results) -> None:
 
 def prune(results: Results, everything: bool = False) -> Pruned:
     """Leave one pack for each shard, with what the run's records cite. Results are untouched."""
+    with hold(results.lock, results.folder) or nullcontext():
+        return _prune(results, everything)
+
+
+def _prune(results: Results, everything: bool) -> Pruned:
     before, kept, packs = _size(results.cache) + _size(results.parsed), 0, set()
     for folder in (results.cache, results.parsed) if everything else ():
         shutil.rmtree(folder, ignore_errors=True)

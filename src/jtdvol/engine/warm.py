@@ -15,7 +15,7 @@ import sys
 
 # In the order in which the study needs them. Jobs are served between one import and the next.
 PRELOADED = (
-    *("snakemake.iocontainers", "snakemake.shell", "jtdvol.engine.shards", "pandas"),
+    *("jtdvol.engine.shards", "pandas"),
     *("scipy.optimize", "jtdvol.exhibits.style", "matplotlib.backends.backend_pdf"),
     *("jtdvol.steps.one_day", "jtdvol.steps.reprice", "fontTools.subset"),
 )
@@ -25,6 +25,7 @@ OPT_OUT = "JTDVOL_COLD_JOBS"
 def start() -> str | None:
     """Start the warm process, which ends with this one. Returns the command to use for Python."""
     import shlex
+    import signal
     import subprocess
     import tempfile
     import threading
@@ -46,6 +47,7 @@ def start() -> str | None:
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
             env=os.environ | one_thread,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
         )
     threading.Thread(target=server.wait, daemon=True).start()
     return shlex.join([sys.executable, "-I", "-S", __file__, address])
@@ -60,18 +62,21 @@ def serve(descriptor: int) -> None:
     import signal
     from pathlib import Path
 
+    from jtdvol.engine.hooks import JOB_MODULES
     from jtdvol.engine.provenance import code_hash
 
-    listener, waiting = socket.socket(fileno=descriptor), list(PRELOADED)
+    listener, waiting = socket.socket(fileno=descriptor), [*JOB_MODULES, *PRELOADED]
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     while True:
         ready = select.select([listener, sys.stdin], [], [], 0 if waiting else None)[0]
         if sys.stdin in ready:
             shutil.rmtree(listener.getsockname().removesuffix("/jobs"), ignore_errors=True)
             os._exit(0)
         if not ready:
-            module = importlib.import_module(waiting.pop(0))
+            try:
+                module = importlib.import_module(waiting.pop(0))
+            except Exception:  # A job that needs it will meet the fault, and report it.
+                continue
             if module.__name__.startswith("jtdvol.steps"):
                 code_hash(Path(str(module.__file__)))  # Jobs then find its imports already read.
             # Else each job's garbage collector would walk, and so copy, all that is loaded.
@@ -81,17 +86,20 @@ def serve(descriptor: int) -> None:
             if os.fork() == 0:
                 listener.close()
                 signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-                signal.signal(signal.SIGINT, signal.default_int_handler)
                 _run_job(client)
 
 
 def _run_job(client: socket.socket) -> None:
     import runpy
+    import select
     import threading
     import traceback
 
+    run = os.dup(0)
+
     def end_with_client() -> None:
-        client.recv(1)
+        """Or with the run, or a killed run's job would write on beside the next run's."""
+        select.select([client, run], [], [])
         os._exit(1)
 
     status = 1
@@ -121,9 +129,8 @@ def _run_job(client: socket.socket) -> None:
 
 def _submit(address: str, arguments: list[str]) -> int:
     with socket.socket(socket.AF_UNIX) as server:
-        try:
-            server.connect(address)
-        except OSError:  # The warm process has gone, and the job can do without it.
+        # The job can do without a warm process that has gone, and needs Python for any flag.
+        if not arguments or arguments[0].startswith("-") or server.connect_ex(address):
             os.execv(sys.executable, [sys.executable, *arguments])
         socket.send_fds(server, [b"."], [0, 1, 2])
         server.sendall(marshal.dumps((os.getcwd(), dict(os.environ), arguments)))  # noqa: PTH109
@@ -133,4 +140,7 @@ def _submit(address: str, arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(_submit(sys.argv[1], sys.argv[2:]))
+    try:
+        sys.exit(_submit(sys.argv[1], sys.argv[2:]))
+    except KeyboardInterrupt:
+        sys.exit(1)

@@ -15,7 +15,7 @@ def write_receipt(receipt: Path) -> None:
     write_text(receipt, json.dumps(listing(receipt.parent)))
 
 
-def edits(raw: Path) -> list[tuple[str, int, int]]:
+def edits(raw: Path) -> list[tuple[str, int, int, int]]:
     """The files added, changed or removed since they were generated."""
     present, recorded = set(), set()
     for entry in listing(raw):

@@ -6,31 +6,19 @@ R = (1 - GAMMA dt A)^-1 it is
 
     first = R(u),    second = R(u + KAPPA (first - u)),
 
-and `second` is the new value. The kernels share one file because numba recompiles a cached
-function only when its own file changes.
+and `second` is the new value.
 """
 
-from collections.abc import Callable
-from typing import TypeVar
-
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.killed.compiler import compiled
 from jtdvol.models.killed.mesh import Rates
 
 Index = NDArray[np.int64]
 GAMMA = 1 - 0.5**0.5
 KAPPA = (1 - GAMMA) / GAMMA
-F = TypeVar("F", bound=Callable[..., object])
-
-
-def compiled(function: F) -> F:
-    try:
-        return numba.njit(cache=True, error_model="numpy")(function)
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
-        return numba.njit(error_model="numpy")(function)
 
 
 @compiled

@@ -1,0 +1,77 @@
+"""All that the workflow takes from Snakemake's internals, which any release may change.
+
+Where a hook is missing, the run goes on with plain jobs and Snakemake's own output.
+"""
+
+import logging
+import re
+import sys
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any
+
+# What the top of each job's script imports.
+JOB_MODULES = ("snakemake.iocontainers", "snakemake.shell")
+HIDDEN_EVENTS = {"workflow_started", "run_info", "resources_info", "progress"}
+HIDDEN_EVENTS |= {"job_info", "job_started", "job_finished"}
+HIDDEN_LINES = re.compile(
+    r"\s*(Building DAG|Using shell|Select jobs|Conda environments: ignored|Complete log"
+    r"|Elapsed time|Assuming unrestricted|Updating checkpoint|DAG of jobs will be updated"
+    r"|Singularity containers|Job \d+ has been submitted|$)"
+)
+
+
+class Hooks:
+    def __init__(self, workflow: Any, logger: Any) -> None:
+        self._workflow, self._logger = workflow, logger
+
+    def _get(self, name: str, otherwise: Any) -> Any:
+        try:
+            return attrgetter(name)(self._workflow)
+        except AttributeError:
+            return otherwise
+
+    @property
+    def is_dry(self) -> bool:
+        return self._get("output_settings.dryrun", _flagged("-n", "--dry-run", "--dryrun"))
+
+    @property
+    def is_main(self) -> bool:
+        """A cluster's jobs read the Snakefile too."""
+        return self._get("is_main_process", not _flagged("--target-jobs"))
+
+    @property
+    def targets(self) -> set[str]:
+        """Known only once the Snakefile has been read."""
+        return set(self._get("dag_settings.targets", sys.argv[1:]))
+
+    def start_scripts_with(self, python: str) -> None:
+        """Unless jobs run elsewhere, or are measured: a benchmark would see only the client."""
+        rules = self._get("rules", None)
+        measured = rules is None or any(getattr(rule, "benchmark", True) for rule in rules)
+        if self._get("local_exec", False) and not measured:
+            sys.executable = python
+
+    def shorten_output(self, on_job: Callable[[str], None]) -> None:
+        """Hide the bookkeeping, unless it is asked for. `on_job` hears each job's rule instead."""
+
+        def brief(record: logging.LogRecord) -> bool:
+            if (event := str(getattr(record, "event", ""))) == "job_info":
+                on_job(getattr(record, "rule_name", ""))
+            hidden = event in HIDDEN_EVENTS or HIDDEN_LINES.match(record.getMessage())
+            return record.levelno >= logging.WARNING or not hidden
+
+        if not (self._get("output_settings.verbose", True) or self.is_dry):
+            self._filter_terminal(brief)
+
+    def silence(self) -> None:
+        self._filter_terminal(lambda record: False)
+
+    def _filter_terminal(self, keep: Callable[[logging.LogRecord], bool]) -> None:
+        for handler in getattr(self._logger, "handlers", []):
+            if handler.name == "DefaultStreamHandler":
+                handler.filters.insert(0, keep)
+
+
+def _flagged(*flags: str) -> bool:
+    return any(flag in sys.argv for flag in flags)
