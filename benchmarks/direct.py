@@ -15,7 +15,7 @@ from jtdvol import CarrMadanDirect, VolQuotes, fit_smooth_hazard, implied_vol, p
 from jtdvol.config.synthetic import SyntheticSettings
 from jtdvol.data.synthetic.write import write_part
 from jtdvol.models.direct.model import model_of
-from jtdvol.models.fokker_planck import solve_law
+from jtdvol.models.solvers.fokker_planck import solve_law
 from jtdvol.notebook import open_day
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.fit_weibull import cds_quotes

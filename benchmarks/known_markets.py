@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from jtdvol import CdsLegs, CdsQuotes, Market, OptionChain, paper_grid
-from jtdvol.models.cash_dividends import CashDividendStock
-from jtdvol.models.curves import Curve
-from jtdvol.models.fokker_planck import solve_law
+from jtdvol.models.market.curves import Curve
+from jtdvol.models.solvers.cash_dividends import CashDividendStock
+from jtdvol.models.solvers.fokker_planck import solve_law
 
 TENORS = [6, 12, 24, 36, 48, 60, 84, 120]
 SMALL, LARGE = (

@@ -8,8 +8,8 @@ import numpy as np
 import pyfeng
 import QuantLib as ql
 
-from jtdvol.models.fourier import FourierVGSSD
-from jtdvol.models.vgssd import VGSSD
+from jtdvol.models.paper.vgssd import VGSSD
+from jtdvol.models.paper.vgssd.fourier import FourierVGSSD
 
 SPOT, RATE, SIGMA, THETA, GAMMA = 100.0, 0.04, 0.28, -0.36, 0.36
 STRIKES = np.linspace(70, 130, 13)

@@ -5,8 +5,8 @@ from jtdvol.config import Config
 from jtdvol.config.file import documented_defaults, parse_config, read_config
 from jtdvol.errors import InputError
 from jtdvol.files import project_root
-from jtdvol.models.cds_fit import A_BOUNDS, C_BOUNDS
-from jtdvol.models.vgssd.fit import BOUNDS
+from jtdvol.models.market.cds_fit import A_BOUNDS, C_BOUNDS
+from jtdvol.models.paper.vgssd.fit import BOUNDS
 from jtdvol.steps.fit_vgssd import limits
 
 

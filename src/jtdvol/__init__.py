@@ -13,26 +13,26 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from jtdvol.errors import InputError
     from jtdvol.models.arrays import ModelError
-    from jtdvol.models.bayraktar import Bayraktar
-    from jtdvol.models.black import black_price, black_vega, implied_vol
-    from jtdvol.models.carr_madan import CarrMadan
-    from jtdvol.models.cds import CdsLegs
-    from jtdvol.models.cds_fit import bootstrap_hazard, fit_weibull
-    from jtdvol.models.cds_quotes import CdsQuotes
-    from jtdvol.models.chain import OptionChain
-    from jtdvol.models.curves import Curve, Market
+    from jtdvol.models.companions.bayraktar import Bayraktar
+    from jtdvol.models.companions.hurd_yi import GramCharlier, HilberinkRogers, HurdYi
+    from jtdvol.models.companions.jdcev import JDCEV
+    from jtdvol.models.companions.zhou import CreditGrades, LocalCreditGrades, Merton
     from jtdvol.models.direct import CarrMadanDirect
-    from jtdvol.models.fourier import FourierVGSSD
-    from jtdvol.models.hurd_yi import GramCharlier, HilberinkRogers, HurdYi
     from jtdvol.models.interface import CreditEquityModel, Observations, VolQuotes
-    from jtdvol.models.jdcev import JDCEV
-    from jtdvol.models.killed.options import option_prices
-    from jtdvol.models.recovery import MarginalLaw, Recovery, paper_grid
-    from jtdvol.models.reprice import reprice
-    from jtdvol.models.smooth_hazard import SmoothHazard, fit_smooth_hazard
-    from jtdvol.models.survival import PiecewiseHazard, Weibull
-    from jtdvol.models.vgssd import VGSSD
-    from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, Merton
+    from jtdvol.models.market.black import black_price, black_vega, implied_vol
+    from jtdvol.models.market.cds import CdsLegs
+    from jtdvol.models.market.cds_fit import bootstrap_hazard, fit_weibull
+    from jtdvol.models.market.cds_quotes import CdsQuotes
+    from jtdvol.models.market.chain import OptionChain
+    from jtdvol.models.market.curves import Curve, Market
+    from jtdvol.models.market.smooth_hazard import SmoothHazard, fit_smooth_hazard
+    from jtdvol.models.market.survival import PiecewiseHazard, Weibull
+    from jtdvol.models.paper.model import CarrMadan
+    from jtdvol.models.paper.recovery import MarginalLaw, Recovery, paper_grid
+    from jtdvol.models.paper.vgssd import VGSSD
+    from jtdvol.models.paper.vgssd.fourier import FourierVGSSD
+    from jtdvol.models.paper.vgssd.reprice import reprice
+    from jtdvol.models.solvers.killed.options import option_prices
     from jtdvol.notebook import fit_day
 
 __version__ = "0.2.0"
@@ -78,26 +78,26 @@ __all__ = [
 _HOMES = {
     "errors": ["InputError"],
     "models.arrays": ["ModelError"],
-    "models.bayraktar": ["Bayraktar"],
-    "models.black": ["black_price", "black_vega", "implied_vol"],
-    "models.carr_madan": ["CarrMadan"],
-    "models.cds": ["CdsLegs"],
-    "models.cds_fit": ["bootstrap_hazard", "fit_weibull"],
-    "models.cds_quotes": ["CdsQuotes"],
-    "models.chain": ["OptionChain"],
-    "models.curves": ["Curve", "Market"],
+    "models.companions.bayraktar": ["Bayraktar"],
+    "models.market.black": ["black_price", "black_vega", "implied_vol"],
+    "models.paper.model": ["CarrMadan"],
+    "models.market.cds": ["CdsLegs"],
+    "models.market.cds_fit": ["bootstrap_hazard", "fit_weibull"],
+    "models.market.cds_quotes": ["CdsQuotes"],
+    "models.market.chain": ["OptionChain"],
+    "models.market.curves": ["Curve", "Market"],
     "models.direct": ["CarrMadanDirect"],
-    "models.fourier": ["FourierVGSSD"],
-    "models.hurd_yi": ["GramCharlier", "HilberinkRogers", "HurdYi"],
+    "models.paper.vgssd.fourier": ["FourierVGSSD"],
+    "models.companions.hurd_yi": ["GramCharlier", "HilberinkRogers", "HurdYi"],
     "models.interface": ["CreditEquityModel", "Observations", "VolQuotes"],
-    "models.jdcev": ["JDCEV"],
-    "models.killed.options": ["option_prices"],
-    "models.recovery": ["MarginalLaw", "Recovery", "paper_grid"],
-    "models.reprice": ["reprice"],
-    "models.smooth_hazard": ["SmoothHazard", "fit_smooth_hazard"],
-    "models.survival": ["PiecewiseHazard", "Weibull"],
-    "models.vgssd": ["VGSSD"],
-    "models.zhou": ["CreditGrades", "LocalCreditGrades", "Merton"],
+    "models.companions.jdcev": ["JDCEV"],
+    "models.solvers.killed.options": ["option_prices"],
+    "models.paper.recovery": ["MarginalLaw", "Recovery", "paper_grid"],
+    "models.paper.vgssd.reprice": ["reprice"],
+    "models.market.smooth_hazard": ["SmoothHazard", "fit_smooth_hazard"],
+    "models.market.survival": ["PiecewiseHazard", "Weibull"],
+    "models.paper.vgssd": ["VGSSD"],
+    "models.companions.zhou": ["CreditGrades", "LocalCreditGrades", "Merton"],
     "notebook": ["fit_day"],
 }
 

@@ -19,7 +19,7 @@ from jtdvol.engine.manifest import open_run, stored_day
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.carr_madan import CarrMadan
+from jtdvol.models.paper.model import CarrMadan
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.one_day import paper_fit
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from jtdvol.files import project_root
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.curves import Curve, Market
-from jtdvol.models.survival import Weibull
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.curves import Curve, Market
+from jtdvol.models.market.survival import Weibull
 
 RAW = project_root() / "data/raw/published-surfaces"
 PUBLISHED = project_root() / "data/published"

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from jtdvol.config.method import QuoteSettings
 from jtdvol.data.day import OptionRows
 from jtdvol.data.quotes import select_quotes
-from jtdvol.models.american import exercise_premium
-from jtdvol.models.black import black_price
-from jtdvol.models.curves import Market
+from jtdvol.models.market.black import black_price
+from jtdvol.models.market.curves import Market
+from jtdvol.models.solvers.tree import exercise_premium
 
 MARKET = Market.flat(50, 0.05, 0.01)
 STRIKE, T = np.array([40.0, 45, 50, 55, 60]), np.ones(5)

@@ -9,8 +9,8 @@ import yaml
 from jtdvol.cli import main
 from jtdvol.config import Config
 from jtdvol.engine.cache import Cache
-from jtdvol.models.black import black_price
-from jtdvol.models.curves import Curve, Market
+from jtdvol.models.market.black import black_price
+from jtdvol.models.market.curves import Curve, Market
 from jtdvol.steps.one_day import paper_fit
 
 MARKET = Market(50.0, Curve.flat(0.05), Curve.flat(0.02))

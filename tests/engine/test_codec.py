@@ -5,7 +5,7 @@ import pytest
 
 from jtdvol.engine.codec import decode, encode
 from jtdvol.engine.provenance import digest
-from jtdvol.models.survival import PiecewiseHazard
+from jtdvol.models.market.survival import PiecewiseHazard
 
 
 def test_a_result_comes_back_to_the_last_bit():

@@ -5,7 +5,7 @@ import pytest
 
 from jtdvol.config.method import CdsSettings
 from jtdvol.engine.provenance import PACKAGE, digest
-from jtdvol.models.survival import Weibull
+from jtdvol.models.market.survival import Weibull
 
 ABOVE_ENGINE = ("jtdvol.steps", "jtdvol.analysis", "jtdvol.exhibits")
 

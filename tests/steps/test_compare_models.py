@@ -10,11 +10,11 @@ from jtdvol.config import Config
 from jtdvol.csvfile import read_csv
 from jtdvol.engine.cache import Cache
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.bayraktar import Bayraktar
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market
+from jtdvol.models.companions.bayraktar import Bayraktar
 from jtdvol.models.interface import Observations, VolQuotes
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Market
 from jtdvol.steps.compare_models import Contender, contenders, fit_three_ways, score_day
 from jtdvol.steps.score import cds_score, held_out_expiries, held_out_strikes
 

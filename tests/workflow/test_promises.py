@@ -28,17 +28,40 @@ EXAMPLES = {
         re.findall(r"```python\n(.*?)```", (release / "examples.md").read_text("utf-8"), re.S)
     )
 }
+# Where each release exported or defined its public names.
 LISTED = {
     "arrays": "ModelError",
+    "bayraktar": "Bayraktar",
+    "bayraktar.model": "Bayraktar",
     "black": "black_price black_vega implied_vol",
+    "carr_madan": "CarrMadan",
+    "cds": "CdsLegs",
     "cds_fit": "fit_weibull bootstrap_hazard",
+    "cds_quotes": "CdsQuotes",
+    "chain": "OptionChain",
     "curves": "Curve Market",
+    "direct": "CarrMadanDirect",
+    "direct.model": "CarrMadanDirect",
     "fourier": "FourierVGSSD",
     "hurd_yi": "HurdYi HilberinkRogers GramCharlier",
-    "interface": "CreditEquityModel",
-    "recovery": "MarginalLaw",
+    "hurd_yi.gram_charlier": "GramCharlier",
+    "hurd_yi.model": "HurdYi HilberinkRogers",
+    "interface": "CreditEquityModel Observations VolQuotes",
+    "jdcev": "JDCEV",
+    "jdcev.model": "JDCEV",
+    "killed.options": "option_prices",
+    "recovery": "MarginalLaw Recovery paper_grid",
+    "reprice": "reprice",
+    "smooth_hazard": "SmoothHazard fit_smooth_hazard",
     "survival": "Weibull PiecewiseHazard",
+    "vgssd": "VGSSD",
+    "vgssd.fourier": "FourierVGSSD",
+    "vgssd.law": "VGSSD",
+    "vgssd.reprice": "reprice",
     "zhou": "Merton CreditGrades LocalCreditGrades",
+    "zhou.credit_grades": "CreditGrades",
+    "zhou.local": "LocalCreditGrades",
+    "zhou.merton": "Merton",
 }
 
 

@@ -57,9 +57,9 @@ def test_an_edit_to_the_source_recomputes_what_depends_on_it(
         "draw_surfaces",
         "write_report",
     }
-    assert after_editing("models/pde.py", "collect_days") == {"reprice"}
-    assert after_editing("models/vgssd/fit.py", "collect_days") == {"fit_vgssd"}
-    assert after_editing("models/vgssd/gamma_rule.py") == {
+    assert after_editing("models/solvers/crank_nicolson.py", "collect_days") == {"reprice"}
+    assert after_editing("models/paper/vgssd/fit.py", "collect_days") == {"fit_vgssd"}
+    assert after_editing("models/paper/vgssd/gamma_rule.py") == {
         "fit_vgssd",
         "recover",
         "reprice",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from jtdvol.analysis.flags import day_flags
 from jtdvol.config import Config
 from jtdvol.config.run import OTHER_TICKERS
 from jtdvol.csvfile import write_csv
@@ -13,7 +14,7 @@ from jtdvol.data.quotes import FILTERS
 from jtdvol.engine.job import Job
 from jtdvol.engine.outcome import Stopped
 from jtdvol.errors import InputError
-from jtdvol.models.survival import Weibull
+from jtdvol.models.market.survival import Weibull
 from jtdvol.steps.results import CreditFit, DirectFit, GridSurface, RepriceCheck, SmileFit
 
 DAY_COLUMNS = (
@@ -22,7 +23,7 @@ DAY_COLUMNS = (
     *("reprice_refinements", "flags", "recovery", "dividend_source", "rates_age"),
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
-    *("inside_spread", "cds_mean_bp"),
+    *("inside_spread", "cds_mean_bp", "without_vol"),
 )
 DAY_STEPS = ("fit_weibull", "fit_vgssd", "recover", "reprice")
 
@@ -40,6 +41,8 @@ def common_columns(
     if isinstance(credit, CreditFit):
         row |= {"cds_rmse_bp": credit.rmse_bp, "recovery": credit.recovery}
         row["cds_mean_bp"] = credit.mean_spread_bp
+    if not isinstance(fit, Stopped):
+        row |= {name: getattr(fit, name) for name in ("vol_rmse", "without_vol", "inside_spread")}
     return row
 
 
@@ -56,38 +59,14 @@ def day_row(
     if isinstance(credit, CreditFit):
         row |= asdict(credit.curve) if isinstance(credit.curve, Weibull) else {}
     if isinstance(smile, SmileFit):
-        row |= asdict(smile.law) | {
-            "vol_rmse": smile.vol_rmse,
-            "inside_spread": smile.inside_spread,
-        }
+        row |= asdict(smile.law)
     if isinstance(check, RepriceCheck):
         row |= {f"reprice_{name}": value for name, value in asdict(check).items()}
-    return row | {"flags": " ".join(_flags(config, inputs, credit, smile, surface, check))}
-
-
-def _flags(
-    config: Config,
-    inputs: DaySummary,
-    credit: CreditFit | Stopped,
-    smile: SmileFit | Stopped,
-    surface: GridSurface | Stopped,
-    check: RepriceCheck | Stopped,
-) -> list[str]:
-    flags = [*credit.flags, *smile.flags]
-    raised = {
-        "reprice_failed": check.status == "failed"
-        if isinstance(check, Stopped)
-        else not check.passed
-    }
-    if isinstance(credit, CreditFit):
-        raised["poor_cds_fit"] = credit.rmse_bp > config.poor_cds_fit * credit.mean_spread_bp
-    if isinstance(smile, SmileFit):
-        raised["no_dividends"] = inputs.dividend_source == "none"
-        raised["poor_fit"] = not smile.vol_rmse <= config.poor_fit
-        raised["beyond_last_expiry"] = smile.last_expiry < config.grid.years[1]
-    if isinstance(surface, GridSurface):
-        raised["thin_tail"] = surface.dupire_vol.max() > config.quotes.vol[1]
-    return [*flags, *(flag for flag, holds in raised.items() if holds), *inputs.flags]
+    poor = isinstance(credit, CreditFit) and (
+        credit.rmse_bp > config.poor_cds_fit * credit.mean_spread_bp
+    )
+    own = {"poor_cds_fit": poor}
+    return row | {"flags": day_flags(config, inputs, credit, smile, surface, check, own)}
 
 
 def write_days(job: Job, options_suffice: bool = False) -> None:

@@ -10,12 +10,13 @@ import pyarrow as pa
 
 from jtdvol.analysis.collect_days import common_columns
 from jtdvol.analysis.collect_surfaces import parquet_writer, surface_writer
+from jtdvol.analysis.flags import day_flags
 from jtdvol.config import Config
 from jtdvol.csvfile import csv_writer
 from jtdvol.data.day import DaySummary
 from jtdvol.data.quotes import FILTERS, USED
 from jtdvol.engine.job import Job
-from jtdvol.models.arrays import Mask
+from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.steps import regress
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit, PricedQuotes
 
@@ -28,6 +29,7 @@ DAY_COLUMNS = (
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
     *("inside_spread_all", "f_tail_low", "f_tail_high", "tail_power", "spot_ratio"),
+    "without_vol",
 )
 BAND_COLUMNS = tuple(
     f"{name}_{end}"
@@ -81,49 +83,20 @@ def day_row(config: Config, inputs: DaySummary, day: DirectDay) -> Row:
         row |= asdict(fit.model.diagnostics)
         row |= {f"reprice_{name}": value for name, value in asdict(fit.check).items()}
         row |= {
-            "vol_rmse": fit.vol_rmse,
-            "inside_spread": fit.inside_spread,
-            "inside_spread_all": _inside(fit.quotes, fit.quotes.chain.bid > 0),
+            "inside_spread_all": fit.quotes.inside(fit.quotes.chain.bid > 0),
             "tail_power": fit.model.dynamics.vol.tail.power,
             "spot_ratio": fit.spot_ratio,
             "typical_vol": basis.vol,
             "expiries": len(basis.expiries),
             "parity_expiries": int(np.isin(basis.expiries, fit.forwards.maturity).sum()),
         }
-    return row | {"flags": " ".join(day_flags(config, inputs, day))}
-
-
-def day_flags(config: Config, inputs: DaySummary, day: DirectDay) -> list[str]:
-    credit, fit = day.credit, day.fit
-    raised = {"cds_contradicts_puts": fit.counts.get("dropped_negative_put", 0) > 0}
-    if isinstance(fit, DirectFit):
-        raised |= {
-            "f_rests_on_tail": fit.model.diagnostics.rests_on_tail,
-            "no_dividends": inputs.dividend_source == "none" and not fit.forwards.maturity.size,
-            "poor_fit": _poor_fit(config, fit),
-            "beyond_last_expiry": fit.model.dynamics.vol.basis.expiries[-1] < config.grid.years[1],
-            "thin_tail": not fit.surface.dupire_vol.max() <= config.quotes.vol[1],
-            "reprice_failed": not fit.check.passed,
-        }
-    return [
-        *credit.flags,
-        *fit.flags,
-        *(flag for flag, holds in raised.items() if holds),
-        *inputs.flags,
-    ]
-
-
-def _poor_fit(config: Config, fit: DirectFit) -> bool:
-    """Quotes dropped as stale count too, or a chain full of them would look well fitted."""
-    judged = np.isin(fit.quotes.dropped_by, [USED, list(FILTERS).index("arbitrage")])
-    if np.isfinite(fit.quotes.chain.bid[judged]).mean() > 0.5:
-        return _inside(fit.quotes, judged) < config.direct.poor_inside
-    return not fit.vol_rmse <= config.poor_fit
-
-
-def _inside(quotes: PricedQuotes, among: Mask) -> float:
-    among = among & np.isfinite(quotes.model_price)
-    return quotes.chain.where(among).inside_spread(quotes.model_price[among])
+    own = {"cds_contradicts_puts": fit.counts.get("dropped_negative_put", 0) > 0}
+    if isinstance(fit, Stopped):
+        flags = day_flags(config, inputs, credit, fit, NOT_REACHED, NOT_REACHED, own)
+    else:
+        own["f_rests_on_tail"] = fit.model.diagnostics.rests_on_tail
+        flags = day_flags(config, inputs, credit, fit, fit.surface, fit.check, own)
+    return row | {"flags": flags}
 
 
 def _quote_columns(quotes: PricedQuotes) -> dict[str, np.ndarray]:

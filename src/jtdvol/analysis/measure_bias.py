@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_fit import fit_weibull
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market
+from jtdvol.models.companions.jdcev import JDCEV
 from jtdvol.models.interface import Observations, VolQuotes
-from jtdvol.models.jdcev import JDCEV
-from jtdvol.models.recovery import Recovery, Surface
-from jtdvol.models.survival import SurvivalCurve
-from jtdvol.models.vgssd import VGSSD
-from jtdvol.models.vgssd.default_free import vgssd_problem
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_fit import fit_weibull
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.paper.recovery import Recovery, Surface
+from jtdvol.models.paper.vgssd import VGSSD
+from jtdvol.models.paper.vgssd.default_free import vgssd_problem
 
 BETA = -0.75
 # Volatility at the spot, and c. The first has a Weibull scale near GM's mean in Table 1.

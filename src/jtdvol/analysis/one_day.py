@@ -11,11 +11,11 @@ from jtdvol.config import Config
 from jtdvol.data.day import MarketDay
 from jtdvol.data.quotes import USED, listed_chain
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
-from jtdvol.models.american import european_vols, quoted_prices
 from jtdvol.models.arrays import Array
-from jtdvol.models.black import implied_vol
-from jtdvol.models.curves import Market
-from jtdvol.models.vgssd.default_free import fitted_vols
+from jtdvol.models.market.black import implied_vol
+from jtdvol.models.market.curves import Market
+from jtdvol.models.paper.vgssd.default_free import fitted_vols
+from jtdvol.models.solvers.tree import european_vols, quoted_prices
 from jtdvol.steps.fit_weibull import cds_quotes
 from jtdvol.steps.inputs import day_market, study_grid
 from jtdvol.steps.one_day import PaperFit

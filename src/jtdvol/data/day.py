@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jtdvol.models.arrays import Array, Mask
-from jtdvol.models.curves import Curve
+from jtdvol.models.market.curves import Curve
 
 DividendSource = Literal["forwards", "dividends", "yield", "none"]
 # What reading a day can find suspect, each with its meaning. The day is kept.

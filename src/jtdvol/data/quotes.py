@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from jtdvol.models.american import ROUGH_STEPS, STEPS, european_vols
 from jtdvol.models.arrays import Array, Mask
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.close import LONGEST, contradicted_close
-from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
-from jtdvol.models.parity import Pairs
-from jtdvol.models.stale import stale_quotes
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.close import LONGEST, contradicted_close
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.parity import Pairs
+from jtdvol.models.market.stale import stale_quotes
+from jtdvol.models.solvers.tree import ROUGH_STEPS, STEPS, european_vols
 
 if TYPE_CHECKING:
     from jtdvol.config.method import QuoteSettings

@@ -23,7 +23,7 @@ from jtdvol.data.arrow import to_numpy, whole
 from jtdvol.data.day import CdsRows, MarketDay, OptionRows
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import Array
-from jtdvol.models.curves import Curve
+from jtdvol.models.market.curves import Curve
 
 FORMAT_VERSION = 2
 MANIFEST = "store.json"

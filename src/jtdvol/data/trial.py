@@ -11,7 +11,7 @@ from jtdvol.config.method import QuoteSettings
 from jtdvol.data.audit import Audit
 from jtdvol.data.day import MarketDay
 from jtdvol.data.quotes import close_contradicts_options, parity_pairs
-from jtdvol.models.curves import Market
+from jtdvol.models.market.curves import Market
 
 # A forward is wrong if it lies this fraction from parity's, for each year or part of the first,
 # and also so many of its standard errors.

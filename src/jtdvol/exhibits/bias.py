@@ -11,8 +11,8 @@ from jtdvol.exhibits.cross_section import SLOPES
 from jtdvol.exhibits.style import new_figure
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.models.arrays import Array
-from jtdvol.models.recovery import Recovery, paper_grid
-from jtdvol.models.survival import Weibull
+from jtdvol.models.market.survival import Weibull
+from jtdvol.models.paper.recovery import Recovery, paper_grid
 from jtdvol.steps.regress import regress
 from jtdvol.steps.results import GridSurface
 

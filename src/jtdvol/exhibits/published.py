@@ -17,10 +17,10 @@ from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.paper_tables import paper_tables
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.files import project_root
-from jtdvol.models.curves import Market
-from jtdvol.models.recovery import Recovery
-from jtdvol.models.survival import Weibull
-from jtdvol.models.vgssd import VGSSD
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.survival import Weibull
+from jtdvol.models.paper.recovery import Recovery
+from jtdvol.models.paper.vgssd import VGSSD
 from jtdvol.steps import recover, regress
 from jtdvol.steps.inputs import SPOT
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, Mask, ModelError, positive
-from jtdvol.models.black import implied_vol
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market, call_less_put
+from jtdvol.models.market.black import implied_vol
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Market, call_less_put
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,14 +14,14 @@ import numpy as np
 
 from jtdvol.data.quotes import USED, listed_chain
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Curve, Market
 from jtdvol.models.direct.carry import Carried, carry_black, carry_model
 from jtdvol.models.direct.model import CarrMadanDirect, model_of
 from jtdvol.models.direct.stock import Stock
-from jtdvol.models.put_default import PutDefault, largest_recovery, put_default
-from jtdvol.models.stale import stale_quotes
-from jtdvol.models.survival import flat_hazard
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Curve, Market
+from jtdvol.models.market.put_default import PutDefault, largest_recovery, put_default
+from jtdvol.models.market.stale import stale_quotes
+from jtdvol.models.market.survival import flat_hazard
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.fit_weibull import cds_quotes, usable_tenors
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit

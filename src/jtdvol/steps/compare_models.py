@@ -15,13 +15,13 @@ from jtdvol.engine.job import Job
 from jtdvol.engine.layout import Record
 from jtdvol.engine.outcome import Stopped
 from jtdvol.models.arrays import Mask
-from jtdvol.models.bayraktar import Bayraktar
-from jtdvol.models.carr_madan import CarrMadan
+from jtdvol.models.companions.bayraktar import Bayraktar
+from jtdvol.models.companions.hurd_yi import HilberinkRogers, HurdYi
+from jtdvol.models.companions.jdcev import JDCEV
+from jtdvol.models.companions.zhou import CreditGrades, LocalCreditGrades, Merton
 from jtdvol.models.direct import CarrMadanDirect
-from jtdvol.models.hurd_yi import HilberinkRogers, HurdYi
 from jtdvol.models.interface import CreditEquityModel, Observations, VolQuotes
-from jtdvol.models.jdcev import JDCEV
-from jtdvol.models.zhou import CreditGrades, LocalCreditGrades, Merton
+from jtdvol.models.paper.model import CarrMadan
 from jtdvol.steps.fit_vgssd import limits
 from jtdvol.steps.sample import chosen_days, observed_days
 from jtdvol.steps.score import (

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.models.arrays import Array
-from jtdvol.models.black import implied_vol
-from jtdvol.models.chain import OptionChain
 from jtdvol.models.direct.model import CarrMadanDirect
 from jtdvol.models.direct.stock import Stock
-from jtdvol.models.fokker_planck import solve_law
+from jtdvol.models.market.black import implied_vol
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.solvers.fokker_planck import solve_law
 from jtdvol.steps.inputs import SPOT, study_grid
 from jtdvol.steps.results import (
     GridSurface,
@@ -43,14 +43,17 @@ def grid_bands(model: CarrMadanDirect, grid: GridSettings, level: float) -> dict
     return ends
 
 
-def vol_rmse(model: Stock, european: OptionChain) -> float:
-    """A price too low to have a volatility counts as a volatility of zero."""
+def vol_error(model: Stock, european: OptionChain) -> tuple[float, int]:
+    """The root mean square, and how many quotes enter it with a price that has no volatility.
+
+    Such a price counts as a volatility of zero.
+    """
     contract = model.market, european.strike, european.maturity
     fitted, quoted = (
         np.nan_to_num(implied_vol(*contract, prices, european.call))
         for prices in (model.prices(european), european.price)
     )
-    return float(np.sqrt(np.mean((fitted - quoted) ** 2)))
+    return float(np.sqrt(np.mean((fitted - quoted) ** 2))), int(np.sum(fitted * quoted == 0))
 
 
 def reprice(
@@ -60,11 +63,11 @@ def reprice(
     last = max(used.maturity.max(), grid.years[1])
     marks = np.minimum([*model.dynamics.vol.basis.expiries, last], last)
     calls = model.call(used.strike, used.maturity)
-    for level in range(settings.refinements + 1):
-        size = 4 * settings.nodes << level, 3 * settings.steps << level
+
+    def errors(nodes: int, steps: int) -> tuple[float, float]:
+        size = 4 * nodes, 3 * steps
         law = solve_law(model.market, model.local_vol, model.hazard_scale, model.p, marks, *size)
         call_error = np.abs(law.call(used.strike, used.maturity) - calls).max() / model.market.spot
-        survival_error = np.abs(law.survival(marks) - model.survival(marks)).max()
-        if passed := bool(call_error < settings.tolerance > survival_error):
-            break
-    return RepriceCheck(float(call_error), float(survival_error), level, passed)
+        return call_error, np.abs(law.survival(marks) - model.survival(marks)).max()
+
+    return RepriceCheck.refined(errors, settings)

@@ -9,14 +9,14 @@ import numpy as np
 
 from jtdvol.config.method import DirectSettings, QuoteSettings
 from jtdvol.data.quotes import Selection, listed_chain, options_spot, parity_pairs, select_quotes
-from jtdvol.models.american import ROUGH_STEPS
 from jtdvol.models.arrays import Array, ModelError
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import Calibration, calibrate
 from jtdvol.models.direct.model import FEWEST_QUOTES, model_of
 from jtdvol.models.direct.targets import below_default_value
-from jtdvol.models.parity import Forwards, Pairs
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.parity import Forwards, Pairs
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.solvers.tree import ROUGH_STEPS
 
 if TYPE_CHECKING:
     from jtdvol.data.day import OptionRows

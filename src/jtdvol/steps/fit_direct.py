@@ -11,13 +11,13 @@ import numpy as np
 from jtdvol.data.quotes import listed_chain
 from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.bands import Uncertainty
 from jtdvol.models.direct.model import model_of
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps import fit_weibull, regress
-from jtdvol.steps.direct_measures import grid_bands, grid_surface, reprice, vol_rmse
+from jtdvol.steps.direct_measures import grid_bands, grid_surface, reprice, vol_error
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.inputs import close_flags, day_market, missing_input, too_few
 from jtdvol.steps.results import (
@@ -92,11 +92,13 @@ def fit(
         prices, live = np.full(len(rows), np.nan), (rows.maturity > 0) & (rows.maturity < LONGEST)
         prices[live] = model.prices(listed_chain(rows).where(live))
         surface = grid_surface(model, grid)
+        vol_rmse, without_vol = vol_error(model, used.european(found.premium))
         return DirectFit(
             model=model,
             forwards=found.forwards,
             quotes=PricedQuotes(listed_chain(rows), prices, selection.dropped_by),
-            vol_rmse=vol_rmse(model, used.european(found.premium)),
+            vol_rmse=vol_rmse,
+            without_vol=without_vol,
             inside_spread=used.inside_spread(prices[selection.used]),
             surface=surface,
             regressions=regress.regress(surface, grid),

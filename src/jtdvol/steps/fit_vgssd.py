@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jtdvol.engine.outcome import Stopped, attempt
-from jtdvol.models.curves import Market
-from jtdvol.models.survival import SurvivalCurve
-from jtdvol.models.vgssd import VGSSD
-from jtdvol.models.vgssd.default_free import fitted_vols, vgssd_problem
-from jtdvol.models.vgssd.fit import NAMES, VgssdFit
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.paper.vgssd import VGSSD
+from jtdvol.models.paper.vgssd.default_free import fitted_vols, vgssd_problem
+from jtdvol.models.paper.vgssd.fit import NAMES, VgssdFit
 from jtdvol.steps.inputs import close_flags, day_market, missing_input, too_few
 from jtdvol.steps.paper_quotes import PaperQuotes
 from jtdvol.steps.results import CreditFit, SmileFit
@@ -101,6 +101,7 @@ def _describe(
         law=fit.law,
         dividends=market.dividends,
         vol_rmse=float(np.sqrt(np.mean((vols - quotes.vol) ** 2))),
+        without_vol=int(np.sum(~(vols > 0))),
         inside_spread=chosen.inside_spread(vols),
         last_expiry=float(quotes.maturity.max()),
         flags=flags + ["vols_outside_spread"] * chosen.vols_disagree + of_day,

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.engine.outcome import Stopped
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_fit import bootstrap_hazard, fit_weibull
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Curve
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_fit import bootstrap_hazard, fit_weibull
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Curve
+from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps.results import CreditFit
 
 if TYPE_CHECKING:
@@ -49,7 +49,9 @@ def fit(
     if settings.curve == "piecewise":
         curve = bootstrap_hazard(quotes)
     elif settings.curve == "smooth":
-        from jtdvol.models.smooth_hazard import fit_smooth_hazard  # Its splines are slow to load.
+        from jtdvol.models.market.smooth_hazard import (
+            fit_smooth_hazard,  # Its splines are slow to load.
+        )
 
         smooth = fit_smooth_hazard(quotes)
         curve = smooth.curve

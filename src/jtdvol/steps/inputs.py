@@ -9,8 +9,8 @@ import numpy as np
 
 from jtdvol.data.quotes import close_contradicts_options
 from jtdvol.models.arrays import Array
-from jtdvol.models.curves import Market
-from jtdvol.models.recovery import Recovery, paper_grid
+from jtdvol.models.market.curves import Market
+from jtdvol.models.paper.recovery import Recovery, paper_grid
 
 if TYPE_CHECKING:
     from jtdvol.config.method import GridSettings, QuoteSettings

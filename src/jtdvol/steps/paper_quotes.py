@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.data.quotes import Selection, listed_chain, parity_pairs, select_quotes
-from jtdvol.models.american import quoted_prices
 from jtdvol.models.arrays import Array, Mask
-from jtdvol.models.curves import Market
 from jtdvol.models.interface import VolQuotes
-from jtdvol.models.survival import SurvivalCurve
-from jtdvol.models.vgssd.default_free import quotes_to_fit
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.paper.vgssd.default_free import quotes_to_fit
+from jtdvol.models.solvers.tree import quoted_prices
 from jtdvol.steps.inputs import SPOT
 
 if TYPE_CHECKING:

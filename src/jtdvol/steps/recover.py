@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.recovery import Recovery
-from jtdvol.models.vgssd import VGSSD
-from jtdvol.models.vgssd.fourier import FourierVGSSD
+from jtdvol.models.paper.recovery import Recovery
+from jtdvol.models.paper.vgssd import VGSSD
+from jtdvol.models.paper.vgssd.fourier import FourierVGSSD
 from jtdvol.steps.inputs import recovered_model, study_grid
 from jtdvol.steps.results import CreditFit, GridSurface, SmileFit
 

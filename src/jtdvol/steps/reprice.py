@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from jtdvol.models.recovery import Recovery
-from jtdvol.models.vgssd.reprice import reprice
+from jtdvol.models.paper.recovery import Recovery
+from jtdvol.models.paper.vgssd.reprice import reprice
 from jtdvol.steps.inputs import recovered_model, study_grid
 from jtdvol.steps.results import CreditFit, GridSurface, RepriceCheck, SmileFit
 
@@ -26,8 +26,9 @@ def run(
 
 def check(model: Recovery, grid: GridSettings, settings: RepriceSettings) -> RepriceCheck:
     strike, t = study_grid(grid)
-    for level in range(settings.refinements + 1):
-        result = reprice(model, strike, t[:, 0], settings.nodes << level, settings.steps << level)
-        if passed := result.call_error < settings.tolerance > result.survival_error:
-            break
-    return RepriceCheck(result.call_error, result.survival_error, level, passed)
+
+    def errors(nodes: int, steps: int) -> tuple[float, float]:
+        result = reprice(model, strike, t[:, 0], nodes, steps)
+        return result.call_error, result.survival_error
+
+    return RepriceCheck.refined(errors, settings)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 # A step's cache depends on what it imports, so none is tied here to another step's models.
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
+    from jtdvol.config.method import RepriceSettings
     from jtdvol.engine.outcome import Stopped
-    from jtdvol.models.arrays import Array
-    from jtdvol.models.chain import OptionChain
-    from jtdvol.models.curves import Curve
+    from jtdvol.models.arrays import Array, Mask
     from jtdvol.models.direct import CarrMadanDirect
-    from jtdvol.models.parity import Forwards
-    from jtdvol.models.survival import SurvivalCurve
-    from jtdvol.models.vgssd import VGSSD
+    from jtdvol.models.market.chain import OptionChain
+    from jtdvol.models.market.curves import Curve
+    from jtdvol.models.market.parity import Forwards
+    from jtdvol.models.market.survival import SurvivalCurve
+    from jtdvol.models.paper.vgssd import VGSSD
 
 # The flags of a direct fit whose f is not identified.
 UNSOUND = ("f_rests_on_tail", "cds_contradicts_puts")
@@ -46,6 +49,8 @@ class SmileFit:
     dividends: Curve
     """The day's own, or the carry from put-call parity."""
     vol_rmse: float
+    without_vol: int
+    """The quotes whose fitted price has no volatility."""
     inside_spread: float
     last_expiry: float
     flags: list[str]
@@ -71,6 +76,17 @@ class RepriceCheck:
     refinements: int
     passed: bool
 
+    @classmethod
+    def refined(
+        cls, errors: Callable[[int, int], tuple[float, float]], settings: RepriceSettings
+    ) -> RepriceCheck:
+        """Double the nodes and the steps given to `errors`, until both pass or no more may be."""
+        for level in range(settings.refinements + 1):
+            call, survival = errors(settings.nodes << level, settings.steps << level)
+            if passed := bool(call < settings.tolerance > survival):
+                break
+        return cls(float(call), float(survival), level, passed)
+
 
 @dataclass(frozen=True)
 class Regression:
@@ -88,6 +104,11 @@ class PricedQuotes:
     model_price: Array
     dropped_by: NDArray[np.int8]
     """As `Selection` has it."""
+
+    def inside(self, among: Mask) -> float:
+        """The share of those with a model price at which it lies within bid and ask."""
+        among = among & np.isfinite(self.model_price)
+        return self.chain.where(among).inside_spread(self.model_price[among])
 
 
 @dataclass(frozen=True)
@@ -117,6 +138,7 @@ class DirectFit:
     forwards: Forwards
     quotes: PricedQuotes
     vol_rmse: float
+    without_vol: int
     inside_spread: float
     surface: GridSurface
     regressions: dict[str, Regression]
@@ -127,6 +149,10 @@ class DirectFit:
     """The ends of the bands on the grid, by their column in surfaces.parquet."""
     flags: list[str]
     counts: dict[str, int]
+
+    @property
+    def last_expiry(self) -> float:
+        return float(self.model.dynamics.vol.basis.expiries[-1])
 
 
 @dataclass(frozen=True, eq=False)

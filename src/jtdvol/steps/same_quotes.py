@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.black import implied_vol
-from jtdvol.models.carr_madan import CarrMadan
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import calibrate
 from jtdvol.models.direct.model import model_of
 from jtdvol.models.interface import Observations, VolQuotes
-from jtdvol.models.parity import Forwards
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.black import implied_vol
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.parity import Forwards
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.paper.model import CarrMadan
 from jtdvol.steps.direct_measures import grid_surface
 from jtdvol.steps.fit_vgssd import limits
 from jtdvol.steps.inputs import SPOT, too_few

@@ -16,7 +16,7 @@ from jtdvol.data.store import load_days, load_returns
 from jtdvol.engine.layout import Results
 from jtdvol.engine.outcome import Stopped
 from jtdvol.models.interface import Observations
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps.fit_weibull import cds_quotes
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.paper_quotes import PaperQuotes

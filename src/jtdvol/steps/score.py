@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from jtdvol.models.arrays import Array, Mask, ModelError
-from jtdvol.models.bayraktar import Bayraktar
-from jtdvol.models.cds_quotes import CdsQuotes
+from jtdvol.models.companions.bayraktar import Bayraktar
 from jtdvol.models.interface import CreditEquityModel, Observations, VolQuotes
+from jtdvol.models.market.cds_quotes import CdsQuotes
 
 # Survival may rise by this much from rounding alone.
 _ROUNDING = 1e-9

@@ -14,18 +14,18 @@ import numpy as np
 
 from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import Calibration
 from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.direct.hedges import cds_hedges
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.targets import below_default_value
-from jtdvol.models.smooth_hazard import fit_smooth_hazard
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
+from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps import regress
-from jtdvol.steps.direct_measures import grid_surface, vol_rmse
+from jtdvol.steps.direct_measures import grid_surface, vol_error
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.fit_weibull import cds_quotes, smooth_fit, usable_tenors
 from jtdvol.steps.inputs import POWERS, day_market, headline_share
@@ -147,7 +147,7 @@ class _Day:
         return replace(
             _measured(grid_surface(stock, self.grid), self.grid),
             value_used=multiple**reach,
-            vol_rmse=vol_rmse(stock, self.european),
+            vol_rmse=vol_error(stock, self.european)[0],
             inside_spread=self.european.inside_spread(stock.prices(self.european)),
         )
 

@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from jtdvol.models.curves import Market
+from jtdvol.models.market.curves import Market
 
 OPTIONS = "date,ticker,expiry,strike,type,implied_vol,bid,ask,volume\n"
 DISTRD = "secid,ex_date,amount,declare_date,distr_type,frequency,cancel_flag,adj_factor\n"

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from jtdvol.data import store
 from jtdvol.data.canonical.strip import zero_rates
-from jtdvol.models.curves import Market
+from jtdvol.models.market.curves import Market
 
 
 @pytest.fixture

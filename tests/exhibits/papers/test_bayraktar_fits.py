@@ -8,11 +8,11 @@ from matplotlib.dates import AutoDateLocator
 
 from jtdvol.exhibits.papers import bayraktar_fits
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
-from jtdvol.models.bayraktar import Bayraktar
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market
+from jtdvol.models.companions.bayraktar import Bayraktar
 from jtdvol.models.interface import Observations, VolQuotes
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Market
 
 TICKER = 'A$, "B$'
 

@@ -7,11 +7,11 @@ import pytest
 
 from jtdvol.exhibits.papers import hurd_yi_daily
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi import GramCharlier, HurdYi
+from jtdvol.models.companions.hurd_yi import GramCharlier, HurdYi
 from jtdvol.models.interface import Observations, VolQuotes
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.curves import Market
 
 TRUE = HurdYi(Market.flat(8.0, 0.05), a=1.5, c=0.3, b=10, p=1.5)
 

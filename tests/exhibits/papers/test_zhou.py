@@ -4,7 +4,7 @@ import pytest
 from jtdvol.exhibits.papers import zhou
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.papers.zhou_inputs import Thesis
-from jtdvol.models.black import black_price
+from jtdvol.models.market.black import black_price
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from jtdvol import JDCEV, CdsLegs, Market, OptionChain
 from jtdvol.models.direct.carry import carry_black, carry_model
-from jtdvol.models.survival import flat_hazard
+from jtdvol.models.market.survival import flat_hazard
 
 STRIKE, T, CALL = np.array([80.0, 100, 120, 100]), np.array([1, 0.4, 1, 2]), np.arange(4) > 1
 CARRY = Market.flat(100, 0.05, 0.03)

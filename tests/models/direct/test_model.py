@@ -19,7 +19,7 @@ from jtdvol import (
 )
 from jtdvol.analysis import measure_bias
 from jtdvol.models.direct import calibration
-from jtdvol.models.fokker_planck import solve_law
+from jtdvol.models.solvers.fokker_planck import solve_law
 
 STRIKE, T = paper_grid()
 KNOWN = MARKETS["600 bp"]

@@ -7,7 +7,7 @@ from known_markets import MARKETS, SMALL, TENORS, Known
 from numpy.testing import assert_allclose
 
 from jtdvol import CarrMadanDirect, CdsLegs, CdsQuotes, ModelError, fit_smooth_hazard, paper_grid
-from jtdvol.models.smooth_hazard import hazard_shocks
+from jtdvol.models.market.smooth_hazard import hazard_shocks
 
 KNOWN, (STRIKE, T) = MARKETS["170 bp"], paper_grid()
 

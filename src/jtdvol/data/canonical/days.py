@@ -16,7 +16,7 @@ from jtdvol.data.canonical.merge import settle
 from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table, keys_of
 from jtdvol.data.cells.units import exact
 from jtdvol.models.arrays import Array
-from jtdvol.models.curves import Curve
+from jtdvol.models.market.curves import Curve
 
 # No listed strike within this factor of the close means that one of them has the wrong unit.
 STRIKE_RANGE = 30.0

@@ -7,7 +7,7 @@ import numpy as np
 from jtdvol.data.canonical.rows import REGULAR, SPECIAL, SPLIT, Rows
 from jtdvol.data.cells.dates import number
 from jtdvol.models.arrays import Array, Mask
-from jtdvol.models.curves import Curve
+from jtdvol.models.market.curves import Curve
 
 YEAR = 365.0
 FREQUENCIES = np.array([1.0, 2.0, 4.0, 12.0])

@@ -15,11 +15,11 @@ from scipy.signal import lfilter
 from jtdvol.config.synthetic import SyntheticSettings
 from jtdvol.data.synthetic.calendar import last_trading_days, trading_days
 from jtdvol.data.synthetic.market import RATE_DAYS, RECOVERY, TENORS, generator, zero_rates
-from jtdvol.models.american import american_implied_vol
 from jtdvol.models.arrays import Array
-from jtdvol.models.cash_dividends import CashDividendStock
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.curves import Curve, Market
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.curves import Curve, Market
+from jtdvol.models.solvers.cash_dividends import CashDividendStock
+from jtdvol.models.solvers.tree import american_implied_vol
 
 # A name's first price, volatility, hazard at that price, and quarterly dividend. Names alternate.
 PROFILES = ((40.0, 0.34, 0.05, 0.30), (80.0, 0.22, 0.01, 0.45))

@@ -8,12 +8,12 @@ import pandas as pd
 
 from jtdvol.data.synthetic.calendar import last_trading_days, trading_days
 from jtdvol.models.arrays import Array
-from jtdvol.models.black import black_price, implied_vol
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.curves import Curve, Market
-from jtdvol.models.recovery import Recovery
-from jtdvol.models.survival import Weibull
-from jtdvol.models.vgssd import VGSSD
+from jtdvol.models.market.black import black_price, implied_vol
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.curves import Curve, Market
+from jtdvol.models.market.survival import Weibull
+from jtdvol.models.paper.recovery import Recovery
+from jtdvol.models.paper.vgssd import VGSSD
 
 
 class Profile(NamedTuple):

@@ -12,8 +12,8 @@ from jtdvol.exhibits.papers import bayraktar_fits
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.style import COLOURS, DASHES, new_figure, save_figure
 from jtdvol.files import project_root
-from jtdvol.models.bayraktar import Bayraktar
-from jtdvol.models.curves import Market
+from jtdvol.models.companions.bayraktar import Bayraktar
+from jtdvol.models.market.curves import Market
 
 TITLES = {
     "figure1": "3-parameter",

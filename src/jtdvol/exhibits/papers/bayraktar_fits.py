@@ -18,10 +18,10 @@ from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.bayraktar import Bayraktar
-from jtdvol.models.bayraktar.calibration import Form, spread_intensity
-from jtdvol.models.black import black_price, black_vega
+from jtdvol.models.companions.bayraktar import Bayraktar
+from jtdvol.models.companions.bayraktar.calibration import Form, spread_intensity
 from jtdvol.models.interface import Observations
+from jtdvol.models.market.black import black_price, black_vega
 
 Source = Literal["spread", "implied"]
 

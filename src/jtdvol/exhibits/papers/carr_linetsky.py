@@ -11,8 +11,8 @@ from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.style import new_figure, save_figure
 from jtdvol.files import project_root
-from jtdvol.models.curves import Market
-from jtdvol.models.jdcev import JDCEV
+from jtdvol.models.companions.jdcev import JDCEV
+from jtdvol.models.market.curves import Market
 
 CAPTIONS = {
     "figure1": "JDCEV's default probabilities rise with b and c, and far exceed those of CEV.",

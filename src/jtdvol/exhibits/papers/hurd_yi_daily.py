@@ -16,7 +16,7 @@ from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, summary
 from jtdvol.exhibits.papers.sample import Sample, SampleDay
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure, save_figure
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.hurd_yi import DivergenceWarning, GramCharlier, HurdYi
+from jtdvol.models.companions.hurd_yi import DivergenceWarning, GramCharlier, HurdYi
 from jtdvol.models.interface import Observations
 
 TICKER = "F"

@@ -7,15 +7,15 @@ import numpy as np
 
 from jtdvol.exhibits.papers.hurd_yi_inputs import SOURCE, case, fitted, published
 from jtdvol.exhibits.style import new_figure, save_figure
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi import (
+from jtdvol.models.companions.hurd_yi import (
     DivergenceWarning,
     GramCharlier,
     HilberinkRogers,
     leland_equity_vol,
     merton_equity_vol,
 )
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.curves import Market
 
 OUR_CHOICE = "Hurd and Yi (2008), {}; the values plotted are our choice."
 HALF_PAGE = 2.6, 4.2

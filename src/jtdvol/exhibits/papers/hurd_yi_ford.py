@@ -11,7 +11,7 @@ from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, case, fitted, published, summary
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
 from jtdvol.models.arrays import floats
-from jtdvol.models.hurd_yi import GramCharlier, HurdYi
+from jtdvol.models.companions.hurd_yi import GramCharlier, HurdYi
 from jtdvol.models.interface import Observations, VolQuotes
 
 # Half a last digit in the printed c alone moves a volatility by 0.005 points.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from jtdvol.files import project_root
-from jtdvol.models.curves import Market
-from jtdvol.models.hurd_yi import HurdYi
+from jtdvol.models.companions.hurd_yi import HurdYi
+from jtdvol.models.market.curves import Market
 
 SOURCE = "Computed from the inputs printed in Hurd and Yi (2008)."
 LAST_DIGIT = 1e-4

@@ -11,9 +11,9 @@ import pandas as pd
 from jtdvol.analysis.claims import Claim
 from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, Case, case, published, summary
-from jtdvol.models.black import black_price
-from jtdvol.models.hurd_yi import DivergenceWarning, GramCharlier, HurdYi, simulate
-from jtdvol.models.hurd_yi.implicit import implicit_bond, implicit_call
+from jtdvol.models.companions.hurd_yi import DivergenceWarning, GramCharlier, HurdYi, simulate
+from jtdvol.models.companions.hurd_yi.implicit import implicit_bond, implicit_call
+from jtdvol.models.market.black import black_price
 
 STANDARD_ERRORS = 3
 # A check counts only if it would catch a hazard that is too low by this share.

@@ -15,8 +15,8 @@ from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers.hurd_yi_inputs import LAST_DIGIT, case, published
 from jtdvol.exhibits.style import COLOURS, new_figure, plain_log_axis, save_figure
 from jtdvol.files import write_text
-from jtdvol.models.hurd_yi import DivergenceWarning, GramCharlier, simulate
-from jtdvol.models.hurd_yi.implicit import implicit_bond
+from jtdvol.models.companions.hurd_yi import DivergenceWarning, GramCharlier, simulate
+from jtdvol.models.companions.hurd_yi.implicit import implicit_bond
 
 SOURCE = "Bonds in the base case of Hurd and Yi's (2008) Table 1. Their Table 4 states no inputs."
 UNSTATED = "the paper does not state this table's parameters; table4.csv has its base case instead"

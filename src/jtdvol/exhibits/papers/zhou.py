@@ -11,15 +11,15 @@ from jtdvol.csvfile import write_csv
 from jtdvol.exhibits.papers import zhou_figures
 from jtdvol.exhibits.papers.sample import Sample
 from jtdvol.exhibits.papers.zhou_inputs import STRIKES, TENOR_MONTHS, Thesis, published
-from jtdvol.models.interface import CreditEquityModel
-from jtdvol.models.zhou import (
+from jtdvol.models.companions.zhou import (
     CreditGrades,
     LocalCreditGrades,
     Merton,
     firm_variance,
     firm_variance_from_vols,
 )
-from jtdvol.models.zhou.coarse import survival_on_strikes
+from jtdvol.models.companions.zhou.coarse import survival_on_strikes
+from jtdvol.models.interface import CreditEquityModel
 
 CAPTIONS = {
     "figures3.1-3.2": "GM's quotes with linear and second-order fills, and the smiles of the "

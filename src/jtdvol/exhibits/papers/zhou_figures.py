@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from jtdvol.exhibits.papers.zhou_inputs import SOURCE, STRIKES, TENOR_MONTHS, Thesis
 from jtdvol.exhibits.style import COLOURS, new_figure, save_figure
-from jtdvol.models.zhou import LocalCreditGrades
+from jtdvol.models.companions.zhou import LocalCreditGrades
 
 STOCK = np.linspace(STRIKES[0], STRIKES[-1], 61)
 # Figure number, mean recovery and λ.

@@ -10,10 +10,10 @@ from scipy.interpolate import make_interp_spline
 
 from jtdvol.files import project_root
 from jtdvol.models.arrays import Array
-from jtdvol.models.black import black_price
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.curves import Curve, Market
 from jtdvol.models.interface import Observations, VolQuotes
+from jtdvol.models.market.black import black_price
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.curves import Curve, Market
 
 SOURCE = "GM, 8 November 2005. Quotes: Zhou (2010), Appendix C."
 DATE = dt.date(2005, 11, 8)

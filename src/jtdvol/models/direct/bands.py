@@ -12,10 +12,10 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from jtdvol.models.arrays import Array
-from jtdvol.models.cds_quotes import CdsQuotes
 from jtdvol.models.direct.calibration import Calibration
 from jtdvol.models.direct.dynamics import ROUGH, Dynamics
-from jtdvol.models.smooth_hazard import hazard_shocks
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.smooth_hazard import hazard_shocks
 
 # The fraction of a standard deviation over which a response counts as linear.
 SMALL = 1e-3

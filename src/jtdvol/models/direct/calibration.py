@@ -9,9 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from jtdvol.models.arrays import Array, ModelError
-from jtdvol.models.black import implied_vol
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.direct.problem import PriceProblem
 from jtdvol.models.direct.refits import Refits
@@ -20,8 +17,11 @@ from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.surface import GROUPS, Basis, LocalVol
 from jtdvol.models.direct.tails import WIDE, conventional_tail, other_tails, tail_range
 from jtdvol.models.direct.targets import Targets, below_default_value, error_scale
-from jtdvol.models.parity import Forwards, Pairs
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.black import implied_vol
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.parity import Forwards, Pairs
+from jtdvol.models.market.survival import SurvivalCurve
 
 MOST_ROUNDS = 12
 # Forwards and the tail move in these first rounds only. Where stale pairs imply a wild carry, early

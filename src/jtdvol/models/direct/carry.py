@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from jtdvol.models.american import european_vols, quoted_prices
 from jtdvol.models.arrays import Array
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Curve, Market
 from jtdvol.models.direct.stock import Stock
-from jtdvol.models.killed.options import Table
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Curve, Market
+from jtdvol.models.solvers.killed.options import Table
+from jtdvol.models.solvers.tree import european_vols, quoted_prices
 
 NODES, STEPS = 200, 40
 BUMP = 0.005

@@ -9,9 +9,9 @@ from scipy.interpolate import CubicSpline
 
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.direct.surface import LocalVol
-from jtdvol.models.killed.forward import Calls, Evolution
-from jtdvol.models.killed.mesh import Mesh
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.solvers.killed.forward import Calls, Evolution
+from jtdvol.models.solvers.killed.mesh import Mesh
 
 # Nodes and steps up to the last expiry, and for the solve that goes on to each later horizon.
 NEAR = 700, 80

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from jtdvol.models.arrays import Array, Mask
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.dynamics import Dynamics
-from jtdvol.models.killed.options import Table
-from jtdvol.models.survival import SurvivalCurve
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.models.solvers.killed.options import Table
 
 # Nodes and steps.
 FOR_CDS, FOR_OPTIONS = (300, 90), (500, 200)

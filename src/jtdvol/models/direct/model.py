@@ -6,14 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jtdvol.models.american import ROUGH_STEPS, european_vols
 from jtdvol.models.arrays import ModelError, positive
-from jtdvol.models.black import black_price
-from jtdvol.models.cds import CdsLegs
-from jtdvol.models.cds_quotes import CdsQuotes
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.close import contradicted_close
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.bands import Bands, Uncertainty
 from jtdvol.models.direct.calibration import Calibration, Diagnostics, calibrate
 from jtdvol.models.direct.hedges import CdsHedges, OptionHedges, cds_hedges, option_hedges
@@ -21,9 +14,16 @@ from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.surface import GROUPS
 from jtdvol.models.direct.targets import below_default_value
 from jtdvol.models.interface import CreditEquityModel, Observations
-from jtdvol.models.parity import Forwards, Pairs
-from jtdvol.models.smooth_hazard import fit_smooth_hazard
-from jtdvol.models.stale import stale_quotes
+from jtdvol.models.market.black import black_price
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.close import contradicted_close
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.parity import Forwards, Pairs
+from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
+from jtdvol.models.market.stale import stale_quotes
+from jtdvol.models.solvers.tree import ROUGH_STEPS, european_vols
 
 FEWEST_QUOTES = 4
 

@@ -10,8 +10,8 @@ from jtdvol.models.arrays import Array
 from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.direct.surface import VOL_RANGE, bounded_vol
 from jtdvol.models.direct.targets import Targets
-from jtdvol.models.killed.forward import Calls, Evolution
-from jtdvol.models.killed.mesh import Mesh
+from jtdvol.models.solvers.killed.forward import Calls, Evolution
+from jtdvol.models.solvers.killed.mesh import Mesh
 
 NODES, STEPS = 110, 20
 

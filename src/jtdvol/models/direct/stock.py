@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import Array, not_negative, positive
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market, call_less_put
 from jtdvol.models.direct.dynamics import Dynamics
-from jtdvol.models.killed.options import american_price, exercise_premium
-from jtdvol.models.recovery import Surface
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Market, call_less_put
+from jtdvol.models.paper.recovery import Surface
+from jtdvol.models.solvers.killed.options import american_price, exercise_premium
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
 from jtdvol.models.arrays import Array
-from jtdvol.models.killed.kernels import chebyshev_sums
+from jtdvol.models.solvers.killed.kernels import chebyshev_sums
 
 VOL_RANGE = (0.005, 20.0)
 GROUPS = ("cev", "level", "smile", "drift", "strike", "jump", "twist")

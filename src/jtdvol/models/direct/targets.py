@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from jtdvol.models.arrays import Array, Mask
-from jtdvol.models.black import black_vega
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market
+from jtdvol.models.market.black import black_vega
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Market
 
 # The price is known to lie within the spread, and less surely at its middle. So beyond `NEAR` half
 # spreads from the mid an error grows faster, by a slope that sets in over about `ROUNDING`.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from jtdvol.models.chain import OptionChain
-from jtdvol.models.curves import Market
 from jtdvol.models.direct.calibration import calibrate
-from jtdvol.models.parity import Forwards
-from jtdvol.models.survival import flat_hazard
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.parity import Forwards
+from jtdvol.models.market.survival import flat_hazard
 
 
 def warm_up() -> None:

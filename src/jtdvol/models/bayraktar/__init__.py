@@ -1,5 +1,0 @@
-"""Bayraktar's multiscale approximations for a defaultable stock. Equation numbers are his."""
-
-from jtdvol.models.bayraktar.model import Bayraktar
-
-__all__ = ["Bayraktar"]

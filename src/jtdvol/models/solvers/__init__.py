@@ -1,0 +1,1 @@
+"""The numerical schemes. docs/maintaining.md says what each serves, and why they are apart."""
