@@ -24,7 +24,7 @@ def one_day(lowest=0.0, tighter=1.0):
 def test_deep_puts_narrow_the_short_end_and_recovery_where_quotes_near_the_money_do_not(
     run_scripts,
 ):
-    loose = variants(run_scripts(one_day(92, tighter=0.03), STEPS, name="loose")).value_used
+    loose = variants(run_scripts(one_day(92, tighter=0.2), STEPS, name="loose")).value_used
     tight = variants(run_scripts(one_day(), STEPS, name="tight")).value_used
     assert list(loose["short end"]) == [0.5, 2]
     assert loose["recovery"].iloc[0] == pytest.approx(0.2)

@@ -187,7 +187,7 @@ def test_jobs_started_cold_give_the_same_bytes_and_the_default_ones_load_no_numb
 
 
 def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
-    settings = {"raw": None, "synthetic": "{market: away, away_days: 2}"}
+    settings = {"raw": None, "synthetic": "{market: away, away_days: 2, away_cds_noise: 0}"}
     assert "Direct fit: 4 ticker-days, 4 ok" in project.run("dynamics", **settings)
     errors = pd.read_csv(project.results / "dynamics" / "errors.csv")
     assert (len(errors), errors.model_rmse.max() < 0.05) == (6, True)
@@ -207,13 +207,14 @@ def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
 
 
 def test_a_config_file_gives_each_ticker_its_own_p(project, market_tables, write_tables):
-    write_tables(project.raw, market_tables([300]))
+    write_tables(project.raw, tables := market_tables([300]))
+    date = tables["spot"].date[0]
     (file := project.folder / "p.yaml").write_text('p: {"GM": -0.5, "default": -1}')
     project.run("--configfile", file)
     constants = pd.read_csv(project.results / "tables" / "table5.csv").groupby("ticker").constant
-    plain = {ticker: fit_day(project.raw, ticker, "2005-12-09") for ticker in ("GM", "F")}
+    plain = {ticker: fit_day(project.raw, ticker, date) for ticker in ("GM", "F")}
     for ticker, p in (("GM", -0.5), ("F", -1)):
-        own = fit_day(project.results, ticker, "2005-12-09")
+        own = fit_day(project.results, ticker, date)
         assert (own.p, plain[ticker].p) == (p, -1.5)
     assert constants.first()["F"] - constants.first()["GM"] > 1.5
     file.write_text("p: {GN: -0.5}")

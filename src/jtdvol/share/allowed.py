@@ -78,13 +78,14 @@ _LABELS = """
     ticker date status reason flags source table item case kind group specification statistic term
     parameter model fitted_to choice value tenor horizon_days multiple paper exhibit note verdict
     dividend_source kept on_own_days depends_on by_construction target horizon rival outcome strike
+    sound
 """
 _COUNTS = """
     count days days_ok days_failed days_both days_flagged days_kept days_moved days_fitted names
     days_without_cds share_kept share_on_tail observations changes_dropped parameters expiries
     parity_expiries effective_parameters rates_age rows_dropped_on_reading cds_used quotes
     cds_dropped_tenor quotes_used quotes_without_vol reprice_refinements reproduced differs
-    share_contradicted days_contradicted days_refitted changes fitted_days
+    share_contradicted days_contradicted days_refitted changes fitted_days without_vol
 """
 _ERRORS = """
     vol_rmse cds_rmse_bp short_cds_rmse_bp cds_miss_bp inside_spread noise reprice_call_error
