@@ -105,6 +105,7 @@ def test_volatility_comes_out_right_or_empty(results):
     assert 0 < empty.local_vol.sum() < len(calm) / 2
     assert empty.eq(empty.local_vol, axis=0).all(axis=None)
     assert calm.local_vol[calm.strike.between(99, 101)].between(0.034, 0.038).all()
+    assert read_csv(results / "direct" / "days.csv").set_index("ticker").quotes_ignored["STALE"] > 2
     assert calm.hazard_scale.between(3.9, 4.4).all()
 
 

@@ -24,7 +24,7 @@ def one_day(lowest=0.0, tighter=1.0):
 def test_deep_puts_narrow_the_short_end_and_recovery_where_quotes_near_the_money_do_not(
     run_scripts,
 ):
-    loose = variants(run_scripts(one_day(92, tighter=0.2), STEPS, name="loose")).value_used
+    loose = variants(run_scripts(one_day(97, tighter=0.08), STEPS, name="loose")).value_used
     tight = variants(run_scripts(one_day(), STEPS, name="tight")).value_used
     assert list(loose["short end"]) == [0.5, 2]
     assert loose["recovery"].iloc[0] == pytest.approx(0.2)
@@ -53,10 +53,12 @@ def test_a_refit_at_another_p_is_the_run_at_that_p(run_scripts):
     assert fit_day(results.with_name("raw"), "X", "2005-01-03", config={"p": {"x": -3}}).p == -3
 
 
-def test_only_each_periods_first_fitted_day_is_refitted(run_scripts, market_tables):
+def test_only_each_periods_first_sound_day_is_refitted(run_scripts, market_tables):
     tables = market_tables([300, 301, 302, 330], ["GM"])
     dates = pd.Series(tables["spot"].date).dt.strftime("%Y-%m-%d")
     tables["cds"] = tables["cds"][tables["cds"].date != dates[0]]
     folder = run_scripts(tables, STEPS, direct={"short_end": [2], "recovery": []}) / "direct"
+    flags = read_csv(folder / "days.csv")["flags"]
+    assert ["f_rests_on_tail" in flags[n] for n in (1, 2)] == [True, False]
     for name in ("variants", "short_end"):
-        assert np.array_equal(read_csv(folder / f"{name}.csv").date.unique(), dates[[1, 3]])
+        assert np.array_equal(read_csv(folder / f"{name}.csv").date.unique(), dates[[2, 3]])

@@ -29,7 +29,7 @@ DAY_COLUMNS = (
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
     *("inside_spread_all", "f_tail_low", "f_tail_high", "tail_power", "spot_ratio"),
-    "without_vol",
+    *("without_vol", "quotes_ignored"),
 )
 BAND_COLUMNS = tuple(
     f"{name}_{end}"

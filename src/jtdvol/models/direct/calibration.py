@@ -4,11 +4,11 @@ Exercise premiums, the forwards that depend on them, the tail and the coarse mes
 on the fitted model. Each round fits σ with those held, and then takes them anew from its result.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from jtdvol.models.arrays import Array, ModelError
+from jtdvol.models.arrays import Array, Mask, ModelError
 from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.direct.problem import PriceProblem
 from jtdvol.models.direct.refits import Refits
@@ -45,6 +45,8 @@ FIRST_NOISE, LEAST_NOISE, TOLERATED = 3.0, 0.02, 2.0
 # That of a price anywhere within its spread. More is misfit, which must not pass for noise.
 MOST_NOISE = 0.75
 MANY_STRIKES = 24
+# A quote that the first round misses by both of these, in half spreads and in noises, is stale.
+STALE, STALE_NOISES = 2.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class Diagnostics:
     f_tail_low: float = np.nan
     f_tail_high: float = np.nan
     """The least and greatest f(1) under other conventions for the tail, over this f(1)."""
+    quotes_ignored: int = 0
+    """Of those fitted, the ones so far from the first round's prices that they lost all weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +128,8 @@ def calibrate(
         premium = _premiums(stock, chain)
         problem.aim(targets := Targets.of(stock.market, chain, premium, scale, fitted))
         problem.correct(estimate.coefficients, dynamics.call(targets.k, targets.t))
+        if number == 0:
+            prior = replace(prior, heeded=_not_stale(problem, estimate))
         # Weighted as in the fit, so that a stale quote cannot keep the rounds going.
         shift = (problem.errors(estimate.coefficients) - errors) * linear.root_weights
         shift = estimate.noise * np.sqrt(shift @ shift / len(quotes))
@@ -141,8 +147,15 @@ def calibrate(
         rests_on_tail=high > WIDE * low,
         f_tail_low=low,
         f_tail_high=high,
+        quotes_ignored=int(np.sum(fitted & np.logical_not(prior.heeded))),
     )
     return Calibration(stock, forwards, premium[fitted], diagnostics, refits, others)
+
+
+def _not_stale(problem: PriceProblem, estimate: Estimate) -> Mask:
+    """A bounded cost still lets such quotes pull, and pass for a wiggle in σ."""
+    missed = np.abs(problem.targets.misses(problem.time_value(estimate.coefficients)).plain)
+    return ~problem.targets.has_ask | (missed < max(STALE, STALE_NOISES * estimate.noise))
 
 
 def _usable_bounds(

@@ -49,6 +49,8 @@ class Prior:
     """The errors that tell the size of the noise."""
     tolerated: Array
     """For each error, a size that keeps half its weight however small the noise is."""
+    heeded: Mask | bool = True
+    """False for an error that counts for nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,12 +129,14 @@ def _cutoff(estimate: Estimate, prior: Prior) -> Array:
 
 
 def _weights(errors: Array, estimate: Estimate, prior: Prior) -> Array:
-    return (1 + (errors / _cutoff(estimate, prior)) ** 2) ** -1.5
+    return prior.heeded * (1 + (errors / _cutoff(estimate, prior)) ** 2) ** -1.5
 
 
 def _cost(errors: Array, estimate: Estimate, prior: Prior) -> float:
     cutoff = _cutoff(estimate, prior)
-    misfit = (cutoff / estimate.noise) ** 2 @ (1 - 1 / np.hypot(1, errors / cutoff))
+    misfit = (prior.heeded * (cutoff / estimate.noise) ** 2) @ (
+        1 - 1 / np.hypot(1, errors / cutoff)
+    )
     return float(misfit + np.sum((estimate.coefficients / _deviations(estimate, prior)) ** 2) / 2)
 
 

@@ -85,7 +85,7 @@ class Pairs:
         times, first, row = np.unique(t, return_index=True, return_inverse=True)
         table = np.full((3, len(times), MOST), np.nan)
         table[:, row, np.arange(len(t)) - first[row]] = implied, band, at_the_money
-        forward, error, pairs = _robust_means(table[0], table[1])
+        forward, error, pairs = _robust_means(table[0], table[1], among is not None)
         precise = error <= LARGEST_ERROR * np.fmax.reduce(table[2], axis=1)
         keep = (
             (pairs >= FEWEST) & precise & (forward > 0) if among is None else np.isin(times, among)
@@ -110,10 +110,11 @@ class Pairs:
         return self._forwards(market, premium)
 
 
-def _robust_means(values: Array, band: Array) -> tuple[Array, Array, Array]:
+def _robust_means(values: Array, band: Array, trim: bool) -> tuple[Array, Array, Array]:
     """Each row's mean, its standard error, and how many values agree with it. NaN is no value.
 
-    Values are weighted by their bands, with Cauchy's weights against a stale pair.
+    Values are weighted by their bands, with Cauchy's weights against a stale pair. With `trim`,
+    one whose band misses the median has no weight, if enough are left.
     """
     given = np.isfinite(values)
     centre = _medians(values)
@@ -122,6 +123,9 @@ def _robust_means(values: Array, band: Array) -> tuple[Array, Array, Array]:
     # a quarter more than a mean's.
     least_error = 1.25 * scatter[:, 0] * np.sqrt((given & np.isnan(band)).sum(1)) / given.sum(1)
     band = np.maximum(np.where(np.isnan(band), 2 * scatter, band), 1e-6 * np.abs(centre))
+    if trim:
+        near = np.abs(values - centre) <= band
+        given &= near | (near.sum(1, keepdims=True) < FEWEST)
     values = np.where(given, values, centre)
     for _ in range(8):
         weight = given / (band**2 + (values - centre) ** 2)
