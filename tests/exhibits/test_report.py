@@ -5,6 +5,7 @@ import html
 import json
 import re
 
+import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.study import Study
@@ -103,7 +104,8 @@ def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts
     order = [page.index(f'id="{name}"') for name in ("abstract", "results", "trust", "appendix")]
     assert order == sorted(order)
     grid = pd.read_parquet(results / "direct" / "surfaces.parquet")
-    share = grid.default_share[(grid.maturity == 1) & (grid.strike.round() == 100)].mean()
+    curve = grid[grid.maturity == 1].groupby("strike").default_share.mean()
+    share = np.interp(100, curve.index, curve)
     assert f"default makes up {share:.0%} of the variance" in abstract(results)
     assert "gets no verdict" in abstract(results)
     flags = read_csv(results / "direct" / "days.csv")["flags"].str.split().explode().dropna()

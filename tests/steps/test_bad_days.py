@@ -14,7 +14,7 @@ from jtdvol import Market, option_prices
 from jtdvol.csvfile import read_csv
 
 STEPS = ("ingest", "fit_weibull", "fit_vgssd", "recover", "reprice", "collect_days")
-DATE, RATE, HAZARD, DAYS = pd.Timestamp("2024-03-01"), 0.04, 0.004, (14, 28, 63, 91, 182, 364)
+DATE, RATE, HAZARD, DAYS = pd.Timestamp("2024-01-17"), 0.04, 0.004, (14, 28, 63, 91, 182, 364)
 
 
 def chain(vol, strikes, days=DAYS, spot=100.0, half=0.1):

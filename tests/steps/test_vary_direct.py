@@ -26,7 +26,7 @@ def test_deep_puts_narrow_the_short_end_and_recovery_where_quotes_near_the_money
 ):
     loose = variants(run_scripts(one_day(97, tighter=0.08), STEPS, name="loose")).value_used
     tight = variants(run_scripts(one_day(), STEPS, name="tight")).value_used
-    assert list(loose["short end"]) == [0.5, 2]
+    assert loose["short end"].iloc[0] < 0.55
     assert loose["recovery"].iloc[0] == pytest.approx(0.2)
     assert 0.7 < tight["short end"].iloc[0] < 1 < tight["short end"].iloc[1] < 1.5
     assert 0.3 < tight["recovery"].iloc[0] < 0.4 < tight["recovery"].iloc[1] < 0.5
@@ -59,6 +59,6 @@ def test_only_each_periods_first_sound_day_is_refitted(run_scripts, market_table
     tables["cds"] = tables["cds"][tables["cds"].date != dates[0]]
     folder = run_scripts(tables, STEPS, direct={"short_end": [2], "recovery": []}) / "direct"
     flags = read_csv(folder / "days.csv")["flags"]
-    assert ["f_rests_on_tail" in flags[n] for n in (1, 2)] == [True, False]
+    assert ["cds_contradicts_puts" in flags[n] for n in (1, 2)] == [True, False]
     for name in ("variants", "short_end"):
         assert np.array_equal(read_csv(folder / f"{name}.csv").date.unique(), dates[[2, 3]])

@@ -93,7 +93,6 @@ def test_a_killed_run_resumes_to_the_same_bytes_on_other_cores_and_shards(
     finished = smiles_cached(project)
     assert 5 <= finished < 100
     assert not (project.results / "report.html").exists()
-    project.run("--unlock", shards=3)
     project.run(shards=3)
     assert computed_days(project.results)["fit_vgssd"] <= 101 - finished
     other = project.folder / "other"

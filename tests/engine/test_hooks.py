@@ -1,0 +1,17 @@
+import sys
+from types import SimpleNamespace as Fields
+
+from jtdvol.engine.hooks import Hooks
+
+
+def test_a_snakemake_without_the_hooks_gets_plain_jobs_and_its_own_output(monkeypatch):
+    monkeypatch.setattr(sys, "executable", "plain")
+    monkeypatch.setattr(sys, "argv", ["snakemake", "direct", "-c2"])
+    hooks = Hooks(Fields(), Fields())
+    hooks.shorten_output(print)
+    hooks.silence()
+    hooks.start_scripts_with("warm")
+    assert (hooks.is_main, hooks.is_dry, sys.executable) == (True, False, "plain")
+    assert "direct" in hooks.targets
+    Hooks(Fields(local_exec=True, rules=[Fields(benchmark=None)]), None).start_scripts_with("warm")
+    assert sys.executable == "warm"
