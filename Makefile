@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study paper resume test lint bench reference lock
+.PHONY: study paper resume quick test lint bench reference lock
 
 # ARGS goes to Snakemake: make study ARGS="robustness --config raw=FOLDER"
 study: $(READY)
@@ -16,6 +16,9 @@ paper: $(READY)
 
 # The same command goes on from where a run stopped.
 resume: study
+
+quick: $(READY)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 tests/models tests/data tests/engine $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
@@ -34,12 +37,12 @@ bench: $(READY)
 
 # The results that CI compares with. Rewrite them only when a result is meant to change.
 reference: $(READY)
-	$(BIN)/jtdvol run
+	$(BIN)/jtdvol run direct
 	$(BIN)/jtdvol run --raw data/raw/published-surfaces papers compare
 	rm -rf data/reference/*/
 	cd results && tar -c synthetic/tables/*.csv published-surfaces/days.csv \
 		published-surfaces/tables/table?.csv published-surfaces/papers/verdicts.csv | tar -xC ../data/reference
-	cp results/synthetic/figures/figure1.png docs/
+	cp results/synthetic/direct/headline.png docs/
 
 # Needs uv.
 lock:
