@@ -74,13 +74,13 @@ def _estimates(case) -> pd.DataFrame:
     return found[found.ticker.isin(names)]
 
 
-def power(scratch: Path, paths: int = 32) -> None:
+def power(scratch: Path, paths: int = 48) -> None:
     cases = {f"p = {p:g}": (History(p), paths) for p in POWERS}
     wrong = {"lag": 0.85, "noise": 0.04, "shocks": 0.025, "leverage": -0.5}
     cases |= {
         f"p = -1.5, {k} {v:g}": (History(-1.5, **{k: v}), paths // 4) for k, v in wrong.items()
     }
-    jobs = [(scratch / str(i), *case, 1000 * i) for i, case in enumerate(cases.values())]
+    jobs = [(scratch / str(i), *case, 1000 * (10 + i)) for i, case in enumerate(cases.values())]
     with ProcessPoolExecutor() as pool:
         for label, job, found in zip(cases, jobs, pool.map(_estimates, jobs), strict=True):
             p, own = job[1].p, found[found.tenor == "all"]

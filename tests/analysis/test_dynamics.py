@@ -116,5 +116,5 @@ def test_the_test_of_forecasts_keeps_its_size_when_names_share_their_luck(tmp_pa
         rows.assign(**{f"{name}_rmse": None for name in others}).to_csv(tmp_path / "errors.csv")
         return scores(tmp_path / "errors.csv", 0.95).outcome.iloc[-1]
 
-    assert sum(outcome(0) != "no clear difference" for _ in range(25)) <= 3
+    assert sum(outcome(0).startswith("model") for _ in range(25)) <= 3
     assert (outcome(0.2), outcome(-0.2)) == ("model better", "model worse")

@@ -15,14 +15,14 @@ from jtdvol.exhibits.estimate import config_line
 DAMPING = np.array([1, 0.97, 0.9, 0.8, 0.7, 0.65, 0.6, 0.5])
 
 
-def history(seed, p=-2.0, days=756, vol=0.02, every=1, split=1.0, damping=DAMPING):
+def history(seed, p=-2.0, days=756, vol=0.02, every=1, split=1.0, damping=DAMPING, lag=0.6):
     random = np.random.default_rng(seed)
     price = np.cumsum(vol * random.standard_normal(days))
     true = np.exp(p * np.outer(price, damping)) * credit_path(days, 0.01, random)[:, None]
     dates = np.busday_offset("2005-01-03", np.arange(days)).astype(int)[::every]
     close = (np.exp(price) / np.where(np.arange(days) > days / 2, split, 1))[::every]
     path = price_path(dates, close, dates[1:], np.diff(np.log(close)), ANY_SPLIT)
-    spreads, none = np.log(as_quoted(true, 0.6, 0.01, random))[::every], np.zeros(len(dates), bool)
+    spreads, none = np.log(as_quoted(true, lag, 0.01, random))[::every], np.zeros(len(dates), bool)
     return History(dates, close, path, spreads, none.astype(int), none, none)
 
 
@@ -56,6 +56,14 @@ def test_lagging_daily_or_weekly_quotes_give_p_and_honest_tests(estimates, every
     assert pooled.ticker == "all names"
     assert -2.15 < pooled.low < -2 < pooled.high < -1.85
     assert found.loc["10Y"].p.mean() == pytest.approx(-2, abs=0.1)
+
+
+def test_the_window_grows_for_quotes_that_lag_by_weeks(estimates):
+    slow, quick = (
+        estimates([history(seed, lag=lag) for seed in range(10)]).loc["all"] for lag in (0.88, 0.6)
+    )
+    assert (slow.lags.median(), quick.lags.median()) == (40, 10)
+    assert slow.p.iloc[-1] == pytest.approx(-2, abs=0.15)
 
 
 def test_tenors_that_need_different_values_of_p_are_told_apart(estimates):

@@ -58,6 +58,7 @@ def evidence(direct, reach=0.1, paper=1.0, flagged=(0, 0, 0), **moves):
             evidence(1.0, short_end=(-0.3, 0.3)),
             ["not identified", "the short end"],
         ),
+        ("f_on_maturity", evidence(1.0, p=(-2.0, -0.8)), ["not identified", "p"]),
         ("f_on_maturity", evidence(0.5, NAN), ["no verdict"]),
         ("f_on_maturity", evidence(NAN), ["no days"]),
     ],

@@ -28,7 +28,7 @@ NO_LOW_END = "the interval has no lower end, since the model's elasticity levels
 COLUMNS = (
     *("ticker", "tenor", "p", "low", "high", "p_value_paper", "p_value_tenors"),
     *("observed", "std_error", "model_at_run", "model_at_estimate"),
-    *("changes", "changes_dropped", "fitted_days", "reason"),
+    *("changes", "changes_dropped", "fitted_days", "reason", "lags"),
 )
 # Above zero the model does not exist. Its elasticities are carried on there, so that an estimate
 # near zero has an honest interval.
@@ -75,7 +75,10 @@ class Modelled:
         moved = (tails - fitted.reindex(tails.index)).abs().groupby("date", observed=True).max()
         # The range over the tail's conventions counts as two standard errors.
         by_tail = (moved.mean() / 2 / fitted.mean().abs().clip(lower=0.1)).fillna(0).to_numpy()
-        errors = np.abs(curves) * np.hypot(MODEL_ERROR, by_tail)
+        # The spreads moved on all days, of which these are a sample.
+        spread = tried.groupby("value")[columns].sem().fillna(0)
+        by_days = np.column_stack([np.interp(SEARCHED, spread.index, spread[n]) for n in columns])
+        errors = np.hypot(curves * np.hypot(MODEL_ERROR, by_tail), by_days)
         return cls(curves, errors, fitted.mean().to_numpy(), tried.date.nunique())
 
 
@@ -132,7 +135,7 @@ def name_rows(
     quoted = np.flatnonzero(observed.changes + observed.dropped).tolist()
     rows: dict[int, Row] = {}
     for k in quoted:
-        rows[k] = {"tenor": [*TENORS][k], "reason": observed.reasons[k]}
+        rows[k] = {"tenor": [*TENORS][k], "reason": observed.reasons[k], "lags": observed.lags}
         rows[k] |= {"changes": observed.changes[k], "changes_dropped": observed.dropped[k]}
         if not observed.reasons[k]:
             rows[k] |= {"observed": observed.elasticity[k], "std_error": covariance[k, k] ** 0.5}
@@ -141,7 +144,7 @@ def name_rows(
         if modelled:
             rows[k] |= {"model_at_run": modelled.at_own_p[k], "fitted_days": modelled.days}
     usable = [k for k in quoted if not rows[k]["reason"]]
-    together: Row = {"tenor": TOGETHER, "changes": observed.changes.max()}
+    together: Row = {"tenor": TOGETHER, "changes": observed.changes.max(), "lags": observed.lags}
     if modelled is None or not usable:
         most = int(observed.changes.argmax())
         yield from ((row, None) for row in rows.values())

@@ -74,8 +74,8 @@ def _tests(losses: pd.DataFrame, level: float) -> Iterator[dict[str, Any]]:
             centred = gaps - gaps.sum() * own.days.to_numpy() / days
             error = np.sqrt(np.mean((cosines(len(gaps), terms) @ centred) ** 2))
             chance = p_value(gaps.sum() / error, terms) if error else 1.0
-            clear = "model better" if gaps.sum() < 0 else "model worse"
-            outcome = clear if chance < 1 - level else "no clear difference"
+            side = "better" if gaps.sum() < 0 else "worse"
+            outcome = f"model {side}" if chance < 1 - level else f"{side}, not significantly"
         ours, theirs = np.sqrt(own[["ours", "theirs"]].sum() / days)
         yield row | {
             "days": int(days),

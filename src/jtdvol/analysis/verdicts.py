@@ -97,6 +97,9 @@ def verdict(finding: Finding, found: Evidence) -> Verdict:
         return "depends on the method" if low > margin or high < -margin else ""
 
     moves = {name: np.array(move) for name, move in found.moves.items()}
+    if not finding.sign:
+        # The methods are compared at the run's p alone, and another would move both.
+        moves["p"] = np.array([np.minimum(moves["p"][0], 0), np.maximum(moves["p"][1], 0)])
     if outcome := decided(*moves.values()):
         return Verdict(outcome)
     # An estimate of p also moves the centre, which is no doubt in itself.

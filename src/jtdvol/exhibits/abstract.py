@@ -31,6 +31,8 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
     share = at_the_money(table("direct/headline" if direct else "figures/headline"))
     days = study.days
     sample = f"{count(days.date.nunique(), 'day')} of {names(paper_order(days.ticker.unique()))}"
+    if 0 < (quoted := days.date[days.status != "skipped"].nunique()) < 0.9 * days.date.nunique():
+        sample += f", {quoted:,} with both a CDS curve and options"
     kind = "a synthetic market" if study.source.synthetic else "market quotes"
     parts = [
         f"How much of a stock's volatility is the risk of default? We ask it of {kind}: {sample}."
@@ -74,9 +76,12 @@ def _power(table: Tables) -> str:
     if (found := overall(table("dynamics/power"))) is None:
         others = f" Other values give {shares}." * bool(pd.notna(moved.least))
         return f"This sample cannot estimate p.{others}"
+    # Of many names, a few would be rejected by chance.
+    rejected = table("dynamics/power").p_value_tenors.dropna().lt(0.05).mean() > 0.5
+    doubt = ", but no one p fits all CDS maturities" * bool(rejected)
     return (
         f"CDS spreads through time put p at {number(found.p, '.2f')} "
-        f"({span(found.low, found.high)}), and the share at {shares}."
+        f"({span(found.low, found.high)}), and the share at {shares}{doubt}."
     )
 
 

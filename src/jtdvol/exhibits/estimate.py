@@ -50,6 +50,10 @@ def estimate_table(data: pd.DataFrame, level: float, caveat: str) -> Table:
     ]
     lost = data.reason[(data.tenor == TOGETHER) & data.p.isna()].value_counts()
     notes = [f"No estimate for {count(n, 'name')}: {reason}." for reason, n in lost.items()]
+    beyond = shown[shown.p.isna() & (shown.tenor != TOGETHER) & shown.ticker.isin(order)]
+    notes += [
+        f"No p at {count(n, 'tenor')}: {why}." for why, n in beyond.reason.value_counts().items()
+    ]
     if panels:
         notes += [
             "The observed elasticity of a spread to the stock allows for quotes that lag. The "

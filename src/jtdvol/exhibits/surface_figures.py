@@ -32,7 +32,7 @@ class Subset:
     """Each column's mean over the subset's days, a row per maturity."""
 
     def band(self, column: str) -> list[Array]:
-        """The means of the column's low and high ends, if it has them."""
+        """A typical day's low and high ends about the mean, if the column has them."""
         return [
             self.means[key] for end in ("low", "high") if (key := f"{column}_{end}") in self.means
         ]
@@ -100,20 +100,29 @@ def _by_credit(bands: pd.Series) -> Iterator[tuple[int, str, pd.Index]]:
 
 
 def _mean_surfaces(path: Path, member: np.ndarray, shape: tuple[int, ...]) -> dict[str, Array]:
-    """Read a row group at a time. They hold whole days, in the order of days.csv."""
+    """Read a row group at a time. They hold whole days, in the order of days.csv.
+
+    An unbounded band's ends are averaged as log ratios, or one loose day would set them.
+    """
     with path.open("rb") as stream, pq.ParquetFile(stream) as file:
         columns = [name for name in file.schema_arrow.names if name.startswith(COLUMNS)]
         totals, counts = np.zeros((2, len(columns), 8, *shape))
+        centres = {f"{name}_{end}": name for name in COLUMNS[:2] for end in ("low", "high")}
         first = 0
         for group in range(file.num_row_groups):
             table = file.read_row_group(group, columns)
             for i, name in enumerate(columns):
                 values = table[name].to_numpy().reshape(-1, *shape)
+                if name in centres:
+                    with np.errstate(divide="ignore", invalid="ignore"):
+                        centre = table[centres[name]].to_numpy().reshape(values.shape)
+                        values = np.log(values / centre)
                 own = member[first : first + len(values)]
-                np.add.at(totals[i], own, np.nan_to_num(values))
+                np.add.at(totals[i], own, np.where(np.isfinite(values), values, 0))
                 np.add.at(counts[i], own, np.isfinite(values))
             first += len(values)
-    return dict(zip(columns, totals / np.where(counts, counts, np.nan), strict=True))
+    means = dict(zip(columns, totals / np.where(counts, counts, np.nan), strict=True))
+    return means | {end: means[centres[end]] * np.exp(means[end]) for end in {*centres} & {*means}}
 
 
 def figure1(study: Study, groups: dict[str, list[Subset]]) -> Figure:

@@ -86,7 +86,7 @@ _COUNTS = """
     parity_expiries effective_parameters rates_age rows_dropped_on_reading cds_used quotes
     cds_dropped_tenor quotes_used quotes_without_vol reprice_refinements reproduced differs
     share_contradicted days_contradicted days_refitted changes fitted_days without_vol
-    quotes_ignored
+    quotes_ignored lags
 """
 _ERRORS = """
     vol_rmse cds_rmse_bp short_cds_rmse_bp cds_miss_bp inside_spread noise reprice_call_error
