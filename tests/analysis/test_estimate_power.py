@@ -28,15 +28,15 @@ def history(seed, p=-2.0, days=756, vol=0.02, every=1, split=1.0, damping=DAMPIN
 
 @pytest.fixture
 def estimates(tmp_path):
-    def run(histories, fitted=True):
+    def run(histories, fitted=True, scales=(1, 3)):
         names = [f"N{n:03}" for n in range(len(histories))]
         tried = [("as fitted", -1.5), *(("p", p) for p in (0, -1, -2, -3, -4))]
         rows = [
             {"ticker": name, "date": date, "choice": choice, "value": p, "status": "ok"}
             | dict(zip(ELASTICITIES, (wild * p * DAMPING).tolist(), strict=True))
-            | {"sound": wild == 1}
+            | {"sound": wild < 2}
             for name in names * fitted
-            for date, wild in (("2005-01-03", 1), ("2005-02-01", 3))
+            for date, wild in zip(("2005-01-03", "2005-02-01"), scales, strict=True)
             for choice, p in tried
         ]
         write_csv(tmp_path / "variants.csv", COLUMNS, rows)
@@ -64,6 +64,12 @@ def test_the_window_grows_for_quotes_that_lag_by_weeks(estimates):
     )
     assert (slow.lags.median(), quick.lags.median()) == (40, 10)
     assert slow.p.iloc[-1] == pytest.approx(-2, abs=0.15)
+
+
+def test_fitted_days_that_disagree_widen_the_interval(estimates):
+    alike, apart = (estimates([history(0)], scales=own).loc["all"] for own in ((1, 1), (0.8, 1.2)))
+    assert apart.p == pytest.approx(alike.p, abs=0.05)
+    assert apart.high - apart.low > 3 * (alike.high - alike.low)
 
 
 def test_tenors_that_need_different_values_of_p_are_told_apart(estimates):

@@ -1,11 +1,13 @@
 import datetime as dt
 import json
 import socket
+from types import SimpleNamespace
 
 import pytest
 
 from jtdvol.engine import sources
 from jtdvol.engine.cache import Cache
+from jtdvol.engine.job import job
 
 
 @pytest.fixture
@@ -31,6 +33,17 @@ def test_an_undone_edit_is_seen_here_and_a_copy_is_accepted_elsewhere(watched):
     module.write_text("p = -0.5")
     with pytest.raises(sources.SourceChanged):
         sources.Watch(snapshot).check()
+
+
+def test_a_job_fails_if_the_source_changed_while_it_ran(watched, tmp_path):
+    module, snapshot = watched
+    (tmp_path / "work").mkdir()
+    snapshot.rename(tmp_path / "work" / sources.NAME)
+    config, log = {"results": str(tmp_path)}, tmp_path / "job.log"
+    started = SimpleNamespace(config=config, log=[log], wildcards=None)
+    with pytest.raises(SystemExit), job(started, reads=[]):
+        module.write_text("p = -0.55")
+    assert "changed during the run" in log.read_text()
 
 
 def test_no_result_is_stored_once_an_edited_module_may_have_been_loaded(watched, tmp_path):

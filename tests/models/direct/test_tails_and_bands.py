@@ -22,6 +22,14 @@ def smile(steepness):
     return [CarrMadanDirect.from_chain(known.market, c, cds) for c in known.chains(SMALL, range(3))]
 
 
+@pytest.mark.parametrize("p", [0, -3])
+def test_the_default_share_is_right_at_another_p(p):
+    known = KNOWN._replace(hazard_scale=lambda t: 0.03 / 100**p + 0 * t, p=p)
+    chain = next(known.chains(SMALL, [0]))
+    model = CarrMadanDirect.from_chain(known.market, chain, known.cds(), p=p)
+    assert_allclose(model.surface(STRIKE, T).default_share, known.default_share(STRIKE, T), 0.08)
+
+
 def test_a_smile_gets_a_flat_tail_and_a_flag_only_if_the_convention_matters():
     for model in smile(0.2):
         assert_allclose(model.local_vol(2, 0.5), model.local_vol(30, 0.5))

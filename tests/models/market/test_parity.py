@@ -33,6 +33,15 @@ def test_a_stale_pair_is_outvoted():
     assert_allclose(found.market.forward(EXPIRIES), TRUE.forward(EXPIRIES), rtol=1e-4)
 
 
+def test_refining_leaves_out_pairs_just_beyond_their_spreads():
+    quotes = chain()
+    pairs = Pairs.of(replace(quotes, price=quotes.price + 0.18 * (CALL & (STRIKE == 100))))
+    first = pairs.tree_forwards(GIVEN)
+    found = pairs.refined(first, np.zeros(len(pairs.quotes)))
+    assert np.abs(first.market.forward(EXPIRIES) - TRUE.forward(EXPIRIES)).min() > 0.003
+    assert_allclose(found.market.forward(EXPIRIES), TRUE.forward(EXPIRIES), atol=1e-9)
+
+
 def test_an_expiry_without_pairs_is_bridged_or_else_takes_the_days_dividends():
     found = Pairs.of(chain().where(CALL | (T == 0.5))).tree_forwards(GIVEN)
     assert [found.source(t) for t in EXPIRIES] == ["interpolated", "parity", "dividends"]
