@@ -1,6 +1,5 @@
 import numpy as np
 import pandas as pd
-import pytest
 from known_histories import History
 from numpy.testing import assert_allclose
 
