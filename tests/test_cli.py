@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import shutil
@@ -100,3 +101,11 @@ def test_the_study_imports_neither_download_nor_share():
         if re.search(r"(from|import) jtdvol\.(download|share)", path.read_text("utf-8"))
     }
     assert users == {"cli.py", "download", "share"}
+
+
+def test_check_prints_any_ticker_on_a_terminal_that_has_only_ascii(tmp_path, monkeypatch):
+    (tmp_path / "spot.csv").write_text("date,ticker,close\n2005-11-08,GÄM,25.86\n", "utf-8")
+    monkeypatch.setattr("sys.stdout", terminal := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    main(["check", str(tmp_path)])
+    terminal.seek(0)
+    assert "G\\xc4M" in terminal.read()

@@ -2,6 +2,7 @@
 
 import argparse
 import datetime as dt
+import io
 import math
 import os
 import shlex
@@ -22,6 +23,8 @@ DIFFERENCES_SHOWN = 50
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a ticker's letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)
     arguments.rest = rest
