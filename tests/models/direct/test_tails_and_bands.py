@@ -30,6 +30,12 @@ def test_the_default_share_is_right_at_another_p(p):
     assert_allclose(model.surface(STRIKE, T).default_share, known.default_share(STRIKE, T), 0.08)
 
 
+def test_no_sound_quote_is_ignored_when_the_first_rounds_premiums_are_far_off():
+    known = MARKETS["1,500 bp"]
+    model = CarrMadanDirect.from_chain(known.market, next(known.chains(SMALL, [0])), known.cds())
+    assert model.diagnostics.quotes_ignored == 0
+
+
 def test_a_smile_gets_a_flat_tail_and_a_flag_only_if_the_convention_matters():
     for model in smile(0.2):
         assert_allclose(model.local_vol(2, 0.5), model.local_vol(30, 0.5))

@@ -45,7 +45,7 @@ FIRST_NOISE, LEAST_NOISE, TOLERATED = 3.0, 0.02, 2.0
 # That of a price anywhere within its spread. More is misfit, which must not pass for noise.
 MOST_NOISE = 0.75
 MANY_STRIKES = 24
-# A quote that the first round misses by both of these, in half spreads and in noises, is stale.
+# A quote that every round misses by both of these, in half spreads and in noises, is stale.
 STALE, STALE_NOISES = 2.0, 3.0
 
 
@@ -68,7 +68,7 @@ class Diagnostics:
     f_tail_high: float = np.nan
     """The least and greatest f(1) under other conventions for the tail, over this f(1)."""
     quotes_ignored: int = 0
-    """Of those fitted, the ones so far from the first round's prices that they lost all weight."""
+    """Of those fitted, the ones so far from every round's prices that they lost all weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +117,7 @@ def calibrate(
         tuning = TUNING[number] if number < len(TUNING) else 0
         estimate, linear = search(problem, prior, estimate, tuning)
         errors = problem.errors(estimate.coefficients)
+        met = _met(problem, estimate) | (prior.heeded if number else False)
         dynamics = dynamics.with_vol(coefficients=estimate.coefficients)
         if number < FREE_ROUNDS:
             tail = conventional_tail(dynamics, targets.k[fitted], targets.t[fitted])
@@ -128,8 +129,8 @@ def calibrate(
         premium = _premiums(stock, chain)
         problem.aim(targets := Targets.of(stock.market, chain, premium, scale, fitted))
         problem.correct(estimate.coefficients, dynamics.call(targets.k, targets.t))
-        if number == 0:
-            prior = replace(prior, heeded=_not_stale(problem, estimate))
+        # A miss may come from the premiums or the forwards, so a quote that is ever met stays in.
+        prior = replace(prior, heeded=met | _met(problem, estimate))
         # Weighted as in the fit, so that a stale quote cannot keep the rounds going.
         shift = (problem.errors(estimate.coefficients) - errors) * linear.root_weights
         shift = estimate.noise * np.sqrt(shift @ shift / len(quotes))
@@ -152,8 +153,8 @@ def calibrate(
     return Calibration(stock, forwards, premium[fitted], diagnostics, refits, others)
 
 
-def _not_stale(problem: PriceProblem, estimate: Estimate) -> Mask:
-    """A bounded cost still lets such quotes pull, and pass for a wiggle in σ."""
+def _met(problem: PriceProblem, estimate: Estimate) -> Mask:
+    """The others lose all weight. A bounded cost would still let them pass for a wiggle in σ."""
     missed = np.abs(problem.targets.misses(problem.time_value(estimate.coefficients)).plain)
     return ~problem.targets.has_ask | (missed < max(STALE, STALE_NOISES * estimate.noise))
 
