@@ -237,27 +237,35 @@ def roll_back(
     """
     size, columns = values.shape
     factors, stage, push = np.zeros((3, size)), np.zeros_like(values), np.zeros_like(values)
-    barred = np.where(american, 0.0, np.inf)
+    barred, carried = np.where(american, 0.0, np.inf), np.zeros(columns)
     for n in range(len(dt) - 1, -1, -1):
         _factor(rates, variance[n], g[n], dt[n], False, factors)
         paid, strike, length = at_default[n], cash[n], dt[n]
+        # This is most of a day's time, so each sweep of `_solve_columns` does the work beside it.
         for i in range(size):
-            rate = g[n] * rates.default_by_hazard[i]
-            for j in range(columns):
-                stage[i, j] = values[i, j] + GAMMA * length * (rate * paid[j] + push[i, j])
-        _solve_columns(factors, stage, columns)
-        for i in range(size):
-            rate = g[n] * rates.default_by_hazard[i]
+            rate, multiplier = g[n] * rates.default_by_hazard[i], factors[0, i]
             for j in range(columns):
                 source = GAMMA * length * (rate * paid[j] + push[i, j])
-                values[i, j] += KAPPA * (stage[i, j] - values[i, j]) + source
-        _solve_columns(factors, values, columns)
-        for i in range(size):
-            price = stock[n, i]
+                stage[i, j] = carried[j] = values[i, j] + source + multiplier * carried[j]
+                values[i, j] = (1 - KAPPA) * values[i, j] + source
+        for i in range(size - 1, -1, -1):
+            pivot, upper = factors[1, i], factors[2, i]
             for j in range(columns):
-                held = values[i, j] - length * push[i, j]
-                value = max(held, sign[j] * (price - strike[j]) - barred[j])
-                values[i, j], push[i, j] = value, (value - held) * (1 / length)
+                carried[j] = stage[i, j] * pivot + upper * carried[j]
+                values[i, j] += KAPPA * carried[j]
+        for i in range(size):
+            multiplier = factors[0, i]
+            for j in range(columns):
+                values[i, j] = carried[j] = values[i, j] + multiplier * carried[j]
+        for i in range(size - 1, -1, -1):
+            pivot, upper, price = factors[1, i], factors[2, i], stock[n, i]
+            for j in range(columns):
+                carried[j] = values[i, j] * pivot + upper * carried[j]
+            for j in range(columns):
+                held = carried[j] - length * push[i, j]
+                gain = sign[j] * (price - strike[j]) - barred[j] - held
+                gain = gain if gain > 0 else 0.0
+                values[i, j], push[i, j] = held + gain, gain * (1 / length)
 
 
 @compiled

@@ -168,10 +168,15 @@ class Table:
 
         `at` are increasing times of the mesh.
         """
+        return self._rolled(self._payoffs(market, strike, call), market, strike, call, american, at)
+
+    def _rolled(
+        self, values: Array, market: Market, strike: Array, call: Mask, american: Mask, at: Array
+    ) -> Array:
         times, sign = self.mesh.times, np.where(call, 1.0, -1.0)
         discount = market.discount(times)
         stock = np.outer(discount * market.forward(times), self.mesh.nodes)
-        cash, values = np.outer(discount, strike), self._payoffs(market, strike, call)
+        cash = np.outer(discount, strike)
         # After default the holder of an American put exercises when its strike is worth most.
         best = np.maximum.accumulate(discount[::-1])[::-1]
         worth = np.where(american, (best[1:] + best[:-1])[:, None] / 2, discount[-1])
@@ -192,8 +197,9 @@ class Table:
         masses[0, mesh.start] = 1
         kernels.roll_forward(mesh.rates, np.diff(mesh.times), self.variance, self.g, masses)
         owed = market.discount(mesh.times[-1]) * np.where(call, 0.0, strike)
-        european = masses[-1] @ self._payoffs(market, strike, call) + (1 - masses[-1].sum()) * owed
-        american = self.values(market, strike, call, np.ones_like(call), np.zeros(1))
+        payoffs = self._payoffs(market, strike, call)
+        european = masses[-1] @ payoffs + (1 - masses[-1].sum()) * owed
+        american = self._rolled(payoffs, market, strike, call, np.ones_like(call), np.zeros(1))
         return [european, american[0, mesh.start]]
 
     def _payoffs(self, market: Market, strike: Array, call: Mask) -> Array:
