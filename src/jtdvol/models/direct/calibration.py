@@ -122,11 +122,10 @@ def calibrate(
         if number < FREE_ROUNDS:
             tail = conventional_tail(dynamics, targets.k[fitted], targets.t[fitted])
             problem = problem.under(dynamics := dynamics.with_vol(tail=tail))
-            if pairs and forwards.maturity.size:
-                of_pairs = Stock(forwards.market, dynamics).premium(pairs.quotes)
-                forwards = pairs.refined(forwards, of_pairs)
+        moving = pairs if number < FREE_ROUNDS and forwards.maturity.size else None
+        premium, of_pairs = _premiums(Stock(forwards.market, dynamics), chain, moving)
+        forwards = moving.refined(forwards, of_pairs) if moving else forwards
         stock = Stock(forwards.market, dynamics)
-        premium = _premiums(stock, chain)
         problem.aim(targets := Targets.of(stock.market, chain, premium, scale, fitted))
         problem.correct(estimate.coefficients, dynamics.call(targets.k, targets.t))
         # A miss may come from the premiums or the forwards, so a quote that is ever met stays in.
@@ -167,8 +166,11 @@ def _usable_bounds(
     return wide.where(~below_default_value(market, curve.survival(wide.maturity), wide))
 
 
-def _premiums(stock: Stock, chain: OptionChain) -> Array:
-    """They are smooth in strike, so where strikes are many, every third is priced."""
+def _premiums(stock: Stock, chain: OptionChain, pairs: Pairs | None) -> tuple[Array, Array]:
+    """Of the chain and of the pairs, which share one solve for each expiry.
+
+    They are smooth in strike, so where strikes are many, every third is priced.
+    """
     premium, priced = np.zeros(len(chain)), np.zeros(len(chain), bool)
     _, series = np.unique(np.where(chain.call, 1, -1) * chain.maturity, return_inverse=True)
     series = np.where(chain.american, series, -1)
@@ -176,11 +178,12 @@ def _premiums(stock: Stock, chain: OptionChain) -> Array:
     places = [own[np.argsort(chain.strike[own])] for own in places if own.size]
     for own in places:
         priced[own[:: 3 if len(own) > MANY_STRIKES else 1]] = priced[own[-1]] = True
-    premium[priced] = stock.premium(chain.where(priced))
+    asked = chain.where(priced).joined(pairs.quotes) if pairs else chain.where(priced)
+    premium[priced], of_pairs = np.split(stock.premium(asked), [priced.sum()])
     for own in places:
         known = own[priced[own]]
         premium[own] = np.interp(chain.strike[own], chain.strike[known], premium[known])
-    return premium
+    return premium, of_pairs
 
 
 def _beliefs(basis: Basis, targets: Targets) -> tuple[Prior, Estimate]:
