@@ -99,7 +99,7 @@ def _run_job(client: socket.socket) -> None:
 
     def end_with_client() -> None:
         """Or with the run, or a killed run's job would write on beside the next run's."""
-        select.select([client, run], [], [])
+        select.select([client.fileno(), run], [], [])
         os._exit(1)
 
     status = 1
