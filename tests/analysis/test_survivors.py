@@ -6,6 +6,7 @@ import pytest
 from inference import NO_HOLIDAYS, TO_VARIANTS, run_scripts
 from known_histories import History
 from numpy.testing import assert_allclose
+from scipy.special import expit
 
 from jtdvol.analysis.assumptions import Sampled, sampled
 from jtdvol.analysis.collect_variants import COLUMNS
@@ -82,7 +83,11 @@ def test_each_column_comes_from_its_own_days_and_method():
     direct = daily(slice(1, None), np.append(3 + wave[1:25], 70), flags)
     moves = {name: np.full((2, 25, 8), [[[-n]], [[n]]]) for n, name in enumerate(ASSUMPTIONS)}
     sample = Sampled(
-        direct.keys, np.arange(25) > 8, moves, np.outer(1 + 6 * (np.arange(25) > 8), np.ones(8))
+        direct.keys,
+        np.arange(25) > 8,
+        moves,
+        np.outer(1 + 6 * (np.arange(25) > 8), np.ones(8)),
+        share=NAN,
     )
     rows = survivors(Config(), paper, direct, sample, False).set_index("item")
     row, level = rows.loc["f_on_maturity"], 3 + wave[10:25].mean()
@@ -100,7 +105,7 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     tried += [("short end", 0.5, 0.25), ("short end", 2, NAN), ("tail", 0.5, -0.75)]
     rows = [
         {"ticker": ticker, "date": "2005-01-03", "choice": choice, "value": value}
-        | {"log_hazard_maturity": slope, "default_share": slope, "sound": True}
+        | {"log_hazard_maturity": slope, "default_share": expit(slope), "sound": True}
         for ticker in "AB"
         for choice, value, slope in tried
     ]
@@ -109,6 +114,9 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     moves = sampled(tmp_path / "variants.csv", power, Config()).moves
     column = [*FINDINGS].index("f_on_maturity")
     assert_allclose(moves["p"][..., column].T, [[1.1, 1.5], [-1.5, 1.5]])
+    power["low"] = -6  # Far beyond the refits, a share is still above zero.
+    found = sampled(tmp_path / "variants.csv", power, Config())
+    assert_allclose(found.share[0] + found.moves["p"][:, 0, -1], expit([-5, 1]))
     assert list(moves["short_end"][:, 0, column]) == [0, 0.75]
     assert list(moves["tail"][:, 0, column]) == [-0.25, 0]
     assert np.isnan(moves["recovery"]).all()

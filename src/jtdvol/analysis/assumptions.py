@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
+from scipy.special import expit, logit
 
 from jtdvol.analysis.collect_variants import SLOPES
 from jtdvol.analysis.estimate_power import TOGETHER
@@ -38,6 +39,8 @@ class Sampled(NamedTuple):
     moves: dict[str, Array]
     """For each assumption, the least and the greatest change from the fit."""
     same_difference: Array
+    share: Array
+    """The default share as fitted."""
 
 
 def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
@@ -69,10 +72,15 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
         return ends
 
     by_p = np.array([each_day((rows.choice == "p") & (rows.value == p)) for p in sorted(POWERS)])
-    moves = {"p": _over_p(by_p - fitted, p_ranges(keys.ticker, power, config))}
+    # The share is carried along p in log odds, or beyond the refits it could leave 0 to 1.
+    changes, share = by_p - fitted, fitted[:, -1]
+    with np.errstate(invalid="ignore"):
+        changes[..., -1] = logit(by_p[..., -1]) - logit(share)
+    moves = {"p": _over_p(changes, p_ranges(keys.ticker, power, config))}
+    moves["p"][..., -1] = expit(logit(share) + moves["p"][..., -1]) - share
     moves |= {name: extremes(name.replace("_", " ")) for name in ("recovery", "tail", "short_end")}
     direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
-    return Sampled(keys, rows.sound[first].to_numpy(bool), moves, direct - paper)
+    return Sampled(keys, rows.sound[first].to_numpy(bool), moves, direct - paper, share)
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
+from scipy.special import expit, logit
 
 from jtdvol.analysis.assumptions import Sampled
 from jtdvol.analysis.cross_section import mean
@@ -60,7 +61,10 @@ def share_table(curves: pd.DataFrame, sample: Sampled, level: float) -> Table:
     days = sample.sound if sample.sound.any() else ~sample.sound
     ranges = {"quotes": (fitted.low, fitted.high)}
     for name, ends in sample.moves.items():
-        ranges[name] = tuple(fitted["mean"] + mean(end[days])[-1] for end in ends)
+        # The refitted days have a mean of their own, so their change is carried over in log odds.
+        shares = np.column_stack([sample.share, *(sample.share + ends[..., -1])])[days]
+        odds = logit(mean(shares[np.isfinite(shares).all(1)]))
+        ranges[name] = tuple(expit(logit(fitted["mean"]) + odds[1:] - odds[0]))
     data = pd.DataFrame(
         [(name, fitted["mean"], *ends) for name, ends in ranges.items()],
         columns=["item", "default_share", "least", "most"],
