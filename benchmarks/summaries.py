@@ -42,6 +42,8 @@ job = fields(config=config, log=["job.log"], wildcards=None, params=params)
 runpy.run_path(sys.argv[1], {"snakemake": job})
 """
 LABEL = re.compile(r'"ticker":.*?,"inputs":')
+# Forecasts must be for the later days of the calendar that they are dealt to.
+AHEAD = re.compile(r'"days_ahead":\[[\d,]*\]')
 
 
 def main(scratch: Path, names: int = 500, days: int = 5000) -> None:
@@ -82,6 +84,7 @@ def deal(work: Path, tickers: list[str], dates: list[dt.date]) -> None:
 def deal_records(folder: Path, tickers: list[str], dates: list[dt.date]) -> None:
     """Each name's days are copies of the small run's, taken round and round."""
     lines = (folder / "0.jsonl").read_text().splitlines(keepends=True)
+    lines = [line for line in lines if all("," in own for own in AHEAD.findall(line))]
     by_day = itertools.groupby(lines, lambda line: LABEL.search(line)[0])
     small = [[LABEL.split(line, 1) for line in own] for _, own in by_day]
     with ExitStack() as stack:
@@ -90,12 +93,15 @@ def deal_records(folder: Path, tickers: list[str], dates: list[dt.date]) -> None
             for date, records in zip(dates, itertools.cycle(small)):
                 label = f'"ticker":"{ticker}","date":{{"@":"date","iso":"{date}"}},"inputs":'
                 file = files[store.shard_of(ticker, date, SHARDS)]
-                file.writelines(head + label + rest for head, rest in records)
+                ahead = f'"days_ahead":[{3 if date.weekday() == 4 else 1},7]'
+                for head, rest in records:
+                    file.write(head + label + AHEAD.sub(ahead, rest))
 
 
 def deal_store(folder: Path, tickers: list[str], dates: list[dt.date]) -> None:
     shard = np.array([store.shard_of(*key, SHARDS) for key in itertools.product(tickers, dates)])
     small = pq.read_table(folder / store.shard_file(0))
+    small = small.filter(small["spot"].to_numpy() > 0)
     for n in range(SHARDS):
         name, day = np.divmod(np.flatnonzero(shard == n), len(dates))
         table = small.take(day % len(small))

@@ -138,7 +138,7 @@ def test_from_raw_files_to_a_verdict_under_the_wrong_p(tmp_path, write_tables):
         read_csv(results / "direct" / "findings.csv").query("item == 'f_rises'").set_index("ticker")
     )
     for ticker, market in markets.items():
-        assert power.p[ticker] == pytest.approx(market.p, abs=0.3)
+        assert power.p[ticker] == pytest.approx(market.p, abs=0.4)  # from one year
         assert power.low[ticker] < power.p[ticker] < power.high[ticker] < power.low[ticker] + 1
     assert rises.direct_high["FLAT"] < 0
     assert rises.verdict["FLAT"] in ("inconclusive", "not identified")

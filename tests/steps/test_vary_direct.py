@@ -27,7 +27,7 @@ def test_deep_puts_narrow_the_short_end_and_recovery_where_quotes_near_the_money
     tight = variants(run_scripts(one_day(), STEPS, name="tight")).value_used
     assert loose["short end"].iloc[0] < 0.55
     assert loose["recovery"].iloc[0] < 0.25
-    assert 0.7 < tight["short end"].iloc[0] < 1 < tight["short end"].iloc[1] < 1.5
+    assert 0.7 < tight["short end"].iloc[0] < 0.99 < 1.02 < tight["short end"].iloc[1] < 1.5
     assert 0.3 < tight["recovery"].iloc[0] < 0.4 < tight["recovery"].iloc[1] < 0.5
 
 

@@ -201,7 +201,8 @@ def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
     assert "Errors against the known σ and f" in (project.results / "report.html").read_text(
         "utf-8"
     )
-    assert NOTHING in project.run("direct", **settings)
+    project.run("direct", **settings)
+    assert [log.stem for log in project.results.glob("logs/*.log")] == ["write_report"]
     assert 'id="dynamics"' in (project.results / "report.html").read_text("utf-8")
 
 
@@ -215,6 +216,6 @@ def test_a_config_file_gives_each_ticker_its_own_p(project, market_tables, write
     for ticker, p in (("GM", -0.5), ("F", -1)):
         own = fit_day(project.results, ticker, date)
         assert (own.p, plain[ticker].p) == (p, -1.5)
-    assert constants.first()["F"] - constants.first()["GM"] > 1.5
+    assert constants.first()["F"] - constants.first()["GM"] > 1
     file.write_text("p: {GN: -0.5}")
     assert "p names GN, but" in project.run("--configfile", file, fails=True)

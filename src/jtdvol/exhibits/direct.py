@@ -15,7 +15,7 @@ def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
     """From each method's days.csv, which list the same days in the same order."""
     both = (paper.status == "ok") & (direct.status == "ok")
     records: list[dict[str, Any]] = [
-        {"model": name, **days.loc[both, list(ERRORS)].astype(float).median()}
+        {"model": name, **days.loc[both, list(ERRORS)].astype(float).quantile(0.5)}
         | {f"days_{status}": int((days.status == status).sum()) for status in ("ok", "failed")}
         | {"days_both": int(both.sum())}
         for name, days in ((PAPER, paper), (DIRECT, direct))

@@ -81,7 +81,7 @@ def default_table(puts: pd.DataFrame) -> Table:
     priced = puts[puts.bound.notna() | puts.implied.notna()]
 
     def summary(ticker: str, own: pd.DataFrame) -> dict[str, object]:
-        row = {"ticker": ticker, **own[measures].astype(float).median(), "days": len(own)}
+        row = {"ticker": ticker, **own[measures].astype(float).quantile(0.5), "days": len(own)}
         return row | {"days_contradicted": (own.cds > own.bound).sum()}
 
     places = priced.groupby("ticker", observed=True).indices

@@ -46,8 +46,8 @@ if TYPE_CHECKING:
 
 # A survival curve is ruled out if the options fit it worse by this much in log probability.
 WORSE = 5.0
-# A move that no σ can fit is halved this often before it is given up.
-MOST_RETREATS = 5
+# The search for that curve ends within this factor of it, or after so many refits.
+NEAR_ENOUGH, MOST_TRIES = 1.4, 7
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> list[Variant] | Stopped:
@@ -161,15 +161,18 @@ class _Day:
 
     def _furthest(self, curve: Callable[[float], SurvivalCurve]) -> tuple[float, Dynamics]:
         """How far from 0, as fitted, to 1 the options let `curve` go, and the fit there."""
-        for reach in 0.5 ** np.arange(MOST_RETREATS):
-            if not isinstance(found := attempt(self._refit, curve, reach), Stopped):
-                break
-        else:
-            return 0.0, self.fitted
-        if found[1] <= WORSE or self.contradicted:
-            return reach, found[0]
-        reach = _crossing({reach: found[1], reach / 2: self._refit(curve, reach / 2)[1]})
-        return reach, self._refit(curve, reach)[0]
+        allowed, refused, fit, reach = (0.0, 0.0), (1.0, np.inf), self.fitted, 1.0
+        for _ in range(MOST_TRIES):
+            found = attempt(self._refit, curve, reach)
+            loss = np.inf if isinstance(found, Stopped) else max(found[1], 0)
+            if isinstance(found, Stopped) or (loss > NEAR_ENOUGH * WORSE and not self.contradicted):
+                refused = reach, loss
+            else:
+                allowed, fit = (reach, loss), found[0]
+                if NEAR_ENOUGH * loss > WORSE or 1.2 * reach > refused[0]:
+                    break
+            reach = _crossing(allowed, refused)
+        return allowed[0], fit
 
     def _refit(
         self, curve: Callable[[float], SurvivalCurve], reach: float
@@ -188,9 +191,12 @@ class _Day:
         return replace(_measured(surface, self.grid), value_used=value, elasticities=by_tenor)
 
 
-def _crossing(losses: dict[float, float]) -> float:
-    """Where the parabola through 0 and these two losses reaches `WORSE`."""
-    reach, loss = np.array([*losses.items()]).T
-    bend, slope = np.polyfit(reach, loss / reach, 1)
-    root = np.sqrt(max(slope**2 + 4 * bend * WORSE, 0))
-    return float(min(2 * WORSE / max(slope + root, 1e-9), 0.99 * reach.max()))
+def _crossing(allowed: tuple[float, float], refused: tuple[float, float]) -> float:
+    """A guess at the reach whose loss is `WORSE`, from a reach and its loss on either side.
+
+    The loss begins as a square and then levels off, so one guess is not enough.
+    """
+    (near, small), (far, large) = allowed, refused
+    if np.isinf(large):
+        return (near + far) / 2 if near else far / 3
+    return float(np.interp(np.sqrt(WORSE), np.sqrt([small, large]), [near, far]))
