@@ -1,6 +1,6 @@
 """The memory of the jobs that see all days, on made-up records for 500 names over 20 years.
 
-A small real run's records are dealt out again under new tickers and dates. It takes about half an
+A small real run's records are dealt out again under new tickers and dates. It takes over an
 hour and 40 GB of disk.
 """
 
