@@ -9,22 +9,23 @@ Each file is read into a collector of its own, which the folder's collector then
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical import rows as canonical
-from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.ledger import READ, Ledger
 from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table
-from jtdvol.data.canonical.runs import Renumbering, Run, Stored, append, load
+from jtdvol.data.canonical.runs import Run, append
 from jtdvol.data.canonical.validate import validate
 from jtdvol.data.cells.dates import NO_DATE, number
 from jtdvol.models.arrays import Mask
 
 RUN_ROWS = 500_000
+# A file's rows are sorted with those of other files, unless they are this many.
 SHORTEST_RUN = 100_000
 BATCH_DAYS = 20_000
 NO_TICKER = -1
@@ -54,8 +55,8 @@ class Collector:
     ) -> None:
         self.selection, self._ledger, self._spill = selection, ledger, spill
         self._numbers: dict[str, int] = {}
-        self._pending: dict[str, list[Rows]] = {table.name: [] for table in canonical.TABLES}
-        self._runs: dict[str, list[Run]] = {table.name: [] for table in SPILLED}
+        self._pending: dict[Table, list[Rows]] = {table: [] for table in canonical.TABLES}
+        self._runs: list[Run] = []
         self._skipped = [number(date) for date in settings.skip_dates]
         self.curves: dict[int, str] = {}
         """A description of each rank of CDS curve."""
@@ -114,108 +115,91 @@ class Collector:
             keep &= ~mask
         return keep
 
+    def select(self, table: Table, sheet: int, rows: Rows) -> Rows:
+        keep = self.wanted(table, sheet, rows["line"], rows["ticker"], rows["date"])
+        return canonical.only(rows, keep)
+
     def add(self, table: Table, rows: Rows) -> None:
         if not len(rows):
             return
         validate(table, rows, self._ledger)
-        self._ledger.read(table.name, sheet := int(rows["sheet"][0]), len(rows))
+        self._ledger.count(table.name, READ, sheet := int(rows["sheet"][0]), rows["line"])
         if len(seen := self.samples.get((sheet, table.name), rows[:0])) < SAMPLE_ROWS:
-            self.samples[sheet, table.name] = canonical.concatenate(table, [seen, rows[:2]])
+            self.samples[sheet, table.name] = np.concatenate([seen, rows[:2]])
         # Only a sheet with a fault passes on rows without a ticker, and all its rows are void.
         if rows["ticker"].min() != NO_TICKER:
             self._hold(table, rows)
 
     def export(self) -> dict[str, Any]:
         """Move all the rows to the file, and say where they are, as JSON can hold it."""
-        # Few rows are left loose, to be sorted with those of other files into one run.
-        for table in SPILLED:
-            if sum(map(len, self._pending[table.name])) >= SHORTEST_RUN:
-                self._close_run(table, spill=True)
-        pending, self._pending = self._pending, {}
-        runs = [
-            (name, run.rows.start, append(self._spill, run.keys, run.offsets), len(run.keys))
-            for name, own in self._runs.items()
-            for run in own
-            if isinstance(run.rows, Stored)
-        ]
-        loose = [
-            (name, append(self._spill, *parts), sum(map(len, parts)))
-            for name, parts in pending.items()
-            if parts
-        ]
-        curves = list(self.curves.items())
-        return {"tickers": list(self._numbers), "curves": curves, "runs": runs, "loose": loose}
+        for table in canonical.TABLES:
+            self._close_run(table)
+        runs = [(canonical.TABLES.index(run.table), run.place) for run in self._runs]
+        return {"tickers": list(self._numbers), "curves": list(self.curves.items()), "runs": runs}
 
-    def absorb(self, path: Path, exported: dict[str, Any], first_sheet: int, reasons: Ints) -> None:
-        """Take the rows that another collector exported. Its sorted runs stay in its file."""
+    def absorb(self, path: Path, exported: dict[str, Any], first_sheet: int, reasons: Ints) -> bool:
+        """Take the rows that another collector exported. Returns whether any stay in its file."""
         self.curves.update(exported["curves"])
         # The last entry serves rates, which have the number 0 even in a file with no tickers.
-        tickers = np.array([*map(self.number, exported["tickers"]), 0])
-        renumbering = Renumbering(tickers, first_sheet, reasons)
-        for name, start, index, days in exported["runs"]:
-            keys, offsets = np.split(load(path, index, np.int64, 2 * days + 1), [days])
-            stored = Stored(path, start, renumbering)
-            self._runs[name].append(Run(stored, renumbering.keys(keys), offsets))
-        for name, start, count in exported["loose"]:
-            table = next(table for table in canonical.TABLES if table.name == name)
-            self._hold(table, renumbering.rows(load(path, start, table.dtype, count)))
+        tickers, count = np.array([*map(self.number, exported["tickers"]), 0]), len(self._runs)
 
-    def _hold(self, table: Table, rows: Rows) -> None:
-        pending = self._pending[table.name]
-        pending.append(rows)
-        if table in SPILLED and sum(map(len, pending)) >= RUN_ROWS:
-            self._close_run(table, spill=True)
+        def renumber(rows: Rows) -> None:
+            rows["ticker"] = tickers[rows["ticker"]]
+            if "sheet" in (rows.dtype.names or ()):
+                rows["sheet"] += first_sheet
+                rows["reason"] = reasons[rows["reason"]]
+
+        for table, place in exported["runs"]:
+            run = Run(canonical.TABLES[table], path, place, renumber)
+            if run.table in SPILLED and run.size >= SHORTEST_RUN:
+                self._runs.append(run)
+            else:
+                self._hold(run.table, run.slice(0, run.size))
+        return len(self._runs) > count
 
     def whole(self, table: Table) -> Rows:
         """All the rows of a table that stays in memory."""
-        parts, self._pending[table.name] = self._pending[table.name], []
-        return self._final(table, parts, self._places())
+        parts, self._pending[table] = self._pending[table], []
+        return self._final(table, parts)
 
     def batches(self, tables: Sequence[Table] = SPILLED) -> Iterator[dict[str, Rows]]:
         """The rows of options, CDS and forwards, or of some of them, for successive days."""
         for table in SPILLED:
-            self._close_run(table, spill=False)
+            self._close_run(table)
         places = self._places()
-        runs = [(table, run) for table in tables for run in self._runs[table.name]]
-        if not runs:
+        keys = {run: _by_name(run.days, places) for run in self._runs if run.table in tables}
+        if not keys:
             return
-        keys = [self._by_name(run.keys, places) for _, run in runs]
-        days, inverse = np.unique(np.concatenate(keys), return_inverse=True)
-        sizes = np.bincount(inverse, np.concatenate([np.diff(run.offsets) for _, run in runs]))
+        days, inverse = np.unique(np.concatenate(list(keys.values())), return_inverse=True)
+        sizes = np.bincount(inverse, np.concatenate([np.diff(run.offsets) for run in keys]))
         filled = np.cumsum(np.maximum(sizes, RUN_ROWS / BATCH_DAYS)) // RUN_ROWS
-        edges = np.append(days[canonical.starts_of(filled)], days[-1] + 1)
-        cuts = [run.offsets[k.searchsorted(edges)] for k, (_, run) in zip(keys, runs, strict=True)]
-        for batch in range(len(edges) - 1):
-            parts: dict[str, list[Rows]] = {table.name: [] for table in tables}
-            for (table, run), cut in zip(runs, cuts, strict=True):
-                parts[table.name].append(run.slice(table, cut[batch], cut[batch + 1]))
-            yield {t.name: self._final(t, parts.pop(t.name), places) for t in tables}
+        for edges in pairwise([*days[canonical.starts_of(filled)], days[-1] + 1]):
+            parts: dict[Table, list[Rows]] = {table: [] for table in tables}
+            for run, own in keys.items():
+                parts[run.table].append(run.slice(*run.offsets[own.searchsorted(edges)]))
+            yield {table.name: self._final(table, parts.pop(table)) for table in tables}
 
-    def _places(self) -> NDArray[np.int64]:
+    def _hold(self, table: Table, rows: Rows) -> None:
+        self._pending[table].append(rows)
+        if table in SPILLED and sum(map(len, self._pending[table])) >= RUN_ROWS:
+            self._close_run(table)
+
+    def _close_run(self, table: Table) -> None:
+        rows, self._pending[table] = canonical.concatenate(table, self._pending[table]), []
+        if len(rows):
+            rows = rows.take(np.argsort(_by_name(rows, self._places()), kind="stable"))
+            self._runs.append(Run(table, self._spill, append(self._spill, rows)))
+
+    def _places(self) -> Ints:
         """Each ticker number's place in order of name. The last entry serves NO_TICKER."""
         place = {name: index for index, name in enumerate(sorted(self._numbers))}
         return np.array([*(place[name] for name in self._numbers), 0])
 
-    @staticmethod
-    def _by_name(keys: NDArray[np.int64], places: NDArray[np.int64]) -> NDArray[np.int64]:
-        tickers, dates = canonical.split_keys(keys)
-        return canonical.day_keys(places[tickers], dates)
-
-    def _final(self, table: Table, parts: list[Rows], places: NDArray[np.int64]) -> Rows:
+    def _final(self, table: Table, parts: list[Rows]) -> Rows:
         rows = canonical.concatenate(table, parts)
-        rows["ticker"] = places[rows["ticker"]]
-        if self._ledger.failed:
-            return rows.compress(~np.isin(rows["sheet"], list(self._ledger.failed)))
-        return rows
+        rows["ticker"] = self._places()[rows["ticker"]]
+        return canonical.only(rows, ~np.isin(rows["sheet"], list(self._ledger.failed)))
 
-    def _close_run(self, table: Table, spill: bool) -> None:
-        rows = canonical.concatenate(table, self._pending[table.name])
-        self._pending[table.name] = []
-        if not len(rows):
-            return
-        keys = canonical.keys_of(rows)
-        order = np.argsort(self._by_name(keys, self._places()), kind="stable")
-        rows, keys = rows.take(order), keys[order]
-        starts = canonical.starts_of(keys)
-        held = Stored(self._spill, append(self._spill, rows)) if spill else rows
-        self._runs[table.name].append(Run(held, keys[starts], np.append(starts, len(rows))))
+
+def _by_name(rows: Rows, places: Ints) -> Ints:
+    return canonical.day_keys(places[rows["ticker"]], rows["date"])

@@ -7,7 +7,7 @@ import numpy as np
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.days import Days
-from jtdvol.data.canonical.rows import CDS, starts_of
+from jtdvol.data.canonical.rows import CDS, groups
 from jtdvol.data.cells.dates import as_date
 
 COUNTS = ("days", "with_options", "with_cds", "with_close", "with_rates", "complete")
@@ -42,7 +42,7 @@ class Coverage:
         }
         self._carried["zero curve"] += int((days.rates_age > 0).sum())
         self._carried["dividend yield"] += int(((days.yield_age > 0) & (source == "yield")).sum())
-        for own in np.split(np.arange(len(days.keys)), starts_of(days.tickers)[1:]):
+        for own in groups(days.tickers):
             ticker = self._tickers[days.tickers[own[0]]]
             entry = self._entry(ticker, days.dates[own[0]])
             entry["last"] = str(as_date(days.dates[own[-1]]))

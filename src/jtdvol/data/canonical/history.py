@@ -9,7 +9,7 @@ from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.collector import Collector
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import CONFLICT, settle
-from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, keys_of, starts_of
+from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, groups, keys_of
 from jtdvol.data.canonical.splits import undo_splits
 from jtdvol.data.canonical.strip import stripped
 from jtdvol.data.cells.dates import as_date
@@ -32,9 +32,7 @@ class Series:
         self.keys = keys_of(self.rows)
         self.conflicts = keys_of(dropped)[dropped["reason"] == ledger.code(CONFLICT)]
         if table is canonical.CLOSES:
-            self._compare(
-                dropped.compress(dropped["reason"] == ledger.code(table.superseded)), ledger
-            )
+            self._compare(dropped[dropped["reason"] == ledger.code(table.superseded)], ledger)
 
     def _compare(self, others: Rows, ledger: Ledger) -> None:
         """Note the closes that differ from those of the source that is preferred to them."""
@@ -118,10 +116,8 @@ def _number(payments: Rows) -> None:
     """
     payments["number"] = 0
     valid = np.flatnonzero(payments["reason"] == 0)
-    columns = [payments["kind"][valid], payments["rank"][valid], keys_of(payments)[valid]]
-    order = np.lexsort(columns)
-    for same in np.split(valid[order], starts_of(*(column[order] for column in columns))[1:]):
-        if len(same) < 2:
+    for own in groups(keys_of(payments)[valid], payments["rank"][valid], payments["kind"][valid]):
+        if len(same := valid[own]) < 2:
             continue
         if payments["serial"][same].all():
             payments["number"][same] = payments["serial"][same]
@@ -135,12 +131,10 @@ def _number(payments: Rows) -> None:
 def _steady(closes: Rows) -> None:
     """Give the stock prices beside a day's options their median, if they lie within 1%."""
     beside = np.flatnonzero((closes["rank"] == BESIDE_OPTIONS) & (closes["reason"] == 0))
-    keys = keys_of(closes)[beside]
-    order = np.argsort(keys, kind="stable")
-    for day in np.split(beside[order], starts_of(keys[order])[1:]):
+    for own in groups(keys_of(closes)[beside]):
         # Of several snapshots only the last counts.
-        times = closes["time"][day]
-        day = day[(times == 0) | (times == times.max(initial=0))]
+        times = closes["time"][beside[own]]
+        day = beside[own][(times == 0) | (times == times.max())]
         prices = np.unique(closes["close"][day])
         if len(prices) > 1 and prices[-1] <= prices[0] * (1 + INTRADAY_RANGE):
             closes["close"][day] = np.median(prices)

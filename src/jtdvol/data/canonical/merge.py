@@ -2,16 +2,10 @@
 
 import numpy as np
 
+from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import (
-    FAMILY_BITS,
-    RATES,
-    Rows,
-    Table,
-    concatenate,
-    keys_of,
-    starts_of,
-)
+from jtdvol.data.canonical.rows import Ints, Rows, Table, keys_of, only, over_runs, starts_of
+from jtdvol.models.arrays import Mask
 
 DUPLICATE = "duplicate, merged"
 CONFLICT = "conflicts with another row"
@@ -27,80 +21,82 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     Rows for one quote merge if they agree wherever both have a value. If not, all of them go:
     keeping either would make the result depend on the order of files.
     """
-    invalid = rows.compress(rows["reason"] != 0)
-    valid = np.flatnonzero(rows["reason"] == 0)
-    order = [rows[name][valid] for name in (*reversed(table.keys), "rank")]
-    rows = rows.take(valid[np.lexsort([*order, keys_of(rows)[valid]])])
-    days = keys_of(rows)
-    starts = _quote_starts(table, rows, days)
-    ledger.mark(rows, _superseded(table, rows, days, starts), table.superseded)
-    if len(starts) < len(rows) and rows["time"].any():
-        ledger.mark(rows, others := _earlier(rows, days, starts), EARLIER)
-        invalid = concatenate(table, [invalid, rows.compress(others)])
-        rows, days = rows.compress(~others), days[~others]
-        starts = _quote_starts(table, rows, days)
-    if len(starts) < len(rows) and "instrument" in table.extras:
-        best = np.minimum.reduceat(rows["instrument"], starts)
-        others = rows["instrument"] > np.repeat(best, np.diff(starts, append=len(rows)))
-        ledger.mark(rows, others, OTHER_INSTRUMENT)
-        invalid = concatenate(table, [invalid, rows.compress(others)])
-        rows = rows.compress(~others)
-        starts = _quote_starts(table, rows, days[~others])
-    if len(starts) < len(rows):
-        _merge(table, rows, starts, ledger)
-    dropped = concatenate(table, [invalid, rows.compress(rows["reason"] != 0)])
-    ledger.drop(table, dropped)
-    kept = rows.compress(rows["reason"] == 0)
+    dropped = [rows.compress(invalid := rows["reason"] != 0)]
+    order = np.lexsort([*(rows[name] for name in (*reversed(table.keys), "rank")), keys_of(rows)])
+    rows = rows.take(order[~invalid[order]])
+    for beaten, reason in (
+        (_superseded, table.superseded),
+        (_earlier, EARLIER),
+        (_other_instruments, OTHER_INSTRUMENT),
+    ):
+        ledger.mark(rows, others := beaten(table, rows), reason)
+        dropped.append(rows.compress(others))
+        rows = only(rows, ~others)
+    _merge(table, rows, ledger)
+    stands = rows["reason"] == 0
+    kept, lost = (
+        only(rows, stands),
+        canonical.concatenate(table, [*dropped, rows.compress(~stands)]),
+    )
+    ledger.drop(table, lost)
     for name in table.values:
         # One bit pattern for NaN and one for zero, since days are hashed.
         kept[name] = np.where(np.isnan(kept[name]), np.nan, kept[name] + 0.0)
-    return kept, dropped.compress(dropped["reason"] != ledger.code(DUPLICATE))
+    return kept, lost.compress(lost["reason"] != ledger.code(DUPLICATE))
 
 
-def _quote_starts(table: Table, rows: Rows, days: np.ndarray) -> np.ndarray:
-    return starts_of(days, rows["rank"], *(rows[name] for name in table.keys))
+def _starts(rows: Rows, *keys: str) -> Ints:
+    """The first row of each day's source, or with a table's `keys` of each of its quotes."""
+    return starts_of(*(rows[name] for name in ("ticker", "date", "rank", *keys)))
 
 
-def _earlier(rows: Rows, days: np.ndarray, quotes: np.ndarray) -> np.ndarray:
-    """The rows of a day's source that are no later than one whose quote was given again."""
-    time, sources = rows["time"], starts_of(days, rows["rank"])
-    latest = np.repeat(np.maximum.reduceat(time, quotes), np.diff(quotes, append=len(rows)))
-    cutoff = np.maximum.reduceat(np.where(time < latest, time, 0), sources)
-    return (time > 0) & (time <= np.repeat(cutoff, np.diff(sources, append=len(rows))))
-
-
-def _superseded(table: Table, rows: Rows, days: np.ndarray, quotes: np.ndarray) -> np.ndarray:
-    """The rows not from their day's best source. `quotes` holds each distinct quote's first row."""
-    if not len(days):
-        return np.zeros(0, np.bool_)
-    rank, enough = rows["rank"], table.enough
-    sources = starts_of(days, rank)
+def _superseded(table: Table, rows: Rows) -> Mask:
+    """The rows that are not from their day's best source."""
+    sources = _starts(rows)
+    days, rank = keys_of(rows.take(sources)), rows["rank"][sources]
+    if len(firsts := starts_of(days)) == len(sources):
+        return np.zeros(len(rows), np.bool_)
+    quotes = _starts(rows, *table.keys)
     sizes = np.diff(quotes.searchsorted(sources), append=len(quotes))
-    thin = sizes < enough
-    if enough > 1:
-        families = starts_of(days[sources], rank[sources] >> FAMILY_BITS)
-        fullest = np.maximum.reduceat(sizes, families)
-        fullest = np.repeat(fullest, np.diff(families, append=len(sizes)))
-        thin |= (2 * sizes < fullest) & (fullest >= enough)
-    if table is RATES:
+    thin = sizes < table.enough
+    if table.enough > 1:
+        fullest = over_runs(np.maximum, sizes, starts_of(days, rank >> canonical.FAMILY_BITS))
+        thin |= (2 * sizes < fullest) & (fullest >= table.enough)
+    if table is canonical.RATES:
         first, last = (f.reduceat(rows["days"], sources) for f in (np.minimum, np.maximum))
         # A curve that starts at one year is better than a lone short rate, unless that is the
         # user's own, and both are better than one that starts later.
-        short = (last < LONG_END) & (rank[sources] > 0)
+        short = (last < LONG_END) & (rank > 0)
         thin = np.select([first > 366, short, first > SHORT_END], [3, 2, 1], 0)
-    order = np.lexsort([thin, days[sources]])  # stable, so rank decides among equals
     beaten = np.ones(len(sources), np.bool_)
-    beaten[order[starts_of(days[sources])]] = False
-    return np.repeat(beaten, np.diff(sources, append=len(days)))
+    beaten[np.lexsort([thin, days])[firsts]] = False  # stable, so rank decides among equals
+    return np.repeat(beaten, np.diff(sources, append=len(rows)))
 
 
-def _merge(table: Table, rows: Rows, starts: np.ndarray, ledger: Ledger) -> None:
+def _earlier(table: Table, rows: Rows) -> Mask:
+    """The rows of a day's source that are no later than one whose quote was given again."""
+    if not (time := rows["time"]).any():
+        return np.zeros(len(rows), np.bool_)
+    again = time < over_runs(np.maximum, time, _starts(rows, *table.keys))
+    return (time > 0) & (time <= over_runs(np.maximum, np.where(again, time, 0), _starts(rows)))
+
+
+def _other_instruments(table: Table, rows: Rows) -> Mask:
+    if "instrument" not in table.extras:
+        return np.zeros(len(rows), np.bool_)
+    return rows["instrument"] > over_runs(
+        np.minimum, rows["instrument"], _starts(rows, *table.keys)
+    )
+
+
+def _merge(table: Table, rows: Rows, ledger: Ledger) -> None:
+    if len(starts := _starts(rows, *table.keys)) == len(rows):
+        return
     sizes = np.diff(starts, append=len(rows))
     conflicts = np.zeros(len(starts), np.bool_)
     for name in table.values:
         low, high = np.fmin.reduceat(rows[name], starts), np.fmax.reduceat(rows[name], starts)
-        differing = (low < high) & (rows["reason"][starts] == 0)
-        if differing.any():
+        if (differing := low < high).any():
             group = np.argmax(differing)
             _report(table, name, rows[starts[group] :][: sizes[group]], ledger)
         conflicts |= differing

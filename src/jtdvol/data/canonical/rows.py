@@ -21,7 +21,7 @@ COMMON = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     name: str
     keys: tuple[str, ...]
@@ -41,11 +41,14 @@ class Table:
     def dtype(self) -> np.dtype[np.void]:
         return np.dtype(COMMON + [(name, np.float64) for name in self.floats])
 
-    def blank(self, size: int) -> Rows:
+    def rows(self, size: int, **values: Any) -> Rows:
         template = np.zeros(1, self.dtype)
-        for name in self.floats:
-            template[name] = 0.0 if name in self.extras else np.nan
-        return template.repeat(size)
+        for name in self.keys + self.values:
+            template[name] = np.nan
+        rows = template.repeat(size)
+        for name, value in values.items():
+            rows[name] = value
+        return rows
 
 
 # For a moneyness grid, `strike` is a fraction of the close until the day is assembled.
@@ -101,9 +104,15 @@ def split_keys(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.i
 
 
 def concatenate(table: Table, parts: list[Rows]) -> Rows:
-    """As bytes, since numpy copies records field by field."""
-    raw = [np.ascontiguousarray(part).view(np.uint8) for part in parts]
-    return np.concatenate([np.empty(0, np.uint8), *raw]).view(table.dtype)
+    """As bytes, since numpy copies records field by field. A lone part is not copied."""
+    raw = [np.ascontiguousarray(part).view(np.uint8) for part in parts if len(part)]
+    joined = raw[0] if len(raw) == 1 else np.concatenate([np.empty(0, np.uint8), *raw])
+    return joined.view(table.dtype)
+
+
+def only(rows: Rows, keep: NDArray[np.bool_]) -> Rows:
+    """The masked rows, which are not copied if they are all."""
+    return rows if keep.all() else rows.compress(keep)
 
 
 def starts_of(*columns: NDArray[Any]) -> NDArray[np.int64]:
@@ -113,3 +122,15 @@ def starts_of(*columns: NDArray[Any]) -> NDArray[np.int64]:
     for column in columns:
         changes[1:] |= column[1:] != column[:-1]
     return np.flatnonzero(changes)
+
+
+def over_runs(reduce: np.ufunc, values: NDArray[Any], starts: Ints) -> NDArray[Any]:
+    """For each value, `reduce` of all those in its run."""
+    return np.repeat(reduce.reduceat(values, starts), np.diff(starts, append=len(values)))
+
+
+def groups(*columns: NDArray[Any]) -> list[NDArray[np.int64]]:
+    """The indices of each set of rows that agree in every column, in order of their values."""
+    order = np.lexsort(columns[::-1])
+    starts = starts_of(*(column[order] for column in columns))
+    return np.split(order, starts[1:]) if len(order) else []

@@ -1,69 +1,48 @@
 """Rows on disk, in runs that are sorted by ticker name and date."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
-from jtdvol.data.canonical import rows as canonical
-from jtdvol.data.canonical.rows import Ints, Rows, Table
+from jtdvol.data.canonical.rows import Rows, Table, starts_of
+
+# Each day of a run, with its first row. On disk these follow the rows.
+DAY = np.dtype([("ticker", np.int32), ("date", np.int32), ("first", np.int64)])
+# Where a run starts in its file, and its numbers of rows and of days.
+Place = tuple[int, int, int]
 
 
-def append(path: Path, *arrays: NDArray[Any]) -> int:
-    """Write the arrays' bytes at the end of a file, and return where they start."""
+def append(path: Path, rows: Rows) -> Place:
+    starts = starts_of(rows["ticker"], rows["date"])
+    days = np.rec.fromarrays([rows["ticker"][starts], rows["date"][starts], starts], DAY)
     with path.open("ab") as file:
         start = file.tell()
-        for array in arrays:
-            file.write(np.ascontiguousarray(array).view(np.uint8).data)
-    return start
+        file.writelines([rows.view(np.uint8).data, days.tobytes()])
+    return start, len(rows), len(days)
 
 
-def load(path: Path, start: int, dtype: DTypeLike, count: int) -> NDArray[Any]:
-    values = np.fromfile(path, dtype, count, offset=start) if count else np.empty(0, dtype)
-    if len(values) < count:
-        raise OSError(f"{path}: was cut short while it was in use")
-    return values
-
-
-@dataclass(frozen=True)
-class Renumbering:
-    """From the numbers that one file gave its tickers, sheets and reasons to the folder's."""
-
-    tickers: Ints
-    first_sheet: int
-    reasons: Ints
-
-    def rows(self, rows: Rows) -> Rows:
-        rows["ticker"] = self.tickers[rows["ticker"]]
-        rows["sheet"] += self.first_sheet
-        rows["reason"] = self.reasons[rows["reason"]]
-        return rows
-
-    def keys(self, keys: NDArray[np.int64]) -> NDArray[np.int64]:
-        tickers, dates = canonical.split_keys(keys)
-        return canonical.day_keys(self.tickers[tickers], dates)
-
-
-@dataclass(frozen=True)
-class Stored:
-    path: Path
-    start: int
-    renumbering: Renumbering | None = None
-
-
-@dataclass(frozen=True)
 class Run:
-    """Sorted rows, with each day's key and first row."""
+    """`renumber` turns the numbers of the file that wrote the run into the folder's, in place."""
 
-    rows: Rows | Stored
-    keys: NDArray[np.int64]
-    offsets: NDArray[np.int64]
+    def __init__(
+        self, table: Table, path: Path, place: Place, renumber: Callable[[Rows], None] | None = None
+    ) -> None:
+        self.table, self.place, self._path, self._renumber = table, place, path, renumber
+        _, self.size, days = place
+        self.days = self._load(self.size, DAY, days)
+        self.offsets = np.append(self.days["first"], self.size)
 
-    def slice(self, table: Table, first: int, stop: int) -> Rows:
-        if not isinstance(stored := self.rows, Stored):
-            return stored[first:stop]
-        start = stored.start + int(first) * table.dtype.itemsize
-        rows = load(stored.path, start, table.dtype, stop - first)
-        return stored.renumbering.rows(rows) if stored.renumbering else rows
+    def slice(self, first: int, stop: int) -> Rows:
+        return self._load(int(first), self.table.dtype, stop - first)
+
+    def _load(self, row: int, dtype: np.dtype[np.void], count: int) -> Rows:
+        start = self.place[0] + row * self.table.dtype.itemsize
+        values = (
+            np.fromfile(self._path, dtype, count, offset=start) if count else np.empty(0, dtype)
+        )
+        if len(values) < count:
+            raise OSError(f"{self._path}: was cut short while it was in use")
+        if self._renumber:
+            self._renumber(values)
+        return values

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import SPLIT, YAHOO, YAHOO_ADJUSTED, Ints, Rows, starts_of
+from jtdvol.data.canonical.rows import SPLIT, YAHOO, YAHOO_ADJUSTED, Ints, Rows, groups
 from jtdvol.data.cells.dates import as_date
 
 # Days between two closes that should be alike, if both are divided by the same splits.
@@ -38,27 +38,24 @@ def undo_splits(closes: Rows, payments: Rows, ledger: Ledger) -> None:
 def _by_ticker(rows: Rows) -> dict[int, Ints]:
     """The indices of each ticker's rows from Yahoo."""
     own = np.flatnonzero(np.isin(rows["rank"], (YAHOO, YAHOO_ADJUSTED)))
-    own = own[np.argsort(rows["ticker"][own], kind="stable")]
-    groups = np.split(own, starts_of(rows["ticker"][own])[1:])
-    return {int(rows["ticker"][group[0]]): group for group in groups if len(group)}
+    return {int(rows["ticker"][own[one[0]]]): own[one] for one in groups(rows["ticker"][own])}
 
 
 def _saved_before(mine: Rows, closes: Rows, splits: Rows, ledger: Ledger) -> list[int]:
     """The dates of those of other files' `splits` by which the closes `mine` are not divided."""
     last, name = mine[mine["date"].argmax()], ledger.sheets[mine["sheet"][0]]
     later = dict(splits[splits["date"] > last["date"]][["date", "factor"]].tolist())
-    undivided = []
-    if later:
-        theirs = closes[closes["sheet"] == splits["sheet"][splits["date"].argmax()]]
-        gaps = np.abs(theirs["date"] - last["date"])
-        if not (gaps <= SEAM).any():
-            ledger.note(
-                f"{name} is taken to be divided by the split of {as_date(min(later))}, which "
-                "another file lists. If it was saved before then, download it again."
-            )
-            return []
-        # It was saved between two splits, and lacks the last few.
-        jump, dates = np.log(last["close"] / theirs["close"][gaps.argmin()]), sorted(later)[::-1]
-        lacking = np.cumsum([0.0, *(np.log(later[date]) for date in dates)])
-        undivided = dates[: np.abs(lacking - jump).argmin()]
-    return undivided
+    if not later:
+        return []
+    theirs = closes[closes["sheet"] == splits["sheet"][splits["date"].argmax()]]
+    gaps = np.abs(theirs["date"] - last["date"])
+    if not (gaps <= SEAM).any():
+        ledger.note(
+            f"{name} is taken to be divided by the split of {as_date(min(later))}, which "
+            "another file lists. If it was saved before then, download it again."
+        )
+        return []
+    # It was saved between two splits, and lacks the last few.
+    jump, dates = np.log(last["close"] / theirs["close"][gaps.argmin()]), sorted(later)[::-1]
+    lacking = np.cumsum([0.0, *(np.log(later[date]) for date in dates)])
+    return dates[: np.abs(lacking - jump).argmin()]

@@ -6,7 +6,7 @@ import numpy as np
 
 from jtdvol.data.canonical.dividends import YEAR
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import ANNUAL, RATES, Rows, starts_of
+from jtdvol.data.canonical.rows import ANNUAL, RATES, Rows, groups
 from jtdvol.data.cells.units import exact
 from jtdvol.models.arrays import Array, Mask
 
@@ -19,7 +19,7 @@ def stripped(rates: Rows, ledger: Ledger) -> Rows:
         return rates
     # Days with the same instruments are stripped together.
     alike = defaultdict(list)
-    for day in np.split(np.arange(len(rates)), starts_of(rates["date"])[1:]):
+    for day in groups(rates["date"]):
         if rates["par"][day].any():
             alike[rates["days"][day].tobytes(), rates["par"][day].tobytes()].append(day)
     for days in alike.values():

@@ -212,7 +212,7 @@ class _Sheet:
 
     def _rows(self, table: Table, cells: Rows, **values: Any) -> tuple[Rows, Mask]:
         """The canonical rows that belong to the study, and which cells they come from."""
-        rows, sheet = table.blank(len(cells)), self._reading.number
+        rows, sheet = table.rows(len(cells)), self._reading.number
         rows["ticker"] = 0 if table is RATES else self._tickers(cells)
         for name, value in {
             "date": cells["date"],

@@ -85,8 +85,9 @@ class FolderReader:
         for inner in record["overrides"]:
             self.overrides.of(inner)
         job.names.absorb(record["names"])
-        job.collector.absorb(outcome.harvest, record["rows"], *job.ledger.absorb(record["ledger"]))
-        if outcome.harvest.parent == self._task.scratch and not record["rows"]["runs"]:
+        numbers = job.ledger.absorb(record["ledger"])
+        needed = job.collector.absorb(outcome.harvest, record["rows"], *numbers)
+        if outcome.harvest.parent == self._task.scratch and not needed:
             outcome.harvest.unlink()
         self._audit.ignored += record["ignored"]
         self.maps += record["maps"]

@@ -21,7 +21,7 @@ from jtdvol.files import atomic
 
 Record = dict[str, Any]
 
-FORMAT = b"jtdvol-rows 1.1 "
+FORMAT = b"jtdvol-rows 1.2 "
 LENGTH_DIGITS, CHECKSUM_DIGITS = 16, 64
 TRAILER = len(FORMAT) + LENGTH_DIGITS + CHECKSUM_DIGITS
 ENTRY = re.compile(r"[0-9a-f]{32}\.rows")

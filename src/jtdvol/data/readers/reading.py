@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from jtdvol.config.ingest import FileOverride, IngestSettings, Source
 from jtdvol.data.canonical.collector import Collector, bare
-from jtdvol.data.canonical.ledger import Ledger
+from jtdvol.data.canonical.ledger import CELLS, Ledger
 from jtdvol.data.canonical.rows import Ints, Rows, Table
 from jtdvol.data.cells import dates, numbers
 from jtdvol.data.cells.column import BadCell, Column, clean, is_missing
@@ -186,7 +186,9 @@ class Reading:
         except Unreadable:
             if optional:
                 words = column.map(_is_word, np.bool_)
-                self.job.ledger.blank("a word for a number", self.number, column.lines[words])
+                self.job.ledger.count(
+                    CELLS, "a word for a number", self.number, column.lines[words]
+                )
                 column = column.without(words)
             return self.attempt(partial(numbers.read, column, self.decimal_mark), blank)
 
@@ -343,11 +345,8 @@ class Chunk:
 
     def rows(self, table: Table, **values: Any) -> Rows:
         """One canonical row for each row of the chunk."""
-        rows = table.blank(len(self))
         keys = {"ticker": self.tickers, "date": self.quote_dates, "line": self.lines}
-        for name, value in (keys | {"sheet": self.reading.number} | values).items():
-            rows[name] = value
-        return rows
+        return table.rows(len(self), sheet=self.reading.number, **keys | values)
 
     def mark(self, rows: Rows, mask: NDArray[np.bool_], reason: str) -> None:
         self.reading.job.ledger.mark(rows, mask, reason)
