@@ -1,5 +1,6 @@
-"""Whole-or-nothing writes, and the files that ship beside the code."""
+"""Whole-or-nothing writes, checksums, and the files that ship beside the code."""
 
+import hashlib
 import os
 import secrets
 from collections.abc import Iterator
@@ -38,6 +39,11 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 with the same bytes on every platform."""
     with atomic(path) as scratch:
         scratch.write_bytes(text.encode())
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def project_root() -> Path:

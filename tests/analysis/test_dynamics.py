@@ -7,10 +7,10 @@ from known_histories import History, as_series
 from numpy.testing import assert_allclose
 
 from jtdvol import CdsLegs, fit_day
+from jtdvol.analysis.horizons import later_places
 from jtdvol.analysis.score_cds import cds_errors
 from jtdvol.analysis.scores import scores
 from jtdvol.csvfile import read_csv
-from jtdvol.data.horizons import later_places
 
 STEPS = ["fit_direct", "collect_direct", "carry_forward", "collect_dynamics", "write_dynamics"]
 MARKET = History(-1.5, hazard=0.08, lag=0, noise=0, shocks=0)

@@ -123,14 +123,18 @@ def raw_state():
     return receipts(), edits(SETTINGS.raw) if complete else []
 
 
+def own_stamps(target):
+    return [STAMPS[name] for name in OPTIONAL[target] if name != "compile_kernels"]
+
+
 def is_current(target):
     """Whether an optional target has been built from the present data, config and code."""
-    names = OPTIONAL[target] + OPTIONAL["direct"] * (target == "dynamics")
-    stamps = [STAMPS[name] for name in names if name != "compile_kernels"]
+    own = own_stamps(target)
     outputs = [*map(Path, getattr(rules, OPTIONAL[target][-1]).output)]
-    if not all(path.exists() for path in (*stamps, *outputs)):
+    if not all(path.exists() for path in (*own, *outputs)):
         return False
-    own = [STAMPS[name] for name in OPTIONAL[target] if name != "compile_kernels"]
+    if target == "dynamics" and not all(path.exists() for path in own_stamps("direct")):
+        return False
     return max(path.stat().st_mtime for path in own) <= min(p.stat().st_mtime for p in outputs)
 
 

@@ -1,6 +1,6 @@
 """Give each day's hedges, and carry its model forward to the next day and the next week."""
 
-from jtdvol.data.horizons import LaterCloses
+from jtdvol.analysis.horizons import LaterCloses
 from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
 from jtdvol.steps import carry_forward

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from jtdvol.analysis.history import TENORS, History
+from jtdvol.analysis.horizons import EPOCH, HORIZONS, later_places
 from jtdvol.analysis.later_quotes import LaterQuotes
 from jtdvol.analysis.score_cds import cds_errors
-from jtdvol.data.horizons import EPOCH, HORIZONS, later_places
 from jtdvol.engine.outcome import Stopped
 from jtdvol.models.arrays import Array
 from jtdvol.steps.carry_forward import DynamicDay, Forecasts, Hedged

@@ -38,6 +38,8 @@ LayoutName = Literal[
     "prices",
     "prices-and-actions",
     "surface",
+    "splits",
+    "compustat",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DateEpoch = Literal["excel", "sas", "unix"]
@@ -108,6 +110,8 @@ class Source(Section):
     """The part of the text to use."""
     words: dict[str, str] = Field(default_factory=dict)
     """The file's own words, each with the usual one: `{Kauf: call, Verkauf: put}`."""
+    down: bool = False
+    """An empty cell of the column repeats the one above it, as under a merged cell."""
 
     @model_validator(mode="before")
     @classmethod
@@ -129,7 +133,7 @@ class Source(Section):
 
     @model_serializer
     def _shortest(self) -> Any:
-        given = {name: value for name, value in self if value not in (None, {})}
+        given = {name: value for name, value in self if value not in (None, {}, False)}
         return self.column if list(given) == ["column"] else given
 
 
@@ -231,7 +235,7 @@ class IngestSettings(Section):
     cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)
     """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
     cds_currencies: tuple[Code, ...] = Field(default=("USD",), min_length=1)
-    """Currencies to use, best first."""
+    """Currencies to use, best first. Rows of other tables must be in one of them, or in dollars."""
     cds_clauses: tuple[Code, ...] = CLAUSES
     """Restructuring clauses to use, best first. With this default list the market's convention
     applies: MR comes first before 8 April 2009, and a curve gives way to one with over twice its

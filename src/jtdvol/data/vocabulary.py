@@ -8,14 +8,23 @@ and `{letter}` for one of 1 to 11 months.
 
 # Cells
 
-MISSING = r"|\.|-+|[–—]|n/?a|n\.a\.?|nan|nat|<na>|null|none|\\n|n/?[dm]|\.[a-z_]|#.*|-?1\.#\w+"
+MISSING = (
+    r"|\.|-+|[–—]|n/?a|n\.a\.?|nan|nat|<na>|<empty>|null|none|\\n|n/?[dm]|\.[a-z_]|#.*|-?1\.#\w+"
+)
 SIDES = {"call": "c|calls|call option", "put": "p|puts|put option"}
 STYLES = {"american": "a|amer", "european": "e|euro", "unknown": "?"}
 YES_NO = {"yes": "1|y|true", "no": "0|n|false"}
+CDS_UNITS = {
+    "percent": "%",
+    "bp": "bps|basis points",
+    "decimal": "",
+    "spread": "par spread|running spread",
+}
 STANDARD_SIZES = r"100([.,]0*)?|regular|standard|-99([.,]\d*)?|0"
 # The terms of a CDS, by Markit's codes.
 TERMS = {
-    "SNRFOR": "senior|sen|snr|sr|senior unsecured|sr unsecured|senior unsecured debt",
+    "SNRFOR": "senior|sen|snr|sr|senior unsecured|sr unsecured|"
+    "sr unsec|senior unsec|senior unsecured debt",
     "SUBLT2": "subordinated|subordinate|sub|subord|subordinated debt",
     "SECDOM": "secured|senior secured|sec",
     "USD": "us dollar|us dollars",
@@ -25,14 +34,33 @@ TERMS = {
     "MM": "modified modified restructuring|mod mod r|mmr",
     "CR": "full restructuring|cum restructuring|old restructuring|old r",
 }
+TERMS |= {f"{code}14": f"{TERMS[code].split('|')[0]} 2014" for code in ("XR", "MR", "MM", "CR")}
+
+# Title lines. A date is written in figures, or with the name of its month.
+
+DAY = (
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|[a-z]{3,9} \d\d?[,; ]+\d{4}"
+    r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4})"
+)
+PRICE = r"\$?(\d[\d.,]*)(?:;|$)"
+# A row that sums up those above it.
+SUMMARY = r"^(totals?|grand total|sum|average|mean|median|max|min|maximum|minimum|count)\b"
+# The files of IvyDB that the study does not use.
+UNUSED_NATIVE = r"(^|/)IVY(?!OPPRC|VSURF|SECPR|ZEROC|DISTR\b|FWD|SECNM)[A-Z]+[._][^/]*$"
 
 # A column that has no role may hold the date, the expiry or the ticker, unless it is one of these.
 
-OTHER_DATES = r"last.*(trad|sale)|^lastda|^lasttime|pay|declar|earn|div|issu|listing"
+LAST_TRADE = r"last.*(trad|sale)|^lastda|^lasttime"
+OTHER_DATES = rf"{LAST_TRADE}|pay|declar|earn|div|issu|listing|creat|prev"
 NOT_DATE, NOT_EXPIRY = f"{OTHER_DATES}|exp|matur|exdate", f"{OTHER_DATES}|time|updat"
 OTHER_CAPITALS = r"exch|class|type|flag|root|suffix|conv|rating|country|curr|ccy|money|source|tier"
 NAME_LIKE = r"sym|tick|underl|stock|name|entity|firm|company|issuer|security"
-FIRMS = ("secid", "permno", "permco", "gvkey", "redcode", "cusip")
+# Columns that are no ticker, date or expiry, but have one value for each.
+TELLS_APART = {
+    "ticker": r"secid|perm[nc]o|gvkey|redcode|cusip|isin|root|obligor|tenor|.*idunder.*|under.*id",
+    "date": r"year|month|day|yyyy|mm|dd",
+    "expiry": r"t|tau|ttm|term|tenor|years?.*|.*month|.*matur.*|timetoexp.*",
+}
 # Capitals that fill a column without being tickers.
 NOT_TICKERS = r"[IOA]TM|TRUE|FALSE|YES|NO|[YN]|USD|EUR|NYSE|AMEX|CBOE|OPRA|CALL|PUT|NR|A+|B+|C+"
 # What pandas writes at the start of the row of tickers, and of the row of fields, above a frame.
@@ -56,6 +84,8 @@ RATE_SERIES = {
     "bloomberg-h15": ("treasury", "h15t{tenor}"),
     "on-the-run": ("treasury", "usgg{tenor}"),
 }
+# Words that make a table of yields no curve of interest rates.
+NOT_NOMINAL = r"real|tips|inflation|spread|cds|vol|basis|forward"
 # The Treasury's own table has nothing but tenors for names, spelled in this way.
 TREASURY_TENOR = r"[\d.]+ (mo|month|yr)"
 
@@ -66,7 +96,7 @@ PRICING_SOURCES = ("", "CBIN", "CBGN", "CMAN", "BGN", "CMPN", "CBIL", "CMAL", "M
 # Its mnemonics, the descriptions that a worksheet shows, and names that users give them.
 FIELDS = {
     "last": "PX_LAST|LAST_PRICE|Last Px|Last|Close|Price",
-    "mid": "PX_MID|MID|Mid Price|CDS Prem. Mid",
+    "mid": "PX_MID|MID|Mid Price|CDS Prem. Mid|CDS Spread Mid",
     "bid": "PX_BID|BID|Bid Price|CDS Prem. Bid",
     "ask": "PX_ASK|ASK|Ask Price|CDS Prem. Ask|CDS Prem. Offer",
     "volume": "PX_VOLUME|VOLUME|Volm",

@@ -12,11 +12,11 @@ import pyarrow.parquet as pq
 
 from jtdvol.data.origin import synthetic_marks
 from jtdvol.download.plan import FILE_PATTERN, Need
-from jtdvol.download.record import NAME, Piece, Record, now, read_record, sha256
+from jtdvol.download.record import NAME, Piece, Record, now, read_record
 from jtdvol.download.server import Rows, Server
 from jtdvol.download.tables import TABLES, Column, Query
 from jtdvol.errors import InputError
-from jtdvol.files import atomic
+from jtdvol.files import atomic, sha256
 
 TYPES = {"float8": pa.float64(), "date": pa.date32(), "text": pa.string()}
 

@@ -1,7 +1,6 @@
 """download.json: the links, and each query with its time, row counts and file."""
 
 import datetime as dt
-import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -107,11 +106,6 @@ def is_unfinished(folder: Path) -> bool:
         return (folder / NAME).is_file() and not read_record(folder).finished
     except InputError:  # Any other program's file may have that name.
         return False
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def now() -> dt.datetime:

@@ -1,12 +1,11 @@
 """Checksums of the files that one job leaves for another. Each job keeps a list of its own."""
 
-import hashlib
 import json
 from collections.abc import Container, Iterable
 from pathlib import Path
 
 from jtdvol.engine.layout import Results
-from jtdvol.files import write_text
+from jtdvol.files import sha256, write_text
 
 READ_AGAIN = (".csv", ".json", ".jsonl", ".parquet")
 
@@ -54,7 +53,6 @@ def _list_of(results: Results, job: str) -> Path:
 
 def _checksum(path: Path) -> str | None:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return sha256(path)
     except (FileNotFoundError, NotADirectoryError):
         return None

@@ -60,12 +60,14 @@ def code_hash(source: Path) -> str:
         if (path := waiting.pop()) not in seen:
             seen.add(path)
             waiting += _imports(path)
+    # A module may keep its data in a file of its own name.
+    seen |= {data for path in seen if (data := path.with_suffix(".yaml")).is_file()}
     return digest(sorted(map(file_hash, seen)), _numerical_libraries())
 
 
 def package_hash() -> str:
     """A hash of all the package's source, the same in a checkout and in an installed wheel."""
-    files = set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("_project/**/*.py"))
+    files = {*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.yaml")} - set(PACKAGE.glob("_project/**/*"))
     return digest(sorted(map(file_hash, files)))
 
 

@@ -15,7 +15,7 @@ from jtdvol.errors import InputError
 from jtdvol.files import project_root
 
 NAME = "sources.json"
-KINDS = (".py", ".jinja", ".js", ".css", ".csv")
+KINDS = (".py", ".yaml", ".jinja", ".js", ".css", ".csv")
 
 
 class SourceChanged(InputError):

@@ -56,7 +56,7 @@ def test_sofr_swaps_give_quantlibs_curve(xyz):
 
 
 def test_tenors_with_a_prefix_are_read_once_the_layout_is_chosen(xyz):
-    choices = xyz.write("y.csv", ",CMT_6M,CMT_1Y\n3/14/2024,5.3,5.0").choices()
+    choices = xyz.write("y.csv", ",R_6M,R_1Y\n3/14/2024,5.3,5.0").choices()
     par, sofr = (
         xyz.day(**choices[name]).rates for name in ("par yields or Libor swaps", "SOFR swaps")
     )

@@ -214,7 +214,7 @@ def test_an_xlsx_is_measured_by_its_cells_whatever_its_dimension(folder, dimensi
 def test_the_extent_of_an_xlsx_is_found_in_any_order_of_cells(monkeypatch):
     monkeypatch.setattr(workbook_size, "PIECE_BYTES", 50)
     for places in np.random.default_rng(0).integers(1, [800, 1200], (20, 15, 2)):
-        xml = "".join(f'<c r="{letters(column - 1)}{row}"/>' for column, row in places)
+        xml = "".join(f'<c r="{letters(column - 1)}{row}"><v>1</v></c>' for column, row in places)
         cells = workbook_size._xlsx(io.BytesIO(xml.encode())) / workbook_size.CELL_BYTES
         assert cells == places.max(axis=0).prod()
 

@@ -20,6 +20,8 @@ from jtdvol.models.market.curves import Curve
 
 # No listed strike within this factor of the close means that one of them has the wrong unit.
 STRIKE_RANGE = 30.0
+# And so does this share of the day's options at prices that none can have.
+DEAR_SHARE = 0.25
 # Three months of interest and dividends stay well within this fraction of the close.
 PARITY_DAYS, PARITY_RANGE = 92, 0.15
 ONE_YEAR = np.array([1.0])
@@ -57,6 +59,7 @@ class Days:
         self.spot = history.closes.values("close", history.closes.latest(self.keys, 0)[0])
         self._find_rates()
         self.options, self.option_problem = self._quotes(OPTIONS, self._placed(batch["options"]))
+        self._one_firm(batch["cds"], "RED codes")
         self.cds, self.cds_problem = self._quotes(CDS, batch["cds"])
         conflicting = np.isin(self.keys, history.closes.conflicts) & (self.options.sizes > 0)
         for day in np.flatnonzero(conflicting):
@@ -89,19 +92,28 @@ class Days:
         spot, grid = self.spot[day], self._is_grid(options)
         self._ledger.mark(options, grid & np.isnan(spot), "moneyness without a close")
         options["strike"][grid] = exact(options["strike"][grid] * spot[grid])
+        self._one_firm(options, "secids")
         valid = options["reason"] == 0
-
-        def extreme(reduce: np.ufunc, name: str) -> Array:
-            values = np.full(len(self.keys), np.nan)
-            reduce.at(values, day, np.where(valid, options[name], np.nan))
-            return values
-
-        mixed = extreme(np.fmin, "secid") < extreme(np.fmax, "secid")
-        self._ledger.mark(options, mixed[day], "two secids share the ticker on the day")
-        far = extreme(np.fmin, "strike") > self.spot * STRIKE_RANGE
-        far |= extreme(np.fmax, "strike") < self.spot / STRIKE_RANGE
+        strike = np.where(valid, options["strike"], np.nan)
+        far = self._by_day(np.fmin, day, strike) > self.spot * STRIKE_RANGE
+        far |= self._by_day(np.fmax, day, strike) < self.spot / STRIKE_RANGE
         self._ledger.mark(options, far[day], "strikes out of scale with the close")
+        # No option is worth more than both the stock and its strike.
+        dear = np.fmax(options["bid"], options["price"]) > np.maximum(spot, strike)
+        far = np.bincount(day, dear, len(far)) > DEAR_SHARE * np.bincount(day, valid, len(far))
+        self._ledger.mark(options, far[day], "prices out of scale with the close")
         return options
+
+    def _by_day(self, reduce: np.ufunc, day: Ints, values: Array) -> Array:
+        reduced = np.full(len(self.keys), np.nan)
+        reduce.at(reduced, day, values)
+        return reduced
+
+    def _one_firm(self, rows: Rows, numbers: str) -> None:
+        day = self.keys.searchsorted(keys_of(rows))
+        firm = np.where((rows["reason"] == 0) & (rows["firm"] > 0), rows["firm"], np.nan)
+        mixed = self._by_day(np.fmin, day, firm) < self._by_day(np.fmax, day, firm)
+        self._ledger.mark(rows, mixed[day], f"two {numbers} share the ticker on the day")
 
     def _quotes(self, table: Table, rows: Rows) -> tuple[Grouped, list[str]]:
         kept, dropped = settle(table, rows, self._ledger)
@@ -172,7 +184,7 @@ class Days:
     def _term_yields(self, day: int, forwards: Rows, rates: Curve) -> None:
         expiries, spot = np.unique(self.options[day]["days"]), float(self.spot[day])
         ticker, history = int(self.tickers[day]), self._history
-        payments = history.dividends.of_ticker(ticker)
+        payments = history.payments(self.keys[day])
         # A short forward says little about a year's dividends, so it is not extrapolated. Nor
         # does a forward show whether it has lost a dividend that the strikes will lose too.
         if (

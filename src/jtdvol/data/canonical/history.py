@@ -13,7 +13,7 @@ from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, groups
 from jtdvol.data.canonical.splits import undo_splits
 from jtdvol.data.canonical.strip import stripped
 from jtdvol.data.cells.dates import as_date
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, Mask
 
 LONGEST_GAP = 7
 # A 3-for-2 split moves the log price by 0.405.
@@ -79,6 +79,12 @@ class History:
         self.rates = Series(canonical.RATES, rates, ledger)
         self._tickers, self._ledger = collector.tickers, ledger
 
+    def payments(self, day: np.int64) -> Rows:
+        """Those of a ticker-day's stock. Another firm may have had its ticker before."""
+        rows = self.dividends.of_ticker(int(day >> 32))
+        firm = self.closes.rows["firm"][self.closes.keys.searchsorted(day)]
+        return rows[~_differ(rows["firm"], firm)]
+
     def returns(self) -> Iterator[tuple[str, Ints, Array]]:
         """Each ticker's log returns between consecutive closes, with their dates."""
         jumps = []
@@ -98,6 +104,7 @@ class History:
                 shown = across & ~adjusted & ~reported & (np.abs(net) < np.abs(returns))
                 returns = np.where(shown, net, returns)
             keep = (np.diff(rows["date"]) <= LONGEST_GAP) & (np.diff(rows["rank"]) == 0)
+            keep &= ~_differ(before["firm"], after["firm"])
             suspect = keep & ~adjusted & ~reported & (np.abs(returns) > SPLIT_LIKE)
             jumps += [f"{self._tickers[number]} {as_date(d)}" for d in after["date"][suspect]]
             yield self._tickers[number], after["date"][keep], returns[keep]
@@ -106,6 +113,12 @@ class History:
                 f"{len(jumps)} daily returns are large enough to be splits, and have no "
                 f"adjustment factor. They are kept as they are: {', '.join(jumps[:5])}."
             )
+
+
+def _differ(firm: Array, other: Array | float) -> Mask:
+    """Whether one vendor's numbers show two firms."""
+    comparable = (firm > canonical.PERMNO_BASE) == (other > canonical.PERMNO_BASE)
+    return (firm != other) & (firm * other > 0) & comparable
 
 
 def _number(payments: Rows) -> None:

@@ -31,7 +31,8 @@ class Table:
     enough: int = 1
     """A source with fewer quotes than this on a day gives way to one that has them."""
     extras: tuple[str, ...] = ()
-    """Fields that are not compared. Of the rows for one quote, the lowest `instrument` is used."""
+    """Fields that are not compared. Of the rows for one quote, the lowest `instrument` is used.
+    `firm` is the vendor's number for the firm, or 0."""
 
     @property
     def floats(self) -> tuple[str, ...]:
@@ -55,8 +56,9 @@ class Table:
 OPTIONS = Table(
     "options",
     ("days", "strike", "call", "am"),
-    ("american", "implied_vol", "bid", "ask", "price", "volume", "open_interest", "secid"),
+    ("american", "implied_vol", "bid", "ask", "price", "volume", "open_interest"),
     "another kind of option quote is preferred on the day",
+    extras=("firm",),
 )
 CDS = Table(
     "cds",
@@ -64,10 +66,10 @@ CDS = Table(
     ("spread", "upfront", "coupon", "recovery"),
     "another curve is preferred on the day",
     enough=3,
-    extras=("instrument",),
+    extras=("instrument", "firm"),
 )
 FORWARDS = Table("forwards", ("days", "am"), ("forward",))
-CLOSES = Table("closes", (), ("close", "factor", "total_return"))
+CLOSES = Table("closes", (), ("close", "factor", "total_return"), extras=("firm",))
 YIELDS = Table("yields", (), ("dividend_yield",))
 # `par` is 0 for a continuous zero rate. For a yield or a swap rate it is the payments a year.
 ANNUAL, SEMIANNUAL = 1, 2
@@ -75,7 +77,10 @@ RATES = Table("rates", ("days",), ("rate",), extras=("instrument", "par"))
 # Dated by ex-date. `known` is the first day on which the row could be known. `serial` is the
 # vendor's number for the payment, or 0, and `number` tells apart those of one day and kind.
 DIVIDENDS = Table(
-    "dividends", ("kind", "number"), ("amount", "known", "per_year", "factor"), extras=("serial",)
+    "dividends",
+    ("kind", "number"),
+    ("amount", "known", "per_year", "factor"),
+    extras=("serial", "firm"),
 )
 TABLES = (OPTIONS, CDS, CLOSES, RATES, FORWARDS, DIVIDENDS, YIELDS)
 
@@ -84,7 +89,10 @@ REGULAR, SPECIAL, SPLIT = 1.0, 2.0, 3.0
 # at BLOOMBERG. A price beside each option may move between rows, but is never adjusted.
 CRSP, CRSP_DAILY, BLOOMBERG, ACTIONS, YAHOO, BESIDE_OPTIONS = 1, 2, 3, 40, 50, 100
 # These may be adjusted, or are a stock's closes only by a guess or by the config's word.
-UNNAMED_SECURITY, YAHOO_ADJUSTED, UNKNOWN_PRICES = 101, 103, 104
+YAHOO_UNSPLIT, UNNAMED_SECURITY, YAHOO_ADJUSTED, UNKNOWN_PRICES = 101, 102, 104, 105
+ALL_YAHOO = (YAHOO, YAHOO_UNSPLIT, YAHOO_ADJUSTED)
+# CRSP's permnos are kept apart from OptionMetrics' secids by adding this.
+PERMNO_BASE = 2 * 10**9
 # CDS curves whose ranks agree above this many bits are of one family, and may stand in for one
 # another when one has far more tenors.
 FAMILY_BITS = 32

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import SPLIT, YAHOO, YAHOO_ADJUSTED, Ints, Rows, groups
+from jtdvol.data.canonical.rows import ALL_YAHOO, SPLIT, YAHOO, Ints, Rows, groups
 from jtdvol.data.cells.dates import as_date
 
 # Days between two closes that should be alike, if both are divided by the same splits.
@@ -37,7 +37,7 @@ def undo_splits(closes: Rows, payments: Rows, ledger: Ledger) -> None:
 
 def _by_ticker(rows: Rows) -> dict[int, Ints]:
     """The indices of each ticker's rows from Yahoo."""
-    own = np.flatnonzero(np.isin(rows["rank"], (YAHOO, YAHOO_ADJUSTED)))
+    own = np.flatnonzero(np.isin(rows["rank"], ALL_YAHOO))
     return {int(rows["ticker"][own[one[0]]]): own[one] for one in groups(rows["ticker"][own])}
 
 

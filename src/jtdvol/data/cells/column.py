@@ -57,6 +57,10 @@ class Column:
     def blank(self) -> NDArray[np.bool_]:
         return self.map(lambda text: not text, np.bool_)
 
+    @cached_property
+    def missing(self) -> NDArray[np.bool_]:
+        return self.map(is_missing, np.bool_)
+
     def each(self, parse: Callable[[str], Any]) -> list[Any]:
         """`parse` of each distinct text."""
         values = []
@@ -96,11 +100,11 @@ class Column:
         cells = from_strings(self.each(rewrite)).take(from_numpy(self.distinct[1]))
         return replace(self, cells=cells)
 
-    def without(self, mask: NDArray[np.bool_]) -> "Column":
-        """The column with the masked cells empty."""
-        texts, codes = self.distinct
-        cells = from_strings([*texts, ""]).take(from_numpy(np.where(mask, len(texts), codes)))
-        return replace(self, cells=cells)
+    def recoded(self, codes: NDArray[Any], extra: str = "") -> "Column":
+        """With each cell the distinct text that its code gives. The code -1 gives `extra`."""
+        return replace(
+            self, cells=from_strings([extra, *self.distinct[0]]).take(from_numpy(codes + 1))
+        )
 
     def fault(self, text: str, error: BadCell) -> Unreadable:
         texts, codes = self.distinct

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 from zoneinfo import ZoneInfo
@@ -10,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from jtdvol.data import vocabulary
 from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.overrides import Choice
 
@@ -31,13 +33,14 @@ TIME = re.compile(rf"(?:^|[t :]){CLOCK}")
 # Seconds since 1970, or thousandths, millionths or billionths of them. A double is written with a
 # small e, and a spreadsheet's 1.71E+12 has lost its hours.
 STAMP = re.compile(r"\d{9,19}(\.\d*)?|\d(\.\d+)?e\+?\d\d?")
+IN_UTC = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:[\d.]+)?(Z|\+00:?00)")
 STAMP_SECONDS = (631_152_000, 4_102_444_800)  # 1990 to 2100
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 NUMERIC = re.compile(r"(\d\d?)[-/._ ]+(\d\d?)[-/._ ]+(\d{4}|\d\d?)")
 YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/._ ]+(?P<m>\d\d?|[a-z]{3,9})[-/._ ]+(?P<d>\d\d?)")
 COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(\.0*)?")
 DAY_MONTH = re.compile(r"(?P<d>\d\d?)[-/. ]*(?P<m>[a-z]{3,9})[-/., ]*(?P<y>\d{4}|\d\d)")
-MONTH_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)[-/.,; ]+(?P<y>\d{4}|\d\d)")
+MONTH_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)[-/.,;' ]+(?P<y>\d{4}|\d\d)")
 
 
 def number(date: dt.date) -> int:
@@ -82,9 +85,14 @@ def parse(text: str, order: str | None) -> int | None:
 
 
 def stamp(text: str) -> dt.datetime | None:
-    """The time in New York of a count since 1970. Midnight in Greenwich stands for a bare date."""
-    for scale in (1, 1e3, 1e6, 1e9) if STAMP.fullmatch(text) else ():
-        if STAMP_SECONDS[0] <= (seconds := float(text) / scale) < STAMP_SECONDS[1]:
+    """The time in New York of a count since 1970, or of a time in UTC. Midnight there stands for a
+    bare date."""
+    counts = [float(text) / scale for scale in (1, 1e3, 1e6, 1e9)] if STAMP.fullmatch(text) else []
+    if IN_UTC.fullmatch(text):
+        with suppress(ValueError):
+            counts = [dt.datetime.fromisoformat(text).timestamp()]
+    for seconds in counts:
+        if STAMP_SECONDS[0] <= seconds < STAMP_SECONDS[1]:
             zone = ZoneInfo("America/New_York") if seconds % 86_400 else dt.UTC
             return dt.datetime.fromtimestamp(seconds, zone)
     return None
@@ -94,6 +102,8 @@ def time_of_day(text: str) -> float:
     """The hours since midnight that a cell shows, or 0."""
     if moment := stamp(text):
         return moment.hour + moment.minute / 60 + moment.second / 3600
+    if found := SERIAL.fullmatch(text):
+        return 24 * float("0" + (found[2] or "").replace(",", "."))
     if not (found := TIME.search(text.lower())):
         return 0.0
     hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
@@ -154,7 +164,7 @@ class DateReader:
         if text not in self._known:
             undated = is_missing(text) or TIME.fullmatch(text.lower())
             days = NO_DATE if undated else parse(text, self.order)
-            if days is None and (moment := stamp(text)):
+            if moment := stamp(text):
                 days = number(moment.date())
             if self.epoch and (serial := SERIAL.fullmatch(text)):
                 days = number(EPOCHS[self.epoch]) + int(serial[1])
@@ -162,6 +172,8 @@ class DateReader:
             if days is None and self.order and is_written_date(text):
                 cause = f"is not a date with the {ORDERS[self.order]}, as {self._authority}"
                 raise BadCell(cause)
+            if days is None and re.match(vocabulary.SUMMARY, text, re.IGNORECASE):
+                raise BadCell("is not a date; skip such rows", rows={"skip": [vocabulary.SUMMARY]})
             if days is None:
                 raise BadCell("is not a date; if its row is no data, a map's `rows` can skip it")
             self._known[text] = days

@@ -1,11 +1,16 @@
 """Column names, as they are compared with the vocabulary."""
 
 import re
+from collections.abc import Sequence
 from functools import cache, lru_cache
+from typing import Any
 
-UNITS = "%|percent|bps?|basis points|years?|yrs|months?"
+from jtdvol.data import vocabulary
+from jtdvol.data.cells.column import is_missing
+
+UNITS = "%|percent|cents|bps?|basis points|years?|yrs|months?"
 UNIT = re.compile(rf" ?[(\[](?:in )?({UNITS})[)\]]$| ?(%)$", re.IGNORECASE)
-TENOR = r"(?P<count>\d+(?:\.\d+)?)(?P<unit>m(?:o|os|th|onths?)?|y(?:rs?|ears?)?|w(?:k|eeks?)?|d)"
+TENOR = r"(?P<count>\d+(?:\.\d+)?)(?P<unit>m(?:o|os|on|th|onths?)?|y(?:rs?|ears?)?|w(?:k|eeks?)?|d)"
 # Punctuation counts only between digits: 1.5 Month is not 15 months.
 FILLER = re.compile(r"(?<!\d)[-_ .:()\[\]]+|[-_ .:()\[\]]+(?!\d)")
 MONTHS_IN = {"y": 12.0, "m": 1.0, "w": 7 * 12 / 365, "d": 12 / 365}
@@ -22,7 +27,7 @@ def stated_divisor(name: str) -> float:
     """100 for a name such as `Rate (%)`, 10,000 for basis points, and 0 with no such unit."""
     found = UNIT.search(name)
     unit = (found[1] or found[2]).lower() if found else ""
-    return 100.0 if unit in ("%", "percent") else 1e4 if unit.startswith("b") else 0.0
+    return 100.0 if unit in ("%", "percent", "cents") else 1e4 if unit.startswith("b") else 0.0
 
 
 @cache
@@ -43,12 +48,19 @@ def is_spelling(name: str, names: str) -> bool:
     return place_among(key(name), names) is not None
 
 
+def term(text: str, listed: Sequence[str] = ()) -> str:
+    """Markit's code for a tier, a currency or a clause, unless the config lists the word itself."""
+    word = "" if is_missing(text) else re.sub(r"(US)?\$", "USD", text.upper().rstrip("."))
+    codes = (code for code, words in vocabulary.TERMS.items() if is_spelling(word, words))
+    return word if word in listed else next(codes, word)
+
+
 def keywords(words: dict[str, str], **values: float) -> dict[str, float]:
     """The value of each spelling of each word."""
     return {
         spelling: values[word]
         for word, others in words.items()
-        for spelling in (word, *others.split("|"))
+        for spelling in filter(None, (word, *others.split("|")))
     }
 
 
@@ -75,6 +87,11 @@ def months_in(name: str, pattern: str) -> float | None:
     months = sum(int(parts[unit]) * MONTHS_IN[unit[0]] for unit in COUNTS if parts.get(unit))
     months += ord(parts["letter"]) - ord("a") + 1 if parts.get("letter") else 0
     return months or MONTHS_IN["d"]
+
+
+def days_in(months: Any) -> Any:
+    """Whole days, as OptionMetrics counts them: 91, 182, 365, 547, 730. It takes arrays too."""
+    return (months * 365 / 12 + 1e-9) // 1
 
 
 def tenor_name(months: float) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from jtdvol.data.arrow import from_numpy, from_strings
 from jtdvol.data.canonical.rows import CDS, CLOSES, DIVIDENDS, FORWARDS, OPTIONS, RATES, Ints, Table
 from jtdvol.data.cells.column import Column
 from jtdvol.data.cells.labels import key
+from jtdvol.data.overrides import flow
 from jtdvol.data.readers import bloomberg, cds, identity, options, rates, stocks
+from jtdvol.data.readers.chunk import Chunk
 from jtdvol.data.readers.map import Map, Part, compiled, edit, extract
-from jtdvol.data.readers.reading import Chunk, Reading
+from jtdvol.data.readers.reading import Reading
 from jtdvol.data.sources.sheet import Block
 from jtdvol.models.arrays import Mask
 
@@ -52,6 +55,8 @@ class _Rows:
         }
         self._titles: dict[str, str] = {}
         """What each title's pattern gave last."""
+        self._above: dict[int, tuple[Column, str, str]] = {}
+        """For each column that is filled down: its block, and its text before and after that."""
         self._doubtful: tuple[int, str] | None = None
         """The first line of text since the data began that the map does not explain."""
 
@@ -121,9 +126,20 @@ class _Rows:
                 )
                 cells = from_strings(texts).take(from_numpy(codes))
                 column = Column(self._name, role, cells, lines.astype(np.int64, copy=False))
+            if source.down:
+                column = self._filled_down(column, part.positions.get(role, -1))
             edited = source.pattern or source.words
             columns[role] = column.rewritten(partial(edit, source)) if edited else column
         return columns
+
+    def _filled_down(self, column: Column, index: int) -> Column:
+        texts, codes = column.distinct
+        above = np.maximum.accumulate(np.where(column.blank, -1, np.arange(len(codes))))
+        codes = np.where(above < 0, -1, codes[above])
+        if index not in self._above or self._above[index][0] is not column:
+            last = self._above.get(index, (column, "", ""))[2]
+            self._above[index] = column, last, texts[codes[-1]] if codes[-1] >= 0 else last
+        return column.recoded(codes, self._above[index][1])
 
     def _check_asides(self, block: Block, data: Ints) -> None:
         """Text between rows may open another day, name or expiry, which a constant would hide."""
@@ -143,9 +159,15 @@ class _Rows:
                 f"{text[:60]!r} stands between the rows, and may change their "
                 f"{' or '.join(constants)}. If so, give the role a `title`; if not, skip such lines"
             )
-            alike = re.sub(r"\d+", r"\\d+", re.escape(text))
-            skip = [*reading.override.rows.skip, f"^{alike}$"]
-            reading.faults.append(reading.fail(cause, f"row {line}", rows={"skip": skip}))
+            skip = [
+                *reading.override.rows.skip,
+                "^" + re.sub(r"\d+", r"\\d+", re.escape(text)) + "$",
+            ]
+            # Skipping what may be a date, a ticker or a tier would give wrong rows without a word.
+            telling = re.search(r"\d|:|^\S+$", text)
+            cause += f" with {flow({'rows': {'skip': skip}})}" * bool(telling)
+            fix: dict[str, Any] = {} if telling else {"rows": {"skip": skip}}
+            reading.faults.append(reading.fail(cause, f"row {line}", **fix))
 
 
 def _filler(columns: dict[str, Column], ragged: bool) -> Mask:

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from jtdvol.data.canonical.collector import NOT_SELECTED
-from jtdvol.data.canonical.rows import Ints, Rows, starts_of
+from jtdvol.data.canonical.rows import Ints, Rows, groups, over_runs, starts_of
 from jtdvol.data.cells.column import Column, is_missing
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import identity, securities
-from jtdvol.data.readers.bloomberg_fields import YIELD_ROLES, role
-from jtdvol.data.readers.reading import ANY_DATE, Chunk, Reading
-from jtdvol.data.readers.securities import Cds, Option, Rate, Security, Stock
+from jtdvol.data.readers.chunk import FOREIGN, Chunk
+from jtdvol.data.readers.reading import ANY_DATE, Reading
+from jtdvol.data.readers.securities import Cds, Option, Rate, Security, Stock, field_role
+from jtdvol.data.vendors import roles_of
 from jtdvol.models.arrays import Array, Mask
 
 CELL = np.dtype(
@@ -22,8 +22,9 @@ CELL = np.dtype(
     + [(name, np.float64) for name in ("value", "divisor")]
 )
 QUOTES = ("last", "mid", "bid", "ask")
+YIELDS = ("indicated_yield", "trailing_yield", "any_yield")
 USED: dict[type, tuple[str, ...]] = {
-    Stock: ("last", "grid", *YIELD_ROLES),
+    Stock: ("last", "grid", *YIELDS),
     Option: (*QUOTES, "volume", "open_interest", "mid_vol", "last_vol", "any_vol", "underlying"),
     Cds: (*QUOTES, "recovery"),
     Rate: ("last", "mid"),
@@ -31,20 +32,16 @@ USED: dict[type, tuple[str, ...]] = {
 TABLES: dict[type, str] = {Stock: "closes", Option: "options", Cds: "cds"}
 # Fields in which a word in place of a number costs only its cell.
 OPTIONAL = ("grid", "mid_vol", "last_vol", "any_vol", "volume", "open_interest")
-
-
-class Labels(NamedTuple):
-    texts: list[str]
-    codes: Ints | int = 0
+UNUSED = "bloomberg", "a security or field that the study does not use"
 
 
 class Cells:
     """Every value that the study can use. Securities and fields are indices into the lists."""
 
     def __init__(self, reading: Reading, chunks: Iterable[Chunk]) -> None:
-        self._reading = reading
-        self._names: dict[str, int] = {}
-        self._fields: dict[str, int] = {}
+        self._reading, self._job = reading, reading.job
+        self.names: dict[str, int] = {}
+        self.fields: dict[str, int] = {}
         self.securities: list[Security | None] = []
         self.unused: dict[str, None] = {}
         self.filled: dict[str, bool] = {}
@@ -52,134 +49,114 @@ class Cells:
         parts, size, limit = [np.empty(0, CELL)], 0, reading.job.settings.max_sheet_mb
         for part in (part for chunk in chunks for part in self._parts(chunk)):
             parts.append(part)
-            size += parts[-1].nbytes
-            if size > limit * 1e6:
+            if (size := size + part.nbytes) > limit * 1e6:
                 cause = f"takes over {limit:g} MB of memory; split it, or raise the limit"
                 raise Unreadable(reading.sheet.name, cause, {"max_sheet_mb": 4 * limit})
         self.all: Rows = np.concatenate(parts)
-        self.names, self.fields = list(self._names), list(self._fields)
 
     def of(self, kind: type, *roles: str) -> Rows:
         right = np.array([isinstance(security, kind) for security in self.securities], np.bool_)
-        wanted = np.array([role(field) in roles for field in self.fields], np.bool_)
+        wanted = np.array([field_role(field) in roles for field in self.fields], np.bool_)
         return self.all.compress(right[self.all["security"]] & wanted[self.all["field"]])
 
-    def pivot(self, kind: type, *roles: str) -> "Pivot":
+    def pivot(self, kind: type) -> "Pivot":
+        roles = USED[kind]
         cells = self.of(kind, *roles)
-        known = [
-            roles.index(r) if (r := role(field) or "") in roles else 0 for field in self.fields
-        ]
-        column = np.array(known, np.int64)[cells["field"]]
-        order = np.lexsort([cells["line"], column, cells["date"], cells["security"]])
-        cells, column = cells.take(order), column[order]
+        known = [roles.index(r) if (r := field_role(f)) in roles else 0 for f in self.fields]
+        cells["field"] = np.array(known, np.int64)[cells["field"]]
+        cells = cells.take(
+            np.lexsort([cells[key] for key in ("line", "field", "date", "security")])
+        )
         # A value given twice opens a second row, so that merging can compare the two.
-        starts = starts_of(cells["security"], cells["date"], column)
-        repeat = np.arange(len(cells)) - np.repeat(starts, np.diff(starts, append=len(cells)))
+        starts, place = (
+            starts_of(cells["security"], cells["date"], cells["field"]),
+            np.arange(len(cells)),
+        )
+        repeat = place - over_runs(np.minimum, place, starts)
         order = np.lexsort([repeat, cells["date"], cells["security"]])
-        cells, column = cells.take(order), column[order]
+        cells = cells.take(order)
         starts = starts_of(cells["security"], cells["date"], repeat[order])
-        row = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(cells)))
+        at = cells["field"], starts.searchsorted(place, "right") - 1
         values = np.full((len(roles), len(starts)), np.nan)
         divisors = np.zeros_like(values)
-        values[column, row], divisors[column, row] = cells["value"], cells["divisor"]
+        values[at], divisors[at] = cells["value"], cells["divisor"]
         return Pivot(cells.take(starts), roles, values, divisors)
 
     def _parts(self, chunk: Chunk) -> Iterator[Rows]:
-        """The cells of each of a chunk's columns of values."""
-        reading, keys = self._reading, chunk.reading.layout.roles
-        series = [(Labels([name]), own) for name, own in chunk.columns.items() if name not in keys]
-        if "value" in chunk and "field" not in chunk:
-            raise reading.fail("has a map with the role `value` but no `field`")
-        if "value" in chunk:
-            series = [(Labels(*chunk.columns["field"].distinct), chunk.columns["value"])]
-        series = [pair for pair in series if not all(map(is_missing, pair[1].distinct[0]))]
+        """The cells of each of a chunk's fields."""
+        reading = self._reading
+        series = [one for one in _series(chunk) if not all(map(is_missing, one[2].distinct[0]))]
         if series and not ("security" in chunk or "ticker" in chunk or reading.faults):
             cause = "has values but no security or field of its own above them"
-            raise reading.fail(cause, f"column {series[0][1].label}")
-        labels = self._securities(chunk)
+            raise reading.fail(cause, f"column {series[0][2].label}")
+        names, name = self._names(chunk)
         if "security" in chunk and "security" not in chunk.positions:
-            self.filled[labels.texts[0]] = self.filled.get(labels.texts[0]) or bool(series)
-        names = self._number(self._names, labels, len(chunk))
-        contracts = reading.job.settings.bloomberg_cds
-        new = list(self._names)[len(self.securities) :]
-        self.securities += (securities.parse(name, contracts) for name in new)
+            self.filled[names[0]] = self.filled.get(names[0]) or bool(series)
+        numbers = np.array([self._number(text.upper()) for text in names])
         # The dates of names that were not selected are not read.
-        owners, owner = np.unique(names, return_inverse=True)
-        wanted = [bool((one := self.securities[i]) and reading.job.wants(one)) for i in owners]
-        rows = np.array(wanted)[owner] | ("ticker" in reading.map.absent)
+        wanted = [bool((one := self.securities[n]) and self._job.wants(one)) for n in numbers]
         dates = np.full(len(chunk), ANY_DATE)
-        if rows.any():
+        if (rows := np.array(wanted)[name] | ("ticker" in reading.map.absent)).any():
             read = partial(identity.quote_dates, chunk.where(rows))
             dates[rows] = reading.attempt(read, dates[rows])
-        for fields, values in series:
-            yield self._read(names, self._number(self._fields, fields, len(chunk)), dates, values)
+        foreign = chunk.foreign()
+        for field, own, values in series:
+            used = self._used(field, names, name[own], foreign[own], values)
+            cells, column = np.empty(len(used), CELL), values.take(used)
+            cells["value"], cells["divisor"] = reading.values(column, field_role(field) in OPTIONAL)
+            cells["security"], cells["date"] = numbers[name[own[used]]], dates[own[used]]
+            cells["field"] = self.fields.setdefault(field, len(self.fields))
+            cells["line"] = column.lines
+            yield cells.compress(~np.isnan(cells["value"]))
 
-    def _securities(self, chunk: Chunk) -> Labels:
-        """In the role `ticker`, a single word is a stock."""
+    def _names(self, chunk: Chunk) -> tuple[list[str], Ints]:
+        """The securities, and each row's. In the role `ticker`, a single word is a stock."""
+        texts, codes = chunk.texts("security" if "security" in chunk else "ticker")
         if "security" in chunk:
-            texts, codes = chunk.columns["security"].distinct
-            return Labels([securities.split(text)[0] for text in texts], codes)
-        if "ticker" not in chunk:
-            return Labels([""])
-        texts, codes = chunk.columns["ticker"].distinct
-        contracts = self._reading.job.settings.bloomberg_cds
+            return [securities.split(text)[0] for text in texts], codes
+        contracts = self._job.settings.bloomberg_cds
         whole = [not t or " " in t or securities.parse(t, contracts) for t in texts]
-        return Labels([t if w else f"{t} Equity" for t, w in zip(texts, whole, strict=True)], codes)
+        return [t if w else f"{t} Equity" for t, w in zip(texts, whole, strict=True)], codes
 
-    def _read(self, names: np.ndarray, fields: np.ndarray, dates: Ints, values: Column) -> Rows:
-        pairs, pair = np.unique((names << 32) + fields, return_inverse=True)
-        roles = [role(field) for field in self._fields]
-        kinds = [type(self.securities[index]) for index in (pairs >> 32).tolist()]
-        usable = [roles[f] in USED.get(k, ()) for k, f in zip(kinds, pairs % 2**32, strict=True)]
-        used = np.array(usable, np.bool_)[pair]
-        if not used.all():
-            self._count_unused(values, np.flatnonzero(~used), names, fields)
-        rows = self._selected(values, np.flatnonzero(used), names)
-        column = values.take(rows)
-        cells = np.empty(len(rows), CELL)
-        optional = np.array([one in OPTIONAL for one in roles])[fields[rows]]
-        for lenient in np.unique(optional).tolist():
-            own = np.flatnonzero(optional == lenient)
-            read = self._reading.values(column.take(own), lenient)
-            cells["value"][own], cells["divisor"][own] = read
-        cells["security"], cells["field"] = names[rows], fields[rows]
-        cells["date"], cells["line"] = dates[rows], column.lines
-        return cells.compress(~np.isnan(cells["value"]))
+    def _number(self, name: str) -> int:
+        if name not in self.names:
+            self.names[name] = len(self.names)
+            self.securities.append(securities.parse(name, self._job.settings.bloomberg_cds))
+        return self.names[name]
 
-    def _selected(self, values: Column, rows: np.ndarray, names: np.ndarray) -> np.ndarray:
-        """Those of `rows` that are of a selected name, or of none. The others are counted."""
-        job = self._reading.job
-        if job.collector.selection.tickers is None:
-            return rows
-        owners, owner = np.unique(names[rows], return_inverse=True)
-        tables = np.full(len(owners), "", object)
-        for place, security in enumerate(self.securities[index] for index in owners):
-            if isinstance(security, Stock | Option | Cds) and not job.wants(security):
-                tables[place] = TABLES[type(security)]
-                job.collector.number(job.names.of(security))
-        for table in sorted(set(tables) - {""}):
-            cells = values.take(rows[(tables == table)[owner]])
-            lines = cells.lines[~cells.map(is_missing, np.bool_)]
-            job.ledger.skip(table, NOT_SELECTED, self._reading.number, lines)
-        return rows[(tables == "")[owner]]
+    def _used(
+        self, field: str, names: list[str], name: Ints, foreign: Mask, values: Column
+    ) -> np.ndarray:
+        """The places of those of a field's values that are read. The others are counted."""
+        used = [np.empty(0, np.int64)]
+        for own in groups(name, foreign):
+            security = self.securities[self.names[text := names[name[own[0]]].upper()]]
+            if field_role(field) not in USED.get(type(security), ()):
+                table, reason = UNUSED
+            elif isinstance(security, Stock | Option | Cds) and not self._job.wants(security):
+                self._job.collector.number(self._job.names.of(security))
+                table, reason = TABLES[type(security)], NOT_SELECTED
+            elif isinstance(security, Stock | Option) and foreign[own[0]]:
+                table, reason = TABLES[type(security)], FOREIGN
+            else:
+                used.append(own)
+                continue
+            lines = values.lines[own[~values.missing[own]]]
+            self._job.ledger.skip(table, reason, self._reading.number, lines)
+            if len(lines) and (table, reason) == UNUSED:
+                self.unused[field if security else text or "?"] = None
+        return np.sort(np.concatenate(used))
 
-    def _count_unused(
-        self, values: Column, rows: np.ndarray, names: np.ndarray, fields: np.ndarray
-    ) -> None:
-        rows = rows[~values.take(rows).map(is_missing, np.bool_)]
-        reason = "a security or field that the study does not use"
-        ledger = self._reading.job.ledger
-        ledger.skip("bloomberg", reason, self._reading.number, values.lines[rows])
-        all_names, all_fields = list(self._names), list(self._fields)
-        for name, field in np.unique(np.stack([names[rows], fields[rows]], axis=1), axis=0):
-            self.unused[all_fields[field] if self.securities[name] else all_names[name] or "?"] = (
-                None
-            )
 
-    @staticmethod
-    def _number(known: dict[str, int], labels: Labels, size: int) -> np.ndarray:
-        indices = np.array([known.setdefault(text.upper(), len(known)) for text in labels.texts])
-        return np.broadcast_to(indices[labels.codes], size)
+def _series(chunk: Chunk) -> list[tuple[str, np.ndarray, Column]]:
+    """Each field, with the chunk's rows that it has, and their values."""
+    if "value" not in chunk:
+        rows, keys = np.arange(len(chunk)), roles_of(chunk.reading.map.layout)
+        return [(role, rows, own) for role, own in chunk.columns.items() if role not in keys]
+    if "field" not in chunk:
+        raise chunk.reading.fail("has a map with the role `value` but no `field`")
+    (fields, field), values = chunk.texts("field"), chunk.columns["value"]
+    return [(fields[field[own[0]]].upper(), own, values.take(own)) for own in groups(field)]
 
 
 @dataclass(frozen=True)
@@ -189,9 +166,6 @@ class Pivot:
     roles: tuple[str, ...]
     values: Array
     divisors: Array
-
-    def where(self, keep: Mask) -> "Pivot":
-        return Pivot(self.keys[keep], self.roles, self.values[:, keep], self.divisors[:, keep])
 
     def first(self, *roles: str) -> tuple[Array, Array]:
         """In each row, the value and the divisor of the first of `roles` that it has."""

@@ -1,17 +1,18 @@
 """CDS curves, with a row or a column for each tenor."""
 
 import re
+import zlib
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import CDS, Rows, starts_of
-from jtdvol.data.cells.column import BadCell, is_missing
-from jtdvol.data.cells.labels import key, months_in, tenor_name
-from jtdvol.data.cells.numbers import is_number
+from jtdvol.data import vocabulary
+from jtdvol.data.canonical.rows import CDS, Rows, groups
+from jtdvol.data.cells.column import is_missing
+from jtdvol.data.cells.labels import key, keywords, tenor_name, term
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.overrides import Choice
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.reading import Chunk
+from jtdvol.data.readers.chunk import Chunk
 from jtdvol.models.arrays import Array
 
 Marked = tuple[Array, Array]
@@ -19,12 +20,13 @@ Marked = tuple[Array, Array]
 BP_SPREAD = Scale("spread", {"bp": (1.0, 1e6)})
 UPFRONT = Scale("upfront", {"decimal": (0.0, 0.95)})
 COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp": (25.0, 1e3)})
+UNITS = keywords(vocabulary.CDS_UNITS, percent=100.0, bp=1e4, decimal=1.0, spread=0.0)
 FAMILIES = ("spread", "convspread", "upfront")
 
 
 def read(chunk: Chunk) -> None:
     if "tenor" in chunk:
-        long = {family: chunk.marked(family) for family in FAMILIES}
+        long = {family: chunk.marked(family) for family in FAMILIES} | {"spread": _spreads(chunk)}
         return _add(chunk, np.arange(len(chunk)), _tenors(chunk), long)
     tenors = sorted({months for _, months in chunk.by_tenor().values()})
     quotes = {
@@ -40,26 +42,22 @@ def read(chunk: Chunk) -> None:
 
 
 def _tenors(chunk: Chunk) -> Array:
-    """In months. A bare number needs a column whose name says years or months."""
-    name, label = chunk.name("tenor").lower(), chunk.columns["tenor"].label
-    unit = "y" if re.search("year|yrs", name) else "m" if "month" in name else ""
+    months = chunk.months("tenor")
+    if (broken := np.abs(months - months.round()) > 0.05).any():
+        fault = chunk.columns["tenor"].refuse(broken, "is not a whole number of months")
+        chunk.reading.faults.append(fault)
+    return months.round()
 
-    def months(text: str) -> float:
-        if is_missing(text):
-            return np.nan
-        if text.lower() == "spot":
-            return 0.0
-        count = months_in(text.replace(",", ".") + unit * is_number(text), "{tenor}")
-        if count is None and is_number(text) and not unit:
-            units = Choice({f"tenor ({word})": word for word in ("years", "months")})
-            raise BadCell("is not a tenor such as 6M or 5Y; say its unit", columns={label: units})
-        if count is None or text.startswith("-"):
-            raise BadCell("is not a tenor such as 6M or 5Y")
-        if abs(count - round(count)) > 0.05:
-            raise BadCell("is not a whole number of months")
-        return float(round(count))
 
-    return chunk.parsed("tenor", lambda column: column.map(months, np.float64))
+def _spreads(chunk: Chunk) -> Marked:
+    """A long table's. Beside a bid and an ask, a column of spreads may hold only their distance."""
+    (spread, divisors), (bid, units), (ask, _) = map(chunk.marked, ("spread", "bid", "ask"))
+    compared = ~np.isnan(spread + bid + ask)
+    width = compared.any() and np.allclose(spread[compared], (ask - bid)[compared], rtol=0.05)
+    if width:
+        chunk.reading.note("its spreads are the ask less the bid, so the mid of those is used")
+    mid = np.isnan(spread) | width
+    return np.where(mid, (bid + ask) / 2, spread), np.where(mid, units, divisors)
 
 
 def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]) -> None:
@@ -68,6 +66,10 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
     par = ~np.isnan(quotes["spread"][0])
     fixed = ~par & ~(np.isnan(quotes["convspread"][0]) & np.isnan(quotes["upfront"][0]))
     spread = np.where(par, quotes["spread"], quotes["convspread"])
+    if not reading.override.units.spread:
+        what = "a unit of spreads; give quotes in points the role `upfront`, or skip them"
+        stated = np.nan_to_num(chunk.words("unit", UNITS, what))[row]
+        spread[1] = np.where(spread[1] == 0, stated, spread[1])
     upfront = np.where(fixed, quotes["upfront"][0], np.nan), quotes["upfront"][1]
     scale = BP_SPREAD if _shows_bp(chunk) else reading.scale("spread")
     if scale is not BP_SPREAD and reading.map.layout != "plain-cds":
@@ -75,8 +77,9 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
     _check_percent_signs(chunk, "upfront", *upfront)
     coupons = chunk.scaled("coupon", COUPON)[row]
     if reading.override.coupon_bp:
-        stated = exact(np.array(reading.override.coupon_bp / 1e4))
-        coupons = np.where(np.isnan(coupons), stated, coupons)
+        coupons = np.where(
+            np.isnan(coupons), exact(np.array(reading.override.coupon_bp / 1e4)), coupons
+        )
     elif fixed.any() and "coupon" not in chunk:
         coupon = Choice({"100": "a coupon of 1%", "500": "one of 5%"})
         cause = "has fixed-coupon quotes but no running coupon"
@@ -87,6 +90,12 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
 
     rows = chunk.rows(CDS).take(row)
     rows["tenor_months"] = tenors
+    reds, red = chunk.texts("redcode")
+    # Codes that the config names may share a ticker, as a firm and its successor do.
+    own = [
+        not is_missing(code) and code.upper() not in reading.job.names.identifiers for code in reds
+    ]
+    rows["firm"] = (np.array([zlib.crc32(code.upper().encode()) for code in reds]) * own)[red[row]]
     label = chunk.columns["spread"].label if "spread" in chunk else "spread"
     rows["spread"] = reading.convert(label, scale, spread[0], spread[1])
     if scale is BP_SPREAD and 0 < np.nan_to_num(rows["spread"]).max() < 0.001:
@@ -100,7 +109,8 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
 
 def _shows_bp(chunk: Chunk) -> bool:
     """Whether the spreads' names end in bp, or they stand beside a coupon that is in bp."""
-    names = [chunk.name(role) for role in chunk.columns if role.split(" ")[0] == "spread"]
+    spreads = [role for role in chunk.columns if role.split(" ")[0] == "spread"]
+    names = [chunk.name(role) for role in spreads or ["bid"] * ("bid" in chunk)]
     if names and all(re.search(r"bps?(\d\w*)?$", key(name)) for name in names):
         return True
     coupons, divisors = chunk.marked("coupon")
@@ -129,30 +139,13 @@ def _check_percent_signs(chunk: Chunk, quantity: str, values: Array, divisors: A
 def _add_by_curve(
     chunk: Chunk, row: np.ndarray, rows: Rows, coupons: Array, par: np.ndarray
 ) -> None:
-    names, codes, settings = [], [], chunk.reading.job.settings
-    listed = settings.cds_tiers + settings.cds_currencies + settings.cds_clauses
-    for role in ("tier", "currency", "docclause"):
-        texts, code = (
-            chunk.columns[role].distinct if role in chunk else ([""], np.zeros(len(chunk), int))
-        )
-        names.append([usual.term(text, listed) for text in texts])
-        codes.append(code[row])
+    job = chunk.reading.job
+    listed = job.settings.cds_tiers + job.settings.cds_currencies + job.settings.cds_clauses
+    terms = [chunk.texts(role) for role in ("tier", "currency", "docclause")]
     primary = chunk.words("primarycoupon", usual.FLAGS, "Y or N")[row] != 0
-    kinds = [*codes, np.nan_to_num(coupons, nan=-1), primary, par]
-    order = np.lexsort(kinds)
-    for same in np.split(order, starts_of(*(kind[order] for kind in kinds))[1:]):
-        one = same[0]
-        tier, currency, clause = (
-            texts[code[one]] for texts, code in zip(names, codes, strict=True)
-        )
-        usual.add_curve(
-            chunk.reading.job,
-            rows.take(same),
-            chunk.reading.layout.source,
-            tier,
-            currency,
-            clause,
-            float(coupons[one]),
-            bool(primary[one]),
-            bool(par[one]),
-        )
+    codes = [code[row] for _, code in reversed(terms)]
+    for same in groups(par, primary, np.nan_to_num(coupons, nan=-1), *codes):
+        tier, currency, clause = (term(texts[code[row[same[0]]]], listed) for texts, code in terms)
+        quoted = float(coupons[same[0]]), bool(primary[same[0]]), bool(par[same[0]])
+        source = chunk.reading.layout.source
+        usual.add_curve(job, rows.take(same), source, tier, currency, clause, *quoted)

@@ -9,9 +9,8 @@ from jtdvol.config.ingest import CLAUSES
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical.rows import CDS, FAMILY_BITS, OPTIONS, Ints, Rows
 from jtdvol.data.canonical.validate import LEAST_VOL
-from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.dates import number
-from jtdvol.data.cells.labels import is_spelling, keywords
+from jtdvol.data.cells.labels import keywords
 from jtdvol.data.cells.units import Scale
 from jtdvol.data.readers.holidays import last_open_day
 from jtdvol.data.readers.reading import Job, Reading
@@ -53,18 +52,11 @@ def add_options(job: Job, source: str, rows: Rows) -> None:
     sources: Sequence[str] = job.settings.option_sources
     rows["rank"] = sources.index(source) if source in sources else len(sources)
     rows["am"] = np.nan_to_num(rows["am"])
+    if source == "moneyness":
+        rows["call"] = 0  # The day's forward decides it.
     unwanted = np.full(len(rows), source not in sources)
     job.ledger.mark(rows, unwanted, f"{source} is not among option_sources")
     job.collector.add(OPTIONS, rows)
-
-
-def term(text: str, listed: Sequence[str] = ()) -> str:
-    """Markit's code for a tier, a currency or a clause, unless the config lists the word itself."""
-    word = (
-        "" if is_missing(text) else text.upper().rstrip(".").replace("US$", "$").replace("$", "USD")
-    )
-    codes = (code for code, words in vocabulary.TERMS.items() if is_spelling(word, words))
-    return word if word in listed else next(codes, word)
 
 
 def add_curve(

@@ -38,10 +38,15 @@ class Task:
     settings: IngestSettings
     selection: Selection
     scratch: Path
-    cache: HarvestCache | None
+    cache: HarvestCache | None = None
     directory: Directory | None = None
     """The tickers that all the files give to secids. Until it is known, some sheets must wait."""
-    shows_maps: bool = False
+    checks: bool = False
+    """Show every map, and go on after a faulty file."""
+
+    def job(self, spill: Path) -> Job:
+        collector = Collector(self.settings, self.selection, ledger := Ledger(), spill)
+        return Job(self.settings, Names(self.settings, self.directory), ledger, collector)
 
     def read(self, number: int, name: str) -> Outcome:
         """Read the folder's file `name`, unless the cache has it. `number` is its own."""
@@ -83,9 +88,7 @@ def _status(path: Path) -> list[int] | None:
 class _FileReader:
     def __init__(self, task: Task, name: str, path: Path) -> None:
         self._task, self._name, self._overrides = task, name, Overrides(task.settings)
-        ledger = Ledger()
-        collector = Collector(task.settings, task.selection, ledger, path)
-        self._job = Job(task.settings, Names(task.settings, task.directory), ledger, collector)
+        self._job = task.job(path)
         self._sheets: list[dict[str, Any]] = []
         self._ignored: list[dict[str, str]] = []
         self._maps: list[show.Shown] = []
@@ -139,7 +142,7 @@ class _FileReader:
             summary = state.finish()
         except Unreadable as error:
             state.faults.append(error)
-        if self._task.shows_maps and state.map.parts:
+        if self._task.checks and state.map.parts:
             self._maps.append(show.shown(state))
         if state.faults:
             self._job.ledger.failed.add(state.number)

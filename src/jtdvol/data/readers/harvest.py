@@ -14,10 +14,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-import jtdvol
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.collector import Selection
-from jtdvol.files import atomic
+from jtdvol.files import atomic, sha256
 
 Record = dict[str, Any]
 
@@ -47,8 +46,7 @@ def record_of(path: Path) -> Record:
 
 
 def fingerprint(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "bytes": file.tell()}
+    return {"sha256": sha256(path), "bytes": path.stat().st_size}
 
 
 class HarvestCache:
@@ -109,9 +107,7 @@ def _checksum(path: Path) -> bytes:
 
 
 def _code_hash() -> str:
-    package, digest = Path(jtdvol.__file__).parent, hashlib.sha256()
-    sources = {*package.glob("data/**/*.py"), package / "config" / "ingest.py"}
-    unrelated = {*package.glob("data/synthetic/**/*.py"), package / "data" / "quotes.py"}
-    for path in sorted(sources - unrelated):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+    data = Path(__file__).parents[1]
+    sources = {*data.rglob("*.py"), data / "vendors.yaml", data.parent / "config" / "ingest.py"}
+    unrelated = {*data.glob("synthetic/**/*.py"), data / "quotes.py"}
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(sources - unrelated)))).hexdigest()

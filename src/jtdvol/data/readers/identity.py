@@ -6,15 +6,14 @@ from functools import partial
 import numpy as np
 
 from jtdvol.data.canonical.collector import NO_TICKER
-from jtdvol.data.canonical.rows import CLOSES, RATES, Ints, Table
+from jtdvol.data.canonical.rows import CLOSES, PERMNO_BASE, RATES, Ints, Table
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.cells.labels import key
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import securities
-from jtdvol.data.readers.map import Guard
-from jtdvol.data.readers.names import PERMNO_BASE
-from jtdvol.data.readers.reading import ANY_DATE, Chunk, Reading
+from jtdvol.data.readers.chunk import Chunk
+from jtdvol.data.readers.reading import ANY_DATE, Reading
 from jtdvol.models.arrays import Mask
 
 WORDING = {"ticker": "ticker", "date": "quote date", "expiry": "expiry"}
@@ -28,18 +27,16 @@ def check_guards(reading: Reading, columns: dict[int, Column], kept: Mask) -> No
     for index, guard in reading.map.guards.items():
         column, wording = columns[index], WORDING[guard.role]
         header = column.map(key, object) == key(column.label)
-        if (wrong := kept & ~header & ~column.map(partial(agrees, guard), np.bool_)).any():
+        if (wrong := kept & ~header & ~column.map(guard.allows, np.bool_)).any():
+            expected = f"{guard.test} {guard.value}".strip()
             cause = (
-                f"is not {guard.value}, but one {wording} would be given to every row. If "
-                f"this column does not hold the {wording}, name it `unused`"
+                f"is not {expected}, but one {wording} would be given to every row. If this column "
             )
-            reading.faults.append(column.refuse(wrong, cause, **reading.naming(index, guard.role)))
-
-
-def agrees(guard: Guard, text: str) -> bool:
-    if is_missing(text) or guard.role == "ticker":
-        return is_missing(text) or text.upper() in (guard.value, guard.value.split(" ")[0])
-    return bool((dates.readings(text) | {dates.parse(text, "ymd")}) & dates.readings(guard.value))
+            cause += (
+                f"does not {'bear on' if guard.test else 'hold'} the {wording}, name it `unused`"
+            )
+            fix = {} if guard.test else reading.naming(index, guard.role)
+            reading.faults.append(column.refuse(wrong, cause, **fix))
 
 
 def selected(chunk: Chunk, table: Table) -> Chunk:
@@ -84,13 +81,13 @@ def read_names(chunk: Chunk) -> None:
     names = chunk.reading.job.names
     tickers = chunk.columns["ticker"].map(names.ticker, object)
     since = np.nan_to_num(chunk.dates("effect_date"), nan=dates.NO_DATE)
-    for secid, date, ticker in zip(_secids(chunk).tolist(), since.tolist(), tickers, strict=True):
+    for secid, date, ticker in zip(firms(chunk).tolist(), since.tolist(), tickers, strict=True):
         # The vendor writes ? and ZZZZ where a security has no ticker.
         if secid and ticker not in ("", "?", "ZZZZ"):
             names.learned.learn(secid, int(date), ticker, listed=True)
 
 
-def _secids(chunk: Chunk) -> Ints:
+def firms(chunk: Chunk) -> Ints:
     """OptionMetrics' or CRSP's number for each row's stock. Zero marks a missing one."""
     role = "secid" if "secid" in chunk else "permno"
     values = np.nan_to_num(chunk.numbers(role), posinf=-1)
@@ -117,7 +114,7 @@ def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
         codes = np.where(np.array([bool(name) for name in mapped])[red], len(texts) + red, codes)
         texts = texts + mapped
     if "secid" in chunk or "permno" in chunk:
-        codes, texts = job.names.resolve(_secids(chunk), days, codes, texts)
+        codes, texts = job.names.resolve(firms(chunk), days, codes, texts)
     return np.array([job.collector.number(text) for text in texts])[codes]
 
 
@@ -125,11 +122,10 @@ def _underlyings(chunk: Chunk) -> tuple[list[str], Ints]:
     """The stocks of the options' roots. A longer root, such as a weekly one, is of the same stock
     if it stands beside the same prices, or if it is the config's ticker with a W."""
     reading = chunk.reading
+    symbols, symbol = chunk.texts("contract" if "contract" in chunk else "root")
     if "contract" in chunk:
-        symbols, symbol = chunk.columns["contract"].distinct
         roots = [getattr(securities.contract(text), "name", "") for text in symbols]
     else:
-        symbols, symbol = chunk.columns["root"].distinct
         roots = [re.sub(r"(?<=[A-Z.])[1-9]$", "", text.upper()) for text in symbols]
     names, name = np.unique(roots, return_inverse=True)
     roots, codes, known = names.tolist(), name[symbol], reading.stocks_of_roots

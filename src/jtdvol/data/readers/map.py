@@ -5,9 +5,11 @@ Recognition proposes one, the config may state any part of it, and `apply` reads
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from jtdvol.config.ingest import Source
+from jtdvol.data.cells import dates
+from jtdvol.data.cells.column import is_missing
 from jtdvol.data.overrides import Unreadable
 
 
@@ -29,6 +31,18 @@ class Guard(NamedTuple):
 
     role: str
     value: str
+    test: Literal["", "of", "by"] = ""
+    """A cell must be the value, or start with it, or be no later."""
+
+    def allows(self, text: str) -> bool:
+        if is_missing(text) or text.upper() in (self.value, self.value.split(" ")[0]):
+            return True
+        if self.test == "of" or self.role == "ticker":
+            return self.test == "of" and text.upper().startswith(self.value)
+        days, own = dates.readings(text), dates.readings(self.value)
+        if self.test == "by":
+            return not (days and own) or min(days) <= max(own)
+        return bool((days | {dates.parse(text, "ymd")}) & own)
 
 
 @dataclass
@@ -43,7 +57,6 @@ class Map:
     """What the file calls each column, or else its letters."""
     names: list[str]
     """The same after any renaming. A name may state a unit, as `Rate (%)` does."""
-    skip: tuple[str, ...] = ()
     guards: dict[int, Guard] = field(default_factory=dict)
     absent: dict[str, Unreadable] = field(default_factory=dict)
     """The fault of each role that nothing gives. It counts once a selected row needs the role."""

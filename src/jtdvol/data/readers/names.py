@@ -9,17 +9,18 @@ import numpy as np
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.collector import CODED
-from jtdvol.data.canonical.rows import Ints, day_keys, split_keys, starts_of
+from jtdvol.data.canonical.rows import PERMNO_BASE, Ints, day_keys, groups, split_keys
 from jtdvol.data.cells.column import BadCell, is_missing
 from jtdvol.data.readers import securities
 
 SECIDS = {105175: "GM", 104939: "F"}
 IDENTIFIERS = {"CGM": "GM", "CFM": "F"}
 
-# CRSP's permnos are named as secids are, and are kept apart from them by adding this.
-PERMNO_BASE = 2 * 10**9
-
 History = dict[int, dict[int, str]]
+
+
+def number_name(secid: int) -> str:
+    return f"PERMNO{secid - PERMNO_BASE}" if secid > PERMNO_BASE else f"SECID{secid}"
 
 
 class Directory:
@@ -67,13 +68,12 @@ class Names:
             for name, ticker in self.identifiers.items()
             if re.fullmatch(r"PERMNO\d{1,6}", name)
         }
-        self._secids = SECIDS | settings.secids | permnos
+        self.stated = SECIDS | settings.secids | permnos
         self.learned = Directory()
         self._directory = directory or self.learned
         # For each secid, the first and last date of each ticker that it was given.
         self._answers: dict[int, list[tuple[int, int, str]]] = {}
         self.unnamed: set[int] = set()
-        self.permnos: set[str] = set()
 
     def of(self, security: securities.Stock | securities.Option | securities.Cds) -> str:
         """The ticker of a security's firm. A vendor's code for it is kept apart from tickers."""
@@ -89,7 +89,7 @@ class Names:
         """
         if is_missing(text) and text not in ("NA", "NAN", "ND", "NM"):
             return ""
-        name = text.upper().rstrip(".")
+        name = text.upper().rstrip(".").removesuffix(".US")
         if "\ufffd" in name:
             raise BadCell("is not a ticker")
         if name not in self.identifiers and (security := securities.parse(name, {})):
@@ -117,12 +117,11 @@ class Names:
         for secid, text, since in zip(*split_keys(pairs), first.tolist(), strict=True):
             if secid > 0 and texts[text]:
                 self.learned.learn(int(secid), since, texts[text])
-        order = np.argsort(secids, kind="stable")
-        for rows in np.split(order, starts_of(secids[order])[1:]):
+        for rows in groups(secids):
             secid = int(secids[rows[0]])
-            if secid in self._secids:
+            if secid in self.stated:
                 result[rows] = len(names)
-                names.append(self._secids[secid])
+                names.append(self.stated[secid])
             elif secid > 0 and (blank := rows[~named[rows]]).size:
                 days, day = np.unique(dates[blank], return_inverse=True)
                 result[blank] = len(names) + day
@@ -135,12 +134,7 @@ class Names:
             "learned": self.learned.entries(),
             "answers": [(secid, *one) for secid, own in self._answers.items() for one in own],
             "unnamed": sorted(self.unnamed),
-            "permnos": sorted(self.permnos),
         }
-
-    def absorb(self, exported: dict[str, Any]) -> None:
-        self.unnamed.update(exported["unnamed"])
-        self.permnos.update(exported["permnos"])
 
     def _on(self, secid: int, dates: list[int]) -> list[str]:
         tickers, answers = self._directory.on(secid, dates), self._answers.setdefault(secid, [])
@@ -151,8 +145,5 @@ class Names:
             answers.append((min(first, date), max(last, date), ticker))
         if tickers[0]:
             return tickers
-        if secid > PERMNO_BASE:
-            self.permnos.add(name := f"PERMNO{secid - PERMNO_BASE}")
-            return [name] * len(dates)
         self.unnamed.add(secid)
-        return [f"SECID{secid}"] * len(dates)
+        return [number_name(secid)] * len(dates)

@@ -1,32 +1,25 @@
 """Option quotes, points of a volatility surface, and forwards."""
 
-import re
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from jtdvol.data import vocabulary
-from jtdvol.data.canonical.rows import (
-    BESIDE_OPTIONS,
-    CLOSES,
-    FORWARDS,
-    OPTIONS,
-    Rows,
-    Table,
-    starts_of,
-)
-from jtdvol.data.cells import dates
+from jtdvol.data.canonical import rows as canonical
+from jtdvol.data.canonical.rows import CLOSES, FORWARDS, OPTIONS, Rows, Table, starts_of
 from jtdvol.data.cells.column import BadCell, is_missing
 from jtdvol.data.cells.labels import keywords
 from jtdvol.data.cells.units import Scale
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers import securities
-from jtdvol.data.readers.reading import Chunk
-from jtdvol.models.arrays import Array, Mask
+from jtdvol.data.readers.chunk import Chunk
+from jtdvol.data.readers.identity import firms
+from jtdvol.models.arrays import Array
 
 SIDES = keywords(vocabulary.SIDES, call=1.0, put=0.0)
 STYLES = keywords(vocabulary.STYLES, american=1.0, european=0.0, unknown=np.nan)
+NOT_SPECIAL = r"0([.,]0*)?|no?|false"
 # Vendors count days to expiry from the evening or the morning, and to a Friday or a Saturday.
 DAYS_APART = 4
 # How steeply prices can move with the strike, per unit of the file's strikes.
@@ -40,16 +33,14 @@ def read(chunk: Chunk) -> None:
     if "type" not in chunk:
         side = np.heaviside(chunk.numbers("delta"), np.nan)
     surface, morning = layout.source == "vsurfd", _morning(chunk)
-    secid = chunk.numbers("secid")
     rows = chunk.rows(
         OPTIONS,
         days=_days(chunk, expiry, morning),
         am=morning,
-        time=_times(chunk),
         call=np.where(np.isnan(call), side, call),
         american=0.0 if surface else chunk.words("exercise", STYLES, "american or european"),
         implied_vol=_volatilities(chunk),
-        secid=np.where(secid > 0, secid, np.nan),
+        firm=firms(chunk),
         **{name: chunk.numbers(name) for name in ("bid", "ask", "price")},
         **{name: chunk.numbers(name, optional=True) for name in ("volume", "open_interest")},
     )
@@ -60,7 +51,11 @@ def read(chunk: Chunk) -> None:
     differs = (np.abs(strike - listed) > 0.006) | (np.abs(call - side) == 1)
     chunk.mark(rows, differs, "the contract's symbol contradicts its strike or type")
     chunk.mark(rows, surface & np.isnan(rows["implied_vol"]), "no volatility or price")
-    usual.add_options(reading.job, layout.source, rows)
+    # A strike in percent is one of the stock's price.
+    source = "moneyness" if "strike" in chunk and chunk.marked("strike")[1].any() else layout.source
+    if source == "moneyness" and not surface:
+        raise reading.fail("has strikes in percent, which only a surface can have")
+    usual.add_options(reading.job, source, rows)
     if "forward" in chunk:
         forward = np.where(standard, chunk.numbers("forward"), np.nan)
         _add_beside(chunk, FORWARDS, "forward", forward, days=rows["days"], am=morning, rank=1)
@@ -68,7 +63,7 @@ def read(chunk: Chunk) -> None:
         stock = chunk.closes("underlying_price")
         mid = (chunk.numbers("underlying_bid") + chunk.numbers("underlying_ask")) / 2
         stock = np.where(standard, np.where(np.isnan(stock), mid, stock), np.nan)
-        _add_beside(chunk, CLOSES, "close", stock, time=rows["time"], rank=BESIDE_OPTIONS)
+        _add_beside(chunk, CLOSES, "close", stock, time=rows["time"], rank=canonical.BESIDE_OPTIONS)
 
 
 def read_forwards(chunk: Chunk) -> None:
@@ -84,7 +79,7 @@ def _morning(chunk: Chunk) -> Array:
 def _days(chunk: Chunk, expiry: Array, morning: Array) -> Array:
     reading = chunk.reading
     if "expiry" not in chunk and "contract" not in chunk:
-        return chunk.numbers("days")
+        return chunk.days()
     if np.isnan(expiry).any():
         expiry = np.where(np.isnan(expiry), chunk.dates("expiry"), expiry)
     if "days" in chunk and not {"date", "expiry"} <= chunk.positions.keys() and not reading.faults:
@@ -96,17 +91,6 @@ def _days(chunk: Chunk, expiry: Array, morning: Array) -> Array:
             )
             reading.faults.append(chunk.columns["days"].refuse(wrong, cause))
     return usual.days_to_expiry(reading.job, expiry, chunk.quote_dates, morning)
-
-
-def _times(chunk: Chunk) -> Array | float:
-    """Only their order matters, so a bare number may be in any unit."""
-
-    def time(text: str) -> float:
-        bare = "time" in chunk and re.fullmatch(r"\d{1,8}(\.\d+)?", text)
-        return float(text) if bare else dates.time_of_day(text)
-
-    column = chunk.columns.get("time") or chunk.columns.get("date")
-    return column.map(time, np.float64) if column else 0.0
 
 
 def _volatilities(chunk: Chunk) -> Array:
@@ -152,22 +136,16 @@ def _symbol_terms(chunk: Chunk) -> Array:
 
 
 def _mark_other_contracts(chunk: Chunk, rows: Rows) -> None:
-    def other_than(role: str, standard: str) -> Mask:
-        pattern = re.compile(standard, re.IGNORECASE)
-        return chunk.columns[role].map(lambda t: not (is_missing(t) or pattern.fullmatch(t)), bool)
-
     if "contract" in chunk:
         symbols, symbol = chunk.columns["contract"].distinct
         reasons = np.array([getattr(securities.contract(text), "aside", "") for text in symbols])
         for reason in sorted(set(reasons.tolist()) - {""}):
             chunk.mark(rows, (reasons == reason)[symbol], reason)
-    if "root" in chunk:
-        adjusted = chunk.columns["root"].map(securities.is_adjusted_root, np.bool_)
-        chunk.mark(rows, adjusted, securities.NON_STANDARD)
-    for role, standard in (("contract_size", vocabulary.STANDARD_SIZES), ("special", "0([.,]0*)?")):
-        if role in chunk:
-            chunk.mark(rows, other_than(role, standard), securities.NON_STANDARD)
-    if "special" in chunk.reading.layout.roles and "special" not in chunk:
+    other = chunk.matches("root", securities.ADJUSTED_ROOT)
+    for role, standard in (("contract_size", vocabulary.STANDARD_SIZES), ("special", NOT_SPECIAL)):
+        other |= ~chunk.matches(role, f"{standard}|{vocabulary.MISSING}")
+    chunk.mark(rows, other, securities.NON_STANDARD)
+    if chunk.reading.map.layout == "opprcd" and "special" not in chunk:
         note = "An opprcd extract has no ss_flag, so adjusted contracts pass for standard ones."
         chunk.reading.job.ledger.note(note)
 

@@ -1,15 +1,18 @@
 """Interest rates, with a row or a column for each maturity."""
 
 import datetime as dt
+import re
 
 import numpy as np
 
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical.rows import ANNUAL, RATES, SEMIANNUAL, Rows, starts_of
 from jtdvol.data.cells.dates import as_date, number
+from jtdvol.data.cells.labels import days_in, term
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.readers import securities
-from jtdvol.data.readers.reading import Chunk, Job
+from jtdvol.data.readers.chunk import Chunk
+from jtdvol.data.readers.reading import Job
 from jtdvol.models.arrays import Array
 
 # A day takes one kind of curve. Rank 0 belongs to the plain layout and OptionMetrics.
@@ -22,16 +25,16 @@ LOWEST_PERCENT, HIGHEST_DECIMAL = 0.07, 0.25
 LOW_RATES_FROM = number(dt.date(2008, 9, 1))
 
 
-def fill(job: Job, rows: Rows, series: Array, quoted: Array) -> None:
-    """Give `rows`, which have their days, the `quoted` decimals of these places in `SERIES`."""
-    kinds = np.array([kind for kind, _ in vocabulary.RATE_SERIES.values()])[series.astype(int)]
+def add(job: Job, rows: Rows) -> None:
+    """Add rates that are decimals, quoted as the series of their `instrument` quotes them."""
+    series, quoted = rows["instrument"].astype(int) // securities.SOURCES, rows["rate"]
+    kinds = np.array([kind for kind, _ in vocabulary.RATE_SERIES.values()])[series]
     # Libor is simple interest on Actual/360, and so is a SOFR swap that pays only once.
     simple = (kinds == "libor") | ((kinds == "sofr") & (rows["days"] <= 365))
     with np.errstate(invalid="ignore", divide="ignore"):
         continuous = np.log1p(quoted * rows["days"] / 360) * 365 / rows["days"]
     rows["rate"] = exact(np.where(simple, continuous, quoted))
     rows["par"] = np.select([simple | (kinds == "zero"), kinds == "sofr"], [0, ANNUAL], SEMIANNUAL)
-    rows["instrument"] += series * securities.SOURCES
     for kind, rank in RANKS.items():
         rows["rank"][kinds == kind] = rank
     if (rows["par"] == SEMIANNUAL).any():
@@ -40,6 +43,7 @@ def fill(job: Job, rows: Rows, series: Array, quoted: Array) -> None:
         )
     if (rows["par"] == ANNUAL).any():
         job.ledger.note("SOFR swaps are stripped to zero rates, as annual bonds on Actual/360.")
+    job.collector.add(RATES, rows)
 
 
 def read(chunk: Chunk) -> None:
@@ -47,23 +51,36 @@ def read(chunk: Chunk) -> None:
         return _read_series(chunk)
     if not (chunk.reading.override.units.rate or chunk.reading.override.layout):
         _tell_layout(chunk)
-    chunk.add(RATES, chunk.rows(RATES, days=chunk.numbers("days"), rate=chunk.scaled("rate")))
+    # A day takes one curve, so each further currency is a source of its own.
+    listed = chunk.reading.job.settings.cds_currencies
+    texts, codes = chunk.texts("currency")
+    ranks = [
+        listed.index(t) if (t := term(text, listed)) in listed else len(listed) * bool(t)
+        for text in texts
+    ]
+    rank = np.array(ranks)[codes] * (max(RANKS.values()) + 1)
+    chunk.add(RATES, chunk.rows(RATES, days=chunk.days(), rate=chunk.scaled("rate"), rank=rank))
 
 
 def _read_series(chunk: Chunk) -> None:
-    reading, roles = chunk.reading, chunk.by_tenor()
+    reading, roles = chunk.reading, chunk.by_tenor() or {"yield": ("", 0.0)}
     values, divisors = np.stack([chunk.marked(role) for role in roles], axis=2)
     quoted = ~np.isnan(values)
     # A holiday counts as one row without a rate.
     quoted[:, 0] |= ~quoted.any(axis=1)
     row, column = np.nonzero(quoted)
     rows = chunk.rows(RATES).take(row)
-    rows["days"] = np.array([securities.days_in(months) for _, months in roles.values()])[column]
-    scale = UNNAMED if reading.layout.source and reading.override.layout else reading.scale("rate")
-    rates = reading.convert("rate", scale, values[quoted], divisors[quoted])
+    months = np.array([months for _, months in roles.values()])[column]
+    rows["days"] = days_in(chunk.months("tenor")[row] if "yield" in roles else months)
+    names = (chunk.name(role).lower() for role in roles)
+    official = not reading.override.layout and all(
+        re.fullmatch(vocabulary.TREASURY_TENOR, n) for n in names
+    )
+    scale = UNNAMED if reading.layout.source and not official else reading.scale("rate")
+    rows["rate"] = reading.convert("rate", scale, values[quoted], divisors[quoted])
     series = [SERIES.index(reading.layout.source or family) for family, _ in roles.values()]
-    fill(reading.job, rows, np.array(series)[column], rates)
-    chunk.add(RATES, rows)
+    rows["instrument"] = np.array(series)[column] * securities.SOURCES
+    add(reading.job, rows)
 
 
 def _tell_layout(chunk: Chunk) -> None:

@@ -1,9 +1,9 @@
-"""What every reader works with: the state of one sheet, and a chunk of its rows."""
+"""The state of one sheet as it is read."""
 
 import datetime as dt
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
 from typing import Any, TypeVar
@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 from jtdvol.config.ingest import FileOverride, IngestSettings, Source
 from jtdvol.data.canonical.collector import Collector, bare
 from jtdvol.data.canonical.ledger import CELLS, Ledger
-from jtdvol.data.canonical.rows import Ints, Rows, Table
 from jtdvol.data.cells import dates, numbers
-from jtdvol.data.cells.column import BadCell, Column, clean, is_missing
-from jtdvol.data.cells.labels import index_of, key, months_in, stated_divisor
+from jtdvol.data.cells.column import Column, clean, is_missing
+from jtdvol.data.cells.labels import index_of, key
 from jtdvol.data.cells.units import Gauge, Scale
 from jtdvol.data.overrides import Unreadable, flow, for_file
 from jtdvol.data.readers.map import Map, compiled, extract
@@ -81,7 +80,7 @@ class Reading:
         rows, stated = self.override.rows, (self.override.roles, *self.override.parts)
         parts = (*stated, *(part.sources for part in self.map.parts))
         titles = {source.title for part in parts for source in part.values() if source.title}
-        skip = tuple(map(compiled, dict.fromkeys(rows.skip + self.map.skip)))
+        skip = tuple(map(compiled, rows.skip))
         return Extent(first, width, rows.last, skip, tuple(map(compiled, sorted(titles))))
 
     def note(self, text: str) -> None:
@@ -189,7 +188,7 @@ class Reading:
                 self.job.ledger.count(
                     CELLS, "a word for a number", self.number, column.lines[words]
                 )
-                column = column.without(words)
+                column = column.recoded(np.where(words, -1, column.distinct[1]))
             return self.attempt(partial(numbers.read, column, self.decimal_mark), blank)
 
     def scale(self, quantity: str) -> Scale:
@@ -240,116 +239,3 @@ def find(column: str | int, labels: list[str], names: list[str]) -> list[int]:
 
 def _is_word(text: str) -> bool:
     return not (is_missing(text) or any(map(str.isdigit, text)))
-
-
-@dataclass
-class Chunk:
-    """Rows of a table, with columns by their role in the layout."""
-
-    reading: Reading
-    columns: dict[str, Column]
-    positions: dict[str, int]
-    lines: NDArray[np.int64]
-    tickers: Ints = field(init=False)
-    quote_dates: Ints = field(init=False)
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __contains__(self, role: str) -> bool:
-        return role in self.columns
-
-    def place(self, role: str) -> int | str:
-        return self.positions.get(role, role)
-
-    def name(self, role: str) -> str:
-        """The name of a role's column, which may state a unit as `Rate (%)` does."""
-        return self.reading.map.names[self.positions[role]] if role in self.positions else role
-
-    def by_tenor(self) -> dict[str, tuple[str, float]]:
-        """The roles such as `spread 5Y`, each as its family and its months."""
-        pairs = {role: role.split(" ") for role in self.columns if " " in role}
-        return {r: (family, months_in(t, "{tenor}") or 0.0) for r, (family, t) in pairs.items()}
-
-    def where(self, keep: NDArray[np.bool_]) -> "Chunk":
-        if keep.all():
-            return self
-        indices = np.flatnonzero(keep)
-        columns = {role: column.take(indices) for role, column in self.columns.items()}
-        return replace(self, columns=columns, lines=self.lines[indices])
-
-    def numbers(self, role: str, optional: bool = False) -> Array:
-        """Counts or prices. Like the other accessors, NaN throughout with no such column."""
-        if role not in self:
-            return np.full(len(self), np.nan)
-        values, divisors = self._values(role, optional)
-        if divisors.any():
-            fault = self.columns[role].refuse(divisors > 0, "is not a bare number")
-            self.reading.faults.append(fault)
-        return values
-
-    def closes(self, role: str) -> Array:
-        return np.abs(self.numbers(role)) if self.reading.layout.midpoints else self.numbers(role)
-
-    def _values(self, role: str, optional: bool) -> tuple[Array, Array]:
-        values, divisors = self.reading.values(self.columns[role], optional)
-        if (missing := self.reading.layout.missing) and not (values >= 0).all():
-            values = np.where(np.isin(values, missing), np.nan, values)
-        return values, divisors
-
-    def marked(self, role: str, optional: bool = False) -> tuple[Array, Array]:
-        """Values, and the divisors of the units that cells or the column's name state."""
-        if role not in self:
-            return np.full(len(self), np.nan), np.zeros(len(self))
-        values, divisors = self._values(role, optional)
-        return values, np.where(divisors == 0, stated_divisor(self.name(role)), divisors)
-
-    def scaled(self, role: str, scale: Scale | None = None) -> Array:
-        values, divisors = self.marked(role)
-        if role not in self:
-            return values
-        scale = scale or self.reading.scale(role)
-        return self.reading.convert(self.columns[role].label, scale, values, divisors)
-
-    def dates(self, role: str) -> Array:
-        """Days since 1970, of a column other than the quote date."""
-
-        def read(column: Column) -> Array:
-            days = self.reading.dates(self.place(role), column, years_ahead=None)
-            return np.where(days == dates.NO_DATE, np.nan, days)
-
-        return self.parsed(role, read)
-
-    def words(self, role: str, meanings: dict[str, float], what: str) -> Array:
-        return self.parsed(role, lambda column: column.words(meanings, what))
-
-    def coded(self, role: str, values: dict[str, float]) -> Array:
-        """The value of what each cell means, by the layout's codes."""
-
-        def meaning(text: str) -> float:
-            codes, text = self.reading.layout.codes[role], "" if is_missing(text) else text
-            for name, pattern in codes.items():
-                if re.fullmatch(rf"({pattern})([.,]0*)?", text, re.IGNORECASE):
-                    return values[name]
-            if not text:
-                return np.nan
-            raise BadCell(f"is no known {role} ({', '.join(codes)})")
-
-        return self.parsed(role, lambda column: column.map(meaning, np.float64))
-
-    def parsed(self, role: str, read: Callable[[Column], Array]) -> Array:
-        blank = np.full(len(self), np.nan)
-        if role not in self:
-            return blank
-        return self.reading.attempt(partial(read, self.columns[role]), blank)
-
-    def rows(self, table: Table, **values: Any) -> Rows:
-        """One canonical row for each row of the chunk."""
-        keys = {"ticker": self.tickers, "date": self.quote_dates, "line": self.lines}
-        return table.rows(len(self), sheet=self.reading.number, **keys | values)
-
-    def mark(self, rows: Rows, mask: NDArray[np.bool_], reason: str) -> None:
-        self.reading.job.ledger.mark(rows, mask, reason)
-
-    def add(self, table: Table, rows: Rows) -> None:
-        self.reading.job.collector.add(table, rows)

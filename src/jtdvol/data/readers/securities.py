@@ -1,18 +1,19 @@
-"""What a security's name at Bloomberg or Datastream, or an option's symbol, stands for."""
+"""What a security or a field at Bloomberg or Datastream, or an option's symbol, stands for."""
 
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates
-from jtdvol.data.cells.labels import months_in
+from jtdvol.data.cells.labels import days_in, key, months_in
 
 SECTOR = r"(?:EQUITY|CORP|CURNCY|INDEX|GOVT|COMDTY)"
 SECURITY = re.compile(rf"(\S.*) ({SECTOR})")
 # One heading with a field too: F US Equity PX_LAST, ('F US Equity', 'PX_LAST'), or Datastream's.
 BOTH = re.compile(
-    rf"(?:(.+ \d+[MY] [$E]) - |\(?'?(.+ {SECTOR})[-',_|:.( ]+)(\w[^')]*)'?\)?", re.IGNORECASE
+    rf"(?:(.+ \d+[MY] [$E])(?: DEAD - \S+)? - |\(?'?(.+ {SECTOR})[-',_|:.( ]+)(\w[^')]*)'?\)?",
+    re.IGNORECASE,
 )
 # The composite, then the exchanges.
 US = r"(?:US|U[ABCDFMNPQRTUVWX])"
@@ -26,11 +27,15 @@ DOTTED = re.compile(r"[.-]([A-Z]{1,6}\d?)(\d\d)(\d\d)(\d\d)([CP])(\d{1,5}(?:\.\d
 UNDERSCORED = re.compile(r"([A-Z]{1,6}\d?)_(\d\d)(\d\d)(\d\d)([CP])(\d{1,5}(?:\.\d+)?)")
 # Cboe's older one has a letter for the month and side, and ends in any single exchange.
 CBOE = re.compile(r"(?:.*\()?([A-Z]{1,6}\d?)(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(-\w)?\)")
+# A digit after the root marks a contract that a corporate action has changed.
+ADJUSTED_ROOT = r"[A-Z.]+[1-9]"
 NON_STANDARD, ONE_EXCHANGE = "non-standard contract", "the quote of a single exchange"
 SHORT_CDS = re.compile(r"(C[A-Z0-9]+)([12])([UE])(\d\d?)")
 TIERS = {"SR": "SNRFOR", "SUB": "SUBLT2", "1": "SNRFOR", "2": "SUBLT2"}
 TIERS |= {"SNR": "SNRFOR", "SEC": "SECDOM"}
 CURRENCIES = {"U": "USD", "$": "USD", "E": "EUR"}
+FIELDS = {key(n): role for role, names in vocabulary.FIELDS.items() for n in names.split("|")}
+GRID = re.compile(r"(\d+)(DAY|MTH)[_ ]IMPVOL[_ ](\d+(?:\.\d+)?)%MNY[_ ]DF")
 SOURCES = len(vocabulary.PRICING_SOURCES) + 1
 
 
@@ -65,10 +70,9 @@ class Cds:
 
 @dataclass(frozen=True)
 class Rate:
-    days: int
-    series: int
-    """Its place among the vocabulary's series."""
-    source: int
+    days: float
+    instrument: int
+    """By its place among the vocabulary's series, and then by its pricing source."""
 
 
 Security = Stock | Option | Cds | Rate
@@ -90,13 +94,8 @@ def split(text: str) -> tuple[str, str]:
     return (found[1] or found[2], found[3]) if found else (text, "")
 
 
-def is_adjusted_root(root: str) -> bool:
-    """A digit after the root marks a contract that a corporate action has changed."""
-    return bool(re.fullmatch(r"[A-Z.]+[1-9]", root.upper()))
-
-
 def _option(root: str, exchange: str | None, expiry: int, call: bool, strike: float) -> Option:
-    adjusted = is_adjusted_root(root)
+    adjusted = re.fullmatch(ADJUSTED_ROOT, root)
     name = _listed(root[:-1] if adjusted else root, exchange)
     return Option(name, expiry, call, strike, NON_STANDARD if adjusted else "")
 
@@ -131,9 +130,17 @@ def months(tenor: str) -> float:
     return float(tenor[:-1]) * (12 if tenor[-1] == "Y" else 1)
 
 
-def days_in(count: float) -> int:
-    """Days in `count` months, as OptionMetrics counts them: 91, 182, 365, 547, 730."""
-    return int(count * 365 / 12 + 1e-9)
+def grid_point(field: str) -> tuple[float, float] | None:
+    """The days and the moneyness of a field such as 3MTH_IMPVOL_97.5%MNY_DF."""
+    if not (found := GRID.fullmatch(field.upper())):
+        return None
+    count = int(found[1])
+    return count if found[2] == "DAY" else days_in(count), float(found[3]) / 100
+
+
+@cache
+def field_role(field: str) -> str:
+    return "grid" if grid_point(field) else FIELDS.get(key(field), "")
 
 
 def parse(text: str, contracts: dict[str, str]) -> Security | None:
@@ -183,5 +190,5 @@ def _listed(root: str, exchange: str | None) -> str:
 def _rate(code: str, source: str) -> Rate | None:
     for series, (_, pattern) in enumerate(vocabulary.RATE_SERIES.values()):
         if (term := months_in(code, pattern)) is not None:
-            return Rate(days_in(term), series, _source(source))
+            return Rate(days_in(term), series * SOURCES + _source(source))
     return None

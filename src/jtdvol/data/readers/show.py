@@ -19,7 +19,7 @@ WORDS = {
     "am": {0: "", 1: "settled in the morning"},
     "par": {0: "", 1: "annual par", 2: "semiannual par"},
 }
-UNSHOWN = ("secid", "instrument", "serial", "number")
+UNSHOWN = ("firm", "instrument", "serial", "number")
 
 
 class Shown(TypedDict):

@@ -1,14 +1,16 @@
 """Closes, dividend yields, dividends and splits."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, REGULAR, SPECIAL, SPLIT, Rows, Table
+from jtdvol.data.cells.labels import stated_divisor
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.identity import PAYMENTS
-from jtdvol.data.readers.reading import Chunk
+from jtdvol.data.readers.chunk import FOREIGN, Chunk
+from jtdvol.data.readers.identity import PAYMENTS, firms
 from jtdvol.models.arrays import Array, Mask
 
 PROJECTED, OTHER, ONCE = -1.0, -2.0, -1.0
@@ -46,6 +48,7 @@ def _closes(chunk: Chunk) -> None:
                 "auto_adjust=False and actions=True"
             )
         elif "split" not in chunk:
+            rank = canonical.YAHOO_UNSPLIT
             reading.note(
                 "it has no Stock Splits, so its closes and dividends stay divided by any later "
                 "split. If the stock has split since, download it again with actions=True"
@@ -58,12 +61,28 @@ def _closes(chunk: Chunk) -> None:
         factor=np.where((factor > 1e-15) & (factor < 1e15), factor, np.nan),
         total_return=np.where(returns >= -1, returns, np.nan),
         rank=rank,
+        firm=firms(chunk),
     )
+    if rank >= canonical.ACTIONS and _are_bars(chunk.quote_dates):
+        chunk.mark(rows, np.ones(len(rows), bool), "a week's or a month's bar, dated by its start")
     _add_wanted(chunk, CLOSES, rows)
     if "dividend_yield" in chunk:
         yields = chunk.scaled("dividend_yield")
         rows = chunk.rows(canonical.YIELDS, dividend_yield=yields).compress(~np.isnan(yields))
         _add_wanted(chunk, canonical.YIELDS, rows)
+
+
+def _are_bars(days: canonical.Ints) -> bool:
+    """Whether all the dates are Mondays, or all the first of a month."""
+    dates = np.unique(days).astype("datetime64[D]")
+    mondays, firsts = np.is_busday(dates, "Mon"), dates == dates.astype("datetime64[M]")
+    return len(dates) > 2 and bool(mondays.all() or firsts.all())
+
+
+def _ratio(text: str) -> str:
+    """A split written as 3:2 or 3-for-2, as a number."""
+    found = re.fullmatch(r"(\d+(?:\.\d+)?)[ -]?(?::|/|for)[ -]?([1-9]\d*)", text.lower())
+    return f"{float(found[1]) / int(found[2]):.15e}" if found else text
 
 
 def read_payments(chunk: Chunk) -> None:
@@ -74,12 +93,15 @@ def read_payments(chunk: Chunk) -> None:
     # IvyDB's own files write an unknown date as 1 January 1900.
     known = np.fmin(np.where(declared > 0, declared, np.nan), ex_dates)
     shared = {"date": ex_dates, "known": known, "rank": chunk.reading.layout.rank}
+    shared["firm"] = firms(chunk)
     shared["serial"] = np.nan_to_num(chunk.numbers("serial"), posinf=0)
 
     def add(paid: Mask, **values: Any) -> None:
         _add_wanted(chunk, DIVIDENDS, chunk.rows(DIVIDENDS, **shared, **values).compress(paid))
 
     kind = chunk.coded("kind", KINDS)
+    if chunk.matches("split", r".*\d[ -]?(:|/|for).*").any():
+        chunk.columns["split"] = chunk.columns["split"].rewritten(_ratio)
     # CRSP gives each event's growth in shares, and beside it the day's whole factor.
     factor = 1 + chunk.numbers("growth") if "growth" in chunk else chunk.numbers("split")
     factor = np.where(factor > 0, factor, np.nan)
@@ -89,9 +111,19 @@ def read_payments(chunk: Chunk) -> None:
         for role, own in (("regular_sum", REGULAR), ("special_sum", SPECIAL)):
             add((amount := chunk.numbers(role)) > 0, kind=own, amount=amount)
         if (chunk.numbers("regular_sum") > 0).any():
-            chunk.reading.note("it has no DisType, so an extra dividend may pass for a regular one")
+            chunk.reading.note(
+                "it has no DisType or the like, so an extra dividend may pass for a regular one"
+            )
         return
-    amount, per_year = chunk.numbers("amount"), chunk.coded("frequency", FREQUENCIES)
+    if (in_cents := stated_divisor(chunk.name("amount"))) and "cents" not in chunk.name(
+        "amount"
+    ).lower():
+        raise chunk.reading.fail("gives its dividends in percent, where amounts are needed")
+    amount = chunk.numbers("amount") / (in_cents or 1)
+    per_year = chunk.coded("frequency", FREQUENCIES)
+    if "growth" in chunk:
+        # What has both a value and a factor of its own is a spin-off or a right.
+        kind = np.where(np.isnan(kind) & splits & (amount > 0), OTHER, kind)
     cash = _cash_kinds(chunk, kind, amount, per_year)
     omitted = (cash == REGULAR) & ((per_year == 0) | (amount == 0))
     # Beside a close, or a split, an amount of zero only fills the cell.
@@ -106,10 +138,11 @@ def read_payments(chunk: Chunk) -> None:
 def _cash_kinds(chunk: Chunk, kind: Array, amount: Array, per_year: Array) -> Array:
     """A dividend is special if any column says so."""
     special = (per_year == ONCE) | (chunk.words("ordinary", usual.FLAGS, "Y or N") == 0)
+    special |= chunk.words("extra", usual.FLAGS, "Y or N") == 1
     special |= np.isclose(amount, chunk.numbers("special_sum")) & (
         ~np.isclose(amount, chunk.numbers("regular_sum"))
     )
-    if (amount > 0).any() and "kind" not in chunk and "frequency" not in chunk:
+    if (amount > 0).any() and not {"kind", "frequency", "extra"} & chunk.columns.keys():
         chunk.reading.note(
             "it gives no dividend's type, so any that is not marked as special is taken as regular"
         )
@@ -120,19 +153,17 @@ def _cash_kinds(chunk: Chunk, kind: Array, amount: Array, per_year: Array) -> Ar
 
 def _reasons(chunk: Chunk, amount: Array, kind: Array) -> Array:
     """Why each payment is not used, as the ledger numbers it. An omitted one has no `amount`."""
+    cancelled = chunk.words("cancelled", usual.FLAGS, "0 or 1") == 1
+    cancelled |= chunk.matches("status", "(cancel|void|rescind|withdraw).*")
     faults = {
         "the vendor's projection, which has no date of issue": kind == PROJECTED,
         "neither a cash dividend nor a split": kind == OTHER,
-        "cancelled": (chunk.words("cancelled", usual.FLAGS, "0 or 1") == 1) & ~np.isnan(amount),
+        "cancelled": cancelled & ~np.isnan(amount),
+        FOREIGN: chunk.foreign() & (amount > 0),
     }
-    if "currency" in chunk:
-        foreign = chunk.columns["currency"].map(lambda t: usual.term(t) not in ("USD", ""), bool)
-        faults["not in dollars"] = foreign & (amount > 0)
     codes = list(map(chunk.reading.job.ledger.code, faults))
     return np.select(list(faults.values()), codes, 0)
 
 
 def _add_wanted(chunk: Chunk, table: Table, rows: Rows) -> None:
-    collector = chunk.reading.job.collector
-    keep = collector.wanted(table, chunk.reading.number, rows["line"], rows["ticker"], rows["date"])
-    collector.add(table, rows if keep.all() else rows.compress(keep))
+    chunk.add(table, chunk.reading.job.collector.select(table, chunk.reading.number, rows))

@@ -10,9 +10,9 @@ from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.dates import is_date
 from jtdvol.data.cells.labels import is_spelling, key, letters
 from jtdvol.data.readers import securities
-from jtdvol.data.readers.bloomberg_fields import role
 from jtdvol.data.readers.map import Map, Part
 from jtdvol.data.readers.reading import HEADER_ROWS, Reading
+from jtdvol.data.readers.securities import field_role as role
 from jtdvol.data.readers.securities import split
 from jtdvol.data.recognition.header import Found, Header
 from jtdvol.data.recognition.matching import Match
@@ -24,7 +24,7 @@ Shape = tuple[Header, Map]
 
 def find(reading: Reading, sure: bool) -> Shape | None:
     """With `sure`, as when another layout fits too, a shape must name a security of use."""
-    if sure and not any(" " in c and _is_used(reading, c) for row in reading.renamed for c in row):
+    if sure and not any(" " in c and is_used(reading, c) for row in reading.renamed for c in row):
         return None
     stated = reading.override.layout
     shape = _as_table(reading) if stated in (None, "bloomberg-table") else None
@@ -35,12 +35,12 @@ def find(reading: Reading, sure: bool) -> Shape | None:
     return shape
 
 
-def _is_used(reading: Reading, text: str) -> bool:
+def is_used(reading: Reading, text: str) -> bool:
     return securities.parse(split(text)[0], reading.job.settings.bloomberg_cds) is not None
 
 
 def _is_named(reading: Reading, text: str) -> bool:
-    return " " in text and (securities.is_security(split(text)[0]) or _is_used(reading, text))
+    return " " in text and (securities.is_security(split(text)[0]) or is_used(reading, text))
 
 
 def _is_value(text: str) -> bool:
@@ -120,7 +120,7 @@ def _as_history(reading: Reading) -> Shape | None:
     head = [cells + [""] * (width - len(cells)) for cells in head]
     top = max(
         (row for row in named if row < first),
-        key=lambda row: (sum(_is_used(reading, cell) for cell in head[row]), row),
+        key=lambda row: (sum(is_used(reading, cell) for cell in head[row]), row),
     )
     # A first row with a spoilt date is still data, and must be refused as such.
     while first - 1 > top and any(map(numbers.is_number, head[first - 1][1:])):

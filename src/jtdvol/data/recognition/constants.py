@@ -1,4 +1,5 @@
-"""Roles that have no column: from a title, the config, or the file's name.
+"""The roles that the names of the columns leave open: from their cells, a title, the config, or the
+file's name.
 
 A constant fills in only what the sheet does not state, and any column that might state it is kept
 as a guard against it.
@@ -6,18 +7,18 @@ as a guard against it.
 
 import re
 from pathlib import PurePosixPath
+from statistics import median
 
 from jtdvol.config.ingest import Source
-from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates
-from jtdvol.data.cells.labels import key
+from jtdvol.data.cells.labels import is_spelling, key
 from jtdvol.data.overrides import Choice, Unreadable, for_file
-from jtdvol.data.readers.identity import WORDING, agrees
-from jtdvol.data.readers.map import Guard, edit, extract
+from jtdvol.data.readers.identity import WORDING
+from jtdvol.data.readers.map import edit, extract
 from jtdvol.data.readers.reading import Reading
-from jtdvol.data.recognition import evidence
-from jtdvol.data.recognition.header import Header
-from jtdvol.data.vendors import SECTION
+from jtdvol.data.recognition import evidence, guards
+from jtdvol.data.recognition.header import SAMPLE, Header
+from jtdvol.data.vendors import qualifiers
 
 # The roles that make each constant needless.
 GIVEN_BY = {
@@ -26,7 +27,7 @@ GIVEN_BY = {
     "date": ("date",),
 }
 # And those that serve if there is no constant.
-ELSE_BY = {"ticker": ("secid", "permno", "redcode"), "expiry": ("days",), "date": ()}
+ELSE_BY = {"ticker": guards.NUMBERS, "expiry": ("days",), "date": ()}
 DATES_IN_NAMES = (r"\d{4}[-_.]\d\d[-_.]\d\d", r"\d\d?[-_.]\d\d?[-_.]\d{4}", r"(?<!\d)\d{8}(?!\d)")
 TICKER_FILE = r"(?-i:(?:^|/)([A-Z]{1,5}(?:-[A-Z])?)(?:[._ ][^/]*)?$)"
 SECURITIES = Choice(
@@ -42,12 +43,12 @@ LONGEST_CLOSURE = 5
 def complete(reading: Reading, header: Header) -> None:
     """Give the reading's map its constants, with their guards, and say which are still absent."""
     map_, layout = reading.map, reading.layout
-    titles = header.titles(layout)
+    titles = header.titles(map_.layout)
+    if not header.whole:
+        _qualify(header)
     for role in titles.keys() - GIVEN_BY.keys() if not header.whole else ():
         if not map_.gives(role, *("contract",) * (role == "type")):
             map_.add(role, Source(title=titles[role]))
-    if layout.titles and any(extract(SECTION, line) for line in header.above.split("\n")):
-        map_.skip = (SECTION,)
     needed = [role for role in GIVEN_BY if role in layout.roles]
     for role in needed:
         stated = getattr(reading.override, role)
@@ -61,9 +62,32 @@ def complete(reading: Reading, header: Header) -> None:
     for role in needed:
         source = map_.parts[0].sources.get(role)
         if source and not (source.column or source.cell):
-            _guard(reading, header, role, _text(reading, source))
+            guards.guard(header, role, _text(reading, source))
         elif not map_.gives(*GIVEN_BY[role], *ELSE_BY[role]):
             map_.absent[role] = _ask(reading, header, role)
+
+
+def _qualify(header: Header) -> None:
+    """Give a role to each spare column that changes what a row means."""
+    reading, map_ = header.reading, header.reading.map
+    for role, known in qualifiers(map_.layout).items():
+        if any(role in part for part in map_.parts):
+            continue
+        spare = [i for i in guards.spare(header) if i not in map_.used and header.row is not None]
+        found = [index for index in spare if is_spelling(header.names[index], known.names)]
+        if known.cells:
+            fits = re.compile(known.cells, re.IGNORECASE).fullmatch
+            found += [
+                index for index in spare if evidence.mostly(fits, header.cells(index)[:SAMPLE])
+            ]
+        for part in map_.parts if found else ():
+            # Tables side by side may each have their own.
+            middle = median(part.positions.values())
+            alike = [index for index in found if header.keys[index] == header.keys[found[0]]]
+            part.positions[role] = min((abs(index - middle), index) for index in alike)[1]
+        if not found and known.file and extract(known.file, reading.sheet.name):
+            reading.note(f"it takes its {role} from its name")
+            map_.add(role, Source(name=known.file))
 
 
 def _text(reading: Reading, source: Source) -> str:
@@ -102,7 +126,7 @@ def _name_pattern(reading: Reading, header: Header, role: str) -> str | None:
         pattern, days = _date_in_name(reading)
         return pattern if days and days == {_implied_date(reading, header)} else None
     if role == "ticker" and reading.map.layout in ("yahoo", "prices", "prices-and-actions"):
-        worded = any(cell.isalpha() for i in _spare(reading, header) for cell in header.cells(i))
+        worded = any(cell.isalpha() for i in guards.spare(header) for cell in header.cells(i))
         return TICKER_FILE if extract(TICKER_FILE, reading.sheet.name) and not worded else None
     return None
 
@@ -110,8 +134,11 @@ def _name_pattern(reading: Reading, header: Header, role: str) -> str | None:
 def _date_in_name(reading: Reading) -> tuple[str, set[int]]:
     """The pattern of a date in the sheet's name, and the days that it may be."""
     name = PurePosixPath(reading.sheet.name).name
-    found = ((pattern, dates.readings(extract(pattern, name))) for pattern in DATES_IN_NAMES)
-    return next((pair for pair in found if pair[1]), ("", set()))
+    for pattern in DATES_IN_NAMES:
+        # Of two dates, one is an expiry or the end of a period, and nothing shows which.
+        if len(texts := set(re.findall(pattern, name))) == 1 and (days := dates.readings(*texts)):
+            return pattern, days
+    return "", set()
 
 
 def _implied_date(reading: Reading, header: Header) -> int | None:
@@ -125,47 +152,10 @@ def _implied_date(reading: Reading, header: Header) -> int | None:
     return min(common) if len(common) == 1 and dates.as_date(min(common)).weekday() < 5 else None
 
 
-def _spare(reading: Reading, header: Header) -> list[int]:
-    """The columns that have no role, and of which the config says nothing."""
-    # A time of day may have a date with it.
-    taken = reading.map.used - {part.positions.get("time") for part in reading.map.parts}
-    return sorted(set(range(len(header.labels))) - taken - header.dismissed)
-
-
-def _suspects(reading: Reading, header: Header, role: str, constant: str = "") -> list[int]:
-    """The spare columns that may hold the role."""
-
-    def fits(name: str, cells: list[str]) -> bool:
-        if role == "ticker":
-            return evidence.holds_tickers(name, cells, constant)
-        others = vocabulary.NOT_DATE if role == "date" else vocabulary.NOT_EXPIRY
-        return evidence.holds_dates(name, cells, others)
-
-    return [i for i in _spare(reading, header) if fits(header.keys[i], header.cells(i))]
-
-
-def _guard(reading: Reading, header: Header, role: str, constant: str) -> None:
-    guards = reading.map.guards
-    for index in _suspects(reading, header, role, constant):
-        # With both a constant date and a constant expiry, a column of dates may hold either.
-        if not (index in guards and agrees(guards[index], header.cells(index)[0])):
-            guards[index] = Guard(role, constant)
-    if role != "ticker":
-        return
-    # One company's name or number may stand beside the ticker, but a second one may not follow.
-    numbers = [at for name, at in reading.map.parts[0].positions.items() if name in ELSE_BY[role]]
-    for index in _spare(reading, header) + numbers:
-        name, cells = header.keys[index], header.cells(index)
-        # Before 2010 the options on one stock had several roots.
-        firm = name in vocabulary.FIRMS or (name == "root" and reading.layout.kind != "options")
-        if cells and (firm or index in numbers or evidence.holds_names(name, cells)):
-            guards.setdefault(index, Guard(role, cells[0].upper()))
-
-
 def _ask(reading: Reading, header: Header, role: str) -> Unreadable:
     """The fault of having no such role, with the likeliest way to give it."""
     cause = f"has the {reading.map.layout} layout but no {WORDING[role]}"
-    if suspects := _suspects(reading, header, role):
+    if suspects := guards.suspects(header, role):
         label = header.labels[suspects[0]] or suspects[0] + 1
         cause += f", unless its column {label} holds that (if not, name that column `unused`)"
         return reading.fail(cause, **reading.naming(suspects[0], role))

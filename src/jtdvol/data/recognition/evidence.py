@@ -1,19 +1,21 @@
 """What the first cells of a column show it to hold, whatever it is called."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from statistics import median
 
 from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates, numbers
 from jtdvol.data.cells.labels import key
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.options import SIDES, STYLES
-from jtdvol.data.vendors import SHOWN_DATE, SHOWN_STOCK_PRICE
 
 Cells = Sequence[str]
 
-STAMPED = key(SHOWN_DATE)
+# A column takes one of these names if its cells show what it holds.
+STAMPED, STOCK_PRICE = key("date by its cells"), key("stock price by its cells")
 TICKER_LIKE = re.compile(r"[A-Z]{1,5}([./-][A-Z])?")
 NUMBERS = ("strike", "bid", "ask", "price", "implied_vol", "underlying_price", "close", "spread")
 HOLDS: dict[str, Callable[[str], object]] = {
@@ -52,14 +54,15 @@ def meaning_in_chain(name: str, column: Cells, strikes: Cells, asks: Cells) -> s
     """The same for a column beside strikes. The three run row by row, and `asks` may be empty."""
     cells = list(filter(None, column))
     several = len(set(strikes)) > 2
-    constant = several and len(set(cells)) == 1
+    if name == "volatility" and _is_the_stocks(column, strikes):
+        return "stockvolatility"
     if name in ("price", "last", "lastprice", "close"):
         pairs = [(p, a) for p, a in zip(values(column), values(asks), strict=False) if p > 0 < a]
         dear = 2 * sum(price > 3 * ask + 1 for price, ask in pairs) > len(pairs)
-        if dear or (constant and values(cells)[0] > 0.2 * min(values(strikes))):
-            return key(SHOWN_STOCK_PRICE)
-    if name == "volatility" and constant:
-        return "stockvolatility"
+        if dear or (
+            _is_the_stocks(column, strikes) and median(values(cells)) > 0.2 * min(values(strikes))
+        ):
+            return STOCK_PRICE
     # Snapshots share their times. Each contract's last trade has its own.
     own = several and 2 * len(set(cells)) > len(cells)
     if name == "tradedate" and own and mostly(dates.time_of_day, cells):
@@ -67,6 +70,14 @@ def meaning_in_chain(name: str, column: Cells, strikes: Cells, asks: Cells) -> s
     if name == STAMPED and own and len({frozenset(dates.readings(cell)) for cell in cells}) > 1:
         return "timestamp"
     return name
+
+
+def _is_the_stocks(column: Cells, strikes: Cells) -> bool:
+    """Whether a column stays the same over the strikes of each ticker and day."""
+    spans = Counter(cell for cell, _ in set(zip(column, strikes, strict=True)))
+    return mostly(lambda cell: spans[cell] > 2, list(filter(None, column))) and (
+        len(spans) == 1 or 4 * sum(a != b for a, b in pairwise(column)) <= len(column)
+    )
 
 
 def values(cells: Cells) -> list[float]:
@@ -85,7 +96,9 @@ def side(strikes: Cells, prices: Cells) -> str | None:
 
 def holds_dates(name: str, cells: Cells, others: str) -> bool:
     """Whether a column has dates, and no name among the `others` says what they are."""
-    is_date = dates.readings if re.search("dat|day|dt|time", name) else dates.is_written_date
+    is_date = (
+        dates.readings if re.search("dat|day|dt|time|start|^ts?$", name) else dates.is_written_date
+    )
     return sum(map(bool, map(is_date, cells))) > 0.9 * len(cells) and not re.search(others, name)
 
 

@@ -22,7 +22,7 @@ from jtdvol.data.readers import securities
 from jtdvol.data.readers.map import Part, extract
 from jtdvol.data.readers.reading import Reading, find
 from jtdvol.data.recognition import evidence
-from jtdvol.data.vendors import CHAIN, SHOWN_DATE, SHOWN_STOCK_PRICE, TITLES, Layout
+from jtdvol.data.vendors import CHAIN, LAYOUTS, QUALIFIERS, TITLES, roles_of
 
 Found = dict[str, list[int]]
 
@@ -106,13 +106,13 @@ class Header:
         """The title lines."""
         return self.reading.titles(self.first if self.row is None else self.row)
 
-    def titles(self, layout: Layout) -> dict[str, str]:
+    def titles(self, layout: str) -> dict[str, str]:
         """The pattern that finds each of a layout's roles in the title lines."""
         return {
             role: pattern
-            for known in (TITLES, layout.titles)
+            for known in (TITLES, LAYOUTS[layout].titles)
             for role, patterns in known.items()
-            for pattern in reversed(patterns if self.above and role in layout.roles else ())
+            for pattern in reversed(patterns if self.above and role in roles_of(layout) else ())
             if extract(pattern, self.above)
         }
 
@@ -132,7 +132,7 @@ class Header:
                 column = self.column(index)
                 keys[index] = evidence.meaning_in_chain(keys[index], column, strike, asks)
         # Of several columns whose cells show the same thing, the first is used.
-        shown = {key(SHOWN_DATE), key(SHOWN_STOCK_PRICE)}
+        shown = {evidence.STAMPED, evidence.STOCK_PRICE}
         return ["" if name in shown and name in keys[:i] else name for i, name in enumerate(keys)]
 
     def _strikes(self, keys: list[str]) -> list[str]:
@@ -159,7 +159,7 @@ class Header:
                     part.positions[role] = self.reading.index(
                         source.column, self.labels, self.names
                     )
-                if source.column is None or source.pattern or source.words:
+                if source.column is None or source.pattern or source.words or source.down:
                     part.sources[role] = source
         return parts
 
@@ -202,7 +202,13 @@ class Header:
     def parts(self, found: Found) -> list[Part]:
         """The tables that the columns form. Raises if a name is repeated and nothing says why."""
         used = sorted(index for indices in found.values() for index in indices)
-        if tags := dict.fromkeys(self.tags[index] for index in used if index in self.tags):
+        tags = dict.fromkeys(self.tags[index] for index in used if index in self.tags)
+        # A title over each table does not replace a column of tickers that they all share.
+        if tags and not (
+            "ticker" in found
+            and next(iter(tags)).role == "ticker"
+            and found["ticker"][0] not in self.tags
+        ):
             return [self._part(self._tagged(found, tag), tag) for tag in tags]
         differing = [role for role, indices in found.items() if self._differ(indices)]
         count = next((len(found[role]) for role in differing if role in IDENTITIES), 1)
@@ -335,7 +341,7 @@ class Header:
             return {}
         shared = {i for role in SHARED & CHAIN.keys() for i in self._named(role)}
         own = set(range(len(self.names))) - shared
-        own -= {index for index in own if self.keys[index] == key(SHOWN_STOCK_PRICE)}
+        own -= {index for index in own if self.keys[index] == evidence.STOCK_PRICE}
         return {index: Tag("type", sides[index > strikes[0]] or "") for index in own}
 
 
@@ -354,5 +360,8 @@ def _title(cells: list[str], start: int, table: tuple[int, ...]) -> int | None:
 def _title_tag(title: str, cell: str) -> Tag | None:
     if side := re.search(r"\b(call|put)s?\b", title.lower()):
         return Tag("type", side[1])
-    # A date, a rating or a parameter above each table is not its name.
-    return None if re.search(r"\d\d|[=:]", title) else Tag("ticker", title, cell)
+    if re.fullmatch(QUALIFIERS["tier"].cells, title, re.IGNORECASE):
+        return Tag("tier", title, cell)
+    # A date, a rating, a parameter or a side above each table is not its name.
+    other = re.search(r"\d\d|[=:]|^(bid|ask|offer|mid)s?$", title.lower())
+    return None if other else Tag("ticker", title, cell)

@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from jtdvol.data.cells.labels import TENOR, bare_name, months_in, place_among, spellings, tenor_name
 from jtdvol.data.cells.numbers import is_number
 from jtdvol.data.readers.map import Map, Part
 from jtdvol.data.recognition import evidence
 from jtdvol.data.recognition.header import Found, Header
-from jtdvol.data.vendors import LAYOUTS, Layout
+from jtdvol.data.vendors import LAYOUTS, Layout, roles_of
 
 # One name for the tenors of a table, with anything around it, as in CMT_6M and CMT_1Y.
 ANY_TENOR = re.compile(rf"(?P<before>\D*){TENOR}(?P<after>\D*)")
@@ -27,16 +27,17 @@ def _spellings() -> dict[str, list[tuple[str, str, int]]]:
     return dict(known)
 
 
+@lru_cache(maxsize=1 << 16)
 def _meanings(name: str) -> list[tuple[str, str, int]]:
     keys = (name, *(f"{name[:end]}*" for end in range(1, len(name) + 1)))
     return [meaning for key in keys for meaning in _spellings().get(key, ())]
 
 
-def has_role(layout: Layout, role: str) -> bool:
-    family, _, tenor = role.partition(" ")
+def has_role(name: str, role: str) -> bool:
+    layout, (family, _, tenor) = LAYOUTS[name], role.partition(" ")
     if layout.kind == "securities" and role == role.upper():
         return True
-    return family in layout.by_tenor if tenor else role in layout.roles
+    return family in layout.by_tenor if tenor else role in roles_of(name)
 
 
 def matches(header: Header, stated: str | None) -> list["Match"]:
@@ -46,7 +47,7 @@ def matches(header: Header, stated: str | None) -> list["Match"]:
         for layout, role, place in _meanings(name):
             claims[layout].setdefault(role, []).append((place, name))
     result = []
-    for name in [stated] if stated else [n for n in LAYOUTS if _may_be(header, LAYOUTS[n])]:
+    for name in [stated] if stated else [n for n in LAYOUTS if _may_be(header, n)]:
         found = _columns(header, claims[name])
         found |= _by_tenor(header, LAYOUTS[name], bool(stated), "date" in found)
         if found or header.given:
@@ -54,11 +55,12 @@ def matches(header: Header, stated: str | None) -> list["Match"]:
     return result
 
 
-def _may_be(header: Header, layout: Layout) -> bool:
+def _may_be(header: Header, name: str) -> bool:
     def has(names: str) -> bool:
-        return any(place_among(name, names) is not None for name in header.free)
+        return any(place_among(key, names) is not None for key in header.free)
 
-    if layout.kind == "securities" or not all(has_role(layout, role) for role in header.given):
+    layout = LAYOUTS[name]
+    if layout.kind == "securities" or not all(has_role(name, role) for role in header.given):
         return False
     return not (layout.unless and has(layout.unless)) and (not layout.signs or has(layout.signs))
 
@@ -85,13 +87,13 @@ def _by_tenor(header: Header, layout: Layout, stated: bool, dated: bool) -> Foun
             if (months := months_in(header.names[index], pattern)) is not None:
                 found.setdefault(f"{family} {tenor_name(months)}", []).append(index)
     if stated and not found and len(layout.by_tenor) == 1:
-        found = any_tenors(header, *layout.by_tenor)
+        found = _any_tenors(header, *layout.by_tenor)
     # A sheet of notes names its series too, but has no numbers under them.
     cells = (cell for indices in found.values() for cell in header.cells(indices[0]))
     return found if dated or any(map(is_number, cells)) else {}
 
 
-def any_tenors(header: Header, family: str) -> Found:
+def _any_tenors(header: Header, family: str) -> Found:
     """The columns that have a tenor in their names, if the names differ in nothing else."""
     found: Found = {}
     forms = set()
@@ -137,10 +139,10 @@ class Match:
         header = self.header
         roles = self.roles - {role.split(" ")[0] for role in self.given}
         if self.layout.titles:
-            roles |= set() if header.whole else set(header.titles(self.layout))
+            roles |= set() if header.whole else set(header.titles(self.name))
             roles |= {"expiry"} if header.reading.override.expiry else set()
         unmet = [
-            re.sub(r"\|(contract|split).*", "", need)
+            re.sub(r"\|(contract|split|tenor).*", "", need)
             for need in self.layout.needs
             if not all(_meets(need, roles, part) for part in header.stated)
         ]
@@ -151,7 +153,7 @@ class Match:
             return "a column for each tenor"
         return " and ".join(self.layout.roles.get(r, r).split("|")[0] for r in choice.split("+"))
 
-    @property
+    @cached_property
     def score(self) -> tuple[int, int]:
         """A column counts once, however many roles it has."""
         return len({at[0] for at in self.found.values()}) + len(self.given), -len(self.lacking)

@@ -7,18 +7,16 @@ way. Whatever the config states of the map is kept as it is.
 
 import re
 from collections import Counter
-from statistics import median
 
 from jtdvol.data import vendors, vocabulary
 from jtdvol.data.cells import numbers
 from jtdvol.data.cells.dates import is_date, is_written_date
-from jtdvol.data.cells.labels import months_in, stated_divisor
-from jtdvol.data.overrides import Choice, Unreadable
+from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.reading import HEADER_ROWS, Reading
-from jtdvol.data.recognition import bloomberg, constants, evidence
+from jtdvol.data.recognition import bloomberg, constants, tenors
 from jtdvol.data.recognition.header import Header
-from jtdvol.data.recognition.matching import Match, any_tenors, has_role, matches
+from jtdvol.data.recognition.matching import Match, has_role, matches
 
 MARKET = re.compile(
     r"^(px_\w+|strike|tenor|(par|cds)?[ _]?spread|bid|ask|impl(ied)?[ _]?vol\w*)$"
@@ -28,11 +26,8 @@ MARKET = re.compile(
 BINARY = re.compile(r"\.(xls[xmb]?|parquet|dta|sas7bdat|zip)$", re.IGNORECASE)
 # Columns that say nothing about whether a table holds prices.
 IDENTIFIERS = {"date", "ticker", "secid", "permno", "redcode", "type", "currency", "issuer", "tier"}
-IDENTIFIERS |= {"exercise", "root", "effect_date", "time", "kind", "frequency"}
-# No dollar yield has passed this in percent, and few whole CDS curves lie below it in bp.
-HIGHEST_YIELD = 20
-# Volatilities and returns are tabled by term too, but not this far out.
-LONG_TENOR_MONTHS = 36
+IDENTIFIERS |= {"exercise", "root", "effect_date", "time", "kind", "frequency", "yield"}
+NATIVE = {name: layout.native for name, layout in vendors.LAYOUTS.items() if layout.native}
 
 
 def recognise(reading: Reading) -> str | None:
@@ -43,25 +38,25 @@ def recognise(reading: Reading) -> str | None:
     override = reading.override
     if not any(map(any, reading.head)):
         return "empty"
-    if not override.layout and re.search(vendors.UNUSED_NATIVE, reading.sheet.name.upper()):
+    if not override.layout and re.search(vocabulary.UNUSED_NATIVE, reading.sheet.name.upper()):
         return "an IvyDB table that the study does not use"
     if max(override.rows.header or 0, override.rows.first or 0) > len(reading.head) + 1:
         raise reading.fail(f"must have its header and first data by row {len(reading.head)}")
     _check_roles(reading)
     match = _native(reading) or _best_match(reading)
-    if not (match and not match.lacking and _names_its_rows(match)) and (
-        shape := bloomberg.find(
-            reading, sure=bool(match and match.layout.needs and not match.lacking)
-        )
-    ):
+    fits = match is not None and not match.lacking
+    shape = None
+    if not (match and fits and _names_its_rows(match)):
+        shape = bloomberg.find(reading, sure=bool(match and fits and match.layout.needs))
+    if match and not shape:
+        match = tenors.settled(match)
+    if shape:
         header, reading.map = shape
     elif not match or (match.lacking and not _lacks_only_expiry(match)):
         return _explain(reading, match)
     elif match.layout.kind is None:
         return f"OptionMetrics' {match.name}, a table that the study does not use"
     else:
-        if match.name == "cds-wide" and not override.layout:
-            match = _by_bare_tenors(reading, match)
         header, reading.map = match.header, match.map()
     if not all(part.positions for part in reading.map.parts):
         raise reading.fail("has a map in which no role is a column")
@@ -72,14 +67,15 @@ def recognise(reading: Reading) -> str | None:
 
 def _check_roles(reading: Reading) -> None:
     override = reading.override
-    layouts = [vendors.LAYOUTS[override.layout]] if override.layout else vendors.LAYOUTS.values()
     for role in sorted({role for part in (override.roles, *override.parts) for role in part}):
-        if not any(has_role(layout, role) for layout in layouts):
-            (first, *_), cause = layouts, f"has no role {role!r} in any layout"
-            if override.layout:
-                roles = [*first.roles, *(f"{family} 5Y" for family in first.by_tenor)]
-                cause = f"has no role {role!r}; those of {override.layout} are {', '.join(roles)}"
-            raise reading.fail(cause)
+        if (name := override.layout) and not has_role(name, role):
+            roles = [
+                *vendors.roles_of(name),
+                *(f"{one} 5Y" for one in vendors.LAYOUTS[name].by_tenor),
+            ]
+            raise reading.fail(f"has no role {role!r}; those of {name} are {', '.join(roles)}")
+        if not any(has_role(layout, role) for layout in vendors.LAYOUTS):
+            raise reading.fail(f"has no role {role!r} in any layout")
 
 
 def _best_match(reading: Reading) -> Match | None:
@@ -142,38 +138,6 @@ def _names_its_rows(match: Match) -> bool:
     return not match.roles.isdisjoint(("ticker", "secid", "permno", "contract"))
 
 
-def _by_bare_tenors(reading: Reading, match: Match) -> Match:
-    """Columns named only 1Y, 5Y and so on may hold spreads or yields. Raises if nothing tells."""
-    header = match.header
-    bare = next(iter(matches(header, "par-yields")), None)
-    if not bare or bare.lacking:
-        return match
-    tenors = {role.partition(" ")[2]: at[0] for role, at in bare.found.items() if " " in role}
-    columns = {months_in(tenor, "{tenor}") or 0.0: index for tenor, index in tenors.items()}
-    cells = [c for index in columns.values() for c in header.cells(index) if numbers.is_number(c)]
-    low = not cells or median(evidence.values(cells)) < HIGHEST_YIELD
-    units = {stated_divisor(header.names[index]) for index in columns.values()}
-    credit = reading.override.ticker or match.roles > {"date", "spread"} or 1e4 in units
-    long = max(columns) >= LONG_TENOR_MONTHS
-    if (credit or not low) and (long or match.roles - {"date", "ticker", "spread"}):
-        return match
-    names = (header.names[index] for index in columns.values())
-    official = all(re.fullmatch(vocabulary.TREASURY_TENOR, name.lower()) for name in names)
-    # The Treasury's table of real yields looks the same, and starts at five years.
-    if official and low and not credit and min(columns) < 60:
-        return bare
-    raise _which_tenors(reading, header, bool(credit))
-
-
-def _which_tenors(reading: Reading, header: Header, credit: bool) -> Unreadable:
-    choice = Choice({"cds-wide": "CDS spreads"})
-    if not credit:
-        choice |= {"par-yields": "par yields or Libor swaps", "sofr-swaps": "SOFR swaps"}
-        choice |= {"zero-yields": "continuous zero rates"}
-    cause = "has a column for each tenor, but does not say of what; say which, or skip the file"
-    return reading.fail(cause, header.place, layout=choice)
-
-
 def _native(reading: Reading) -> Match | None:
     """A headerless IvyDB file, known by the kinds of cell in most of its first rows."""
     override, name = reading.override, reading.sheet.name.upper()
@@ -189,7 +153,7 @@ def _native(reading: Reading) -> Match | None:
     header = Header(reading, None, first)
     if 2 * count < len(rows) or header.whole or override.rows.header:
         return None
-    roles = zip(vendors.NATIVE[layout][1].split(), range(len(header.labels)), strict=False)
+    roles = zip(NATIVE[layout][1].split(), range(len(header.labels)), strict=False)
     found = {role: [i] for role, i in roles if role != "-" and i not in header.dismissed}
     if layout == "zerocd" and not override.layout and "ZEROC" not in name:
         layout = "plain-rates"
@@ -209,9 +173,9 @@ def _native_layout(row: list[str], stated: str | None) -> str | None:
 
     kinds = "".join(kind(index, cell) for index, cell in enumerate(row))
     if stated:
-        fits = stated in vendors.NATIVE and kinds[:1] in ("N", "D") and "D" in kinds
+        fits = stated in NATIVE and kinds[:1] in ("N", "D") and "D" in kinds
         return stated if fits else None
-    forms = vendors.NATIVE.items()
+    forms = NATIVE.items()
     return next((name for name, (form, _) in forms if re.fullmatch(f"{form}B?", kinds)), None)
 
 
@@ -228,8 +192,13 @@ def _explain(reading: Reading, match: Match | None) -> str:
         raise reading.fail(cause, match.header.place, ignore=True)
     if stated:
         raise reading.fail(f"has none of the columns of {stated}; name them under `roles`")
-    if match and "date" in match.found and len(any_tenors(match.header, "rate")) > 1:
-        raise _which_tenors(reading, match.header, credit="ticker" in match.found)
+    if (
+        match
+        and (rates := tenors.as_rates(match.header))
+        and len(rates.found) > 2
+        and "date" in rates.found
+    ):
+        raise tenors.which(rates, credit="ticker" in match.found)
     dated = [
         cells
         for cells in numeric
@@ -251,6 +220,17 @@ def _explain(reading: Reading, match: Match | None) -> str:
                 "dates or fits no layout. Export it again, or skip the file"
             )
             raise reading.fail(cause, ignore=True)
+    if used := [
+        cell
+        for row in head
+        if any(map(numbers.is_number, row))
+        for cell in row
+        if bloomberg.is_used(reading, cell)
+    ]:
+        cause = (
+            f"has values of {used[0]}, in a shape that is not known. Export it again, or skip it"
+        )
+        raise reading.fail(cause, ignore=True)
     markup = "".join(head[0]).startswith("<") and reading.sheet.name.lower().endswith(".csv")
     if reading.sheet.separator and (markup or BINARY.search(reading.sheet.name)):
         cause = (

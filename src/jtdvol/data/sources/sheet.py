@@ -3,10 +3,11 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -69,6 +70,11 @@ class Extent:
     skip: tuple[re.Pattern[str], ...] = ()
     titles: tuple[re.Pattern[str], ...] = ()
 
+    def is_plain(self, row: Sequence[object], line: int) -> bool:
+        """Whether a row is data whatever its cells say."""
+        full = len(row) - row.count("") > max(2, (self.width or 0) / 2)
+        return full and not self.skip and line <= (self.last or line)
+
     def is_aside(self, row: Sequence[str], line: int) -> bool:
         """Whether a row is left out by the map, or is a title or a footnote and holds no value."""
         if self.last and line > self.last:
@@ -76,11 +82,7 @@ class Extent:
         if self.skip and any(pattern.search(line_of(row)) for pattern in self.skip):
             return True
         filled = len(row) - row.count("")
-        if (
-            filled <= 2
-            and self.titles
-            and any(pattern.search(line_of(row)) for pattern in self.titles)
-        ):
+        if filled <= 2 and any(pattern.search(line_of(row)) for pattern in self.titles):
             return True
         if filled > max(1, (self.width or 0) / 2):
             return False
@@ -100,19 +102,26 @@ class Block:
 
     @classmethod
     def of_rows(
-        cls, numbered: Iterable[tuple[int, Sequence[str]]], extent: Extent, columns: Sequence[int]
+        cls,
+        numbered: Iterable[tuple[int, Sequence[Any]]],
+        extent: Extent,
+        columns: Sequence[int],
+        text: Callable[[Any], str] = str,
     ) -> "Block":
+        """`text` writes a cell. It is spared the columns that are not read."""
         rows, lines, asides = [], [], {}
         # With an index to spare, one column also comes as a tuple.
         pick, width = itemgetter(*columns, 0), max(columns) + 1
         for line, row in numbered:
-            if not extent.is_aside(row, line):
+            if extent.is_plain(row, line) or not extent.is_aside(texts := [*map(text, row)], line):
                 rows.append(pick(row if len(row) >= width else [*row, *[""] * width]))
                 lines.append(line)
-            elif text := line_of(row):
-                asides[line] = text
+            elif aside := line_of(texts):
+                asides[line] = aside
         cells = zip(*rows, strict=True) if rows else [()] * len(columns)
-        arrays = dict(zip(columns, map(from_strings, cells), strict=False))
+        arrays = {
+            i: from_strings([*map(text, own)]) for i, own in zip(columns, cells, strict=False)
+        }
         return cls(arrays, np.array(lines, np.int64), asides)
 
 

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
@@ -20,19 +21,22 @@ MERGED_RANGE = re.compile(rb"<(?:\w+:)?mergeCell [^>]*>")
 
 
 class Worksheet(Sheet):
-    def __init__(self, name: str, rows: list[list[str]]) -> None:
-        self.name, self.head, self._rows = name, rows[:HEAD_ROWS], rows
+    def __init__(self, name: str, rows: list[list[Any]]) -> None:
+        self.name, self._rows = name, rows
+        self.head = [list(map(_text, row)) for row in rows[:HEAD_ROWS]]
 
     def _blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]:
-        if rows := self._rows[extent.first :]:
-            yield Block.of_rows(enumerate(rows, extent.first + 1), extent, columns)
+        numbered = enumerate(self._rows[extent.first :], extent.first + 1)
+        if filled := [(line, row) for line, row in numbered if row.count("") < len(row)]:
+            yield Block.of_rows(filled, extent, columns, _text)
 
 
 def worksheets(name: str, path: Path, settings: IngestSettings) -> Iterator[Sheet]:
     max_mb = settings.max_sheet_mb
     size = bytes_in_memory(path, 1e6 * max_mb) / 1e6
     if size > max_mb:
-        cause = f"unpacks to {size:,.0f} MB, over the limit of {max_mb:g} MB; save it as CSV"
+        cause = f"unpacks to {size:,.0f} MB, over the limit of {max_mb:g} MB"
+        cause += ". Delete any stray cell far from its tables, save it as CSV"
         raise Unreadable(name, f"{cause} or raise the limit", {"max_sheet_mb": int(size) + 1})
     with path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
@@ -47,7 +51,7 @@ def worksheets(name: str, path: Path, settings: IngestSettings) -> Iterator[Shee
                 cells = book.get_sheet_by_name(sheet.name)
             check_width(f"{name}/{sheet.name}", cells.width, settings.max_columns)
             rows = cells.to_python(skip_empty_area=False) if cells.height else []
-            yield Worksheet(f"{name}/{sheet.name}", [list(map(_text, row)) for row in rows])
+            yield Worksheet(f"{name}/{sheet.name}", rows)
 
 
 def _without_merged_ranges(path: Path) -> io.BytesIO:

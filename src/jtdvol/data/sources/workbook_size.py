@@ -15,6 +15,8 @@ from jtdvol.data.cells.labels import index_of, letters
 # What a cell costs in memory, empty or not.
 CELL_BYTES = 32
 PIECE_BYTES = 1 << 20
+# The place of a cell that has content. One that closes at once has only a format.
+CELL = r"""([A-Z]{1,3})(\d{1,7})["'][^>]*(?<!/)>"""
 
 
 def bytes_in_memory(path: Path, limit: float) -> int:
@@ -23,21 +25,22 @@ def bytes_in_memory(path: Path, limit: float) -> int:
         return path.stat().st_size
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
-        for member in archive.namelist():
-            if size <= limit and re.fullmatch(r"content\.xml|xl/worksheets/[^/]*\.xml", member):
+        cells = 0
+        for member in archive.namelist() if size <= limit else ():
+            if re.fullmatch(r"content\.xml|xl/worksheets/[^/]*\.xml", member):
                 with archive.open(member) as sheet:
-                    size = max(size, _xlsx(sheet) if "/" in member else _Ods(sheet).bytes)
-    return size
+                    cells += _xlsx(sheet) if "/" in member else _Ods(sheet).bytes
+    return max(size, cells)
 
 
 def _xlsx(sheet: IO[bytes]) -> int:
     width, height, piece = 1, 1, ""
     while more := sheet.read(PIECE_BYTES):
-        piece = piece[-20:] + more.decode("latin-1")
+        piece = piece[-200:] + more.decode("latin-1")
         # Cells come in order, so after the last few there are seldom any further out to look at.
         for text in (piece[-2000:], piece):
             wider, lower = _after(letters(width - 1), "A-Z"), _after(str(height), "0-9")
-            further = rf""" r=["'](?=(?:{wider})|[A-Z]*+(?:{lower}))([A-Z]{{0,3}})(\d{{1,7}})["']"""
+            further = rf""" r=["'](?=(?:{wider})|[A-Z]*+(?:{lower})){CELL}"""
             for column, row in re.findall(further, text):
                 width, height = max(width, index_of(column) + 1), max(height, int(row))
     return width * height * CELL_BYTES

@@ -1,0 +1,64 @@
+"""The columns that could contradict a constant, and must therefore be checked against it."""
+
+import re
+
+from jtdvol.data import vocabulary
+from jtdvol.data.readers.map import Guard
+from jtdvol.data.recognition import evidence
+from jtdvol.data.recognition.header import Header
+
+# The roles that name a firm, and serve if nothing gives its ticker.
+NUMBERS = ("secid", "permno", "redcode")
+
+
+def spare(header: Header) -> list[int]:
+    """The columns that have no role, and of which the config says nothing."""
+    map_ = header.reading.map
+    # A time of day may have a date with it.
+    taken = map_.used - {part.positions.get("time") for part in map_.parts}
+    return sorted(set(range(len(header.labels))) - taken - header.dismissed)
+
+
+def suspects(header: Header, role: str, constant: str = "") -> list[int]:
+    """The spare columns that may hold the role."""
+
+    def fits(name: str, cells: list[str]) -> bool:
+        if role == "ticker":
+            return evidence.holds_tickers(name, cells, constant)
+        others = vocabulary.NOT_DATE if role == "date" else vocabulary.NOT_EXPIRY
+        return evidence.holds_dates(name, cells, others)
+
+    return [index for index in spare(header) if fits(header.keys[index], header.cells(index))]
+
+
+def guard(header: Header, role: str, constant: str) -> None:
+    map_ = header.reading.map
+    for index in suspects(header, role, constant):
+        # With both a constant date and a constant expiry, a column of dates may hold either.
+        if not (index in map_.guards and map_.guards[index].allows(header.cells(index)[0])):
+            map_.guards[index] = Guard(role, constant)
+    numbers = [at for name, at in map_.parts[0].positions.items() if name in NUMBERS]
+    for index in spare(header) + numbers * (role == "ticker"):
+        if (cells := header.cells(index)) and index not in map_.guards:
+            if index in numbers or _tells_apart(header, index, role):
+                map_.guards[index] = Guard(role, cells[0].upper())
+            elif weaker := _weaker_guard(header.keys[index], cells, role, constant):
+                map_.guards[index] = weaker
+
+
+def _tells_apart(header: Header, index: int, role: str) -> bool:
+    """Whether a second value in the column would mean a second firm, date or expiry."""
+    name, options = header.keys[index], header.reading.layout.kind == "options"
+    if re.fullmatch(vocabulary.TELLS_APART[role], name):
+        # Each option has its own ISIN, and before 2010 those on one stock had several roots.
+        return not (options and name in ("root", "isin", "tenor"))
+    return role == "ticker" and evidence.holds_names(name, header.cells(index))
+
+
+def _weaker_guard(name: str, cells: list[str], role: str, constant: str) -> Guard | None:
+    """Codes and descriptions start with their ticker, and no last trade is later than its quote."""
+    if role == "date" and re.search(vocabulary.LAST_TRADE, name):
+        return Guard(role, constant, "by")
+    ticker = constant.split(" ")[0]
+    starts = re.compile(re.escape(ticker) + (r"\b." if len(ticker) < 3 else ""), re.IGNORECASE)
+    return Guard(role, ticker, "of") if role == "ticker" and any(map(starts.match, cells)) else None
