@@ -36,6 +36,11 @@ def advice(job: Job, audit: Audit, line: Callable[[Patch], str]) -> Iterator[str
             f"{lacking[0]} has no close, and {', '.join(others[:3])} no quotes. If one stock has "
             f"two names, join them: {line({'identifiers': {others[0]: 'TICKER'}})}"
         )
+    if blank := [d for d in audit.dropped if d["reason"] in ("no date", "no ticker", "no expiry")]:
+        yield (
+            f"Rows have {blank[0]['reason']}, such as {blank[0]['examples'][0]}. If an empty cell "
+            "repeats the one above, give its role in the map as {column: NAME, down: true}."
+        )
     for entry in audit.dropped if not any(one["with_cds"] for one in audit.coverage) else ():
         value, _, setting = entry["reason"].partition(" is not among ")
         if entry["table"] == "cds" and setting:

@@ -4,9 +4,8 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import yaml
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
-from jtdvol.config.section import Section
 from jtdvol.data.canonical import rows
 from jtdvol.data.vocabulary import DAY, PRICE, RATE_SERIES
 
@@ -20,7 +19,7 @@ Spellings = Annotated[str, BeforeValidator(_joined)]
 Title = Annotated[str, AfterValidator(lambda t: t.replace("{day}", DAY).replace("{price}", PRICE))]
 
 
-class Layout(Section):
+class Layout(BaseModel, extra="forbid"):
     kind: Kind | None = None
     """The reader of its rows. None marks a table that the study does not use."""
     roles: dict[str, Spellings]
@@ -54,7 +53,7 @@ class Layout(Section):
     a date, C a call or put flag, N a number, B a blank and T other text."""
 
 
-class Qualifier(Section):
+class Qualifier(BaseModel, extra="forbid"):
     kinds: tuple[Kind, ...] = ()
     layouts: tuple[str, ...] = ()
     """Besides all those of the `kinds`."""
@@ -64,7 +63,7 @@ class Qualifier(Section):
     """The pattern that finds it in the name of the file or sheet."""
 
 
-class _Known(Section):
+class _Known(BaseModel, extra="forbid"):
     shared: list[Any]
     titles: dict[str, list[Title]]
     qualifiers: dict[str, Qualifier]

@@ -505,7 +505,7 @@ layouts:
     by_tenor: {rate: "({tenor}|o/?n|overnight)"}
     units: *percent
 
-  zero-yields: {<<: *by_tenor, source: fed, called: continuous}
+  zero-yields: {<<: *by_tenor, source: fed, called: continuous|zero.rate}
 
   sofr-swaps:
     <<: *by_tenor

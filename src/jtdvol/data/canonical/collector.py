@@ -24,9 +24,10 @@ from jtdvol.data.canonical.validate import validate
 from jtdvol.data.cells.dates import NO_DATE, number
 from jtdvol.models.arrays import Mask
 
-RUN_ROWS = 500_000
+# Larger arrays are slower, since the allocator gives their memory back each time.
+RUN_ROWS = 200_000
 # A file's rows are sorted with those of other files, unless they are this many.
-SHORTEST_RUN = 100_000
+SHORTEST_RUN = 50_000
 BATCH_DAYS = 20_000
 NO_TICKER = -1
 NOT_SELECTED = "ticker not selected"

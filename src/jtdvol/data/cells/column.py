@@ -34,6 +34,12 @@ def clean(text: str) -> str:
     return " ".join(text.split())
 
 
+def cleaned(row: list[str]) -> list[str]:
+    """Most rows need no change, and telling so is quicker than cleaning each cell."""
+    text = "".join(row)
+    return row if text.isascii() and text.isprintable() and " " not in text else [*map(clean, row)]
+
+
 def is_missing(text: str) -> bool:
     return MISSING.fullmatch(text) is not None
 

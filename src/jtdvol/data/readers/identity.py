@@ -28,14 +28,12 @@ def check_guards(reading: Reading, columns: dict[int, Column], kept: Mask) -> No
         column, wording = columns[index], WORDING[guard.role]
         header = column.map(key, object) == key(column.label)
         if (wrong := kept & ~header & ~column.map(guard.allows, np.bool_)).any():
-            expected = f"{guard.test} {guard.value}".strip()
+            holds = guard.test == "same"
             cause = (
-                f"is not {expected}, but one {wording} would be given to every row. If this column "
+                f"is not {guard.expected}, but one {wording} would be given to every row. If this "
+                f"column does not {'hold' if holds else 'bear on'} the {wording}, name it `unused`"
             )
-            cause += (
-                f"does not {'bear on' if guard.test else 'hold'} the {wording}, name it `unused`"
-            )
-            fix = {} if guard.test else reading.naming(index, guard.role)
+            fix = reading.naming(index, guard.role) if holds else {}
             reading.faults.append(column.refuse(wrong, cause, **fix))
 
 

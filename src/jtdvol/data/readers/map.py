@@ -31,8 +31,12 @@ class Guard(NamedTuple):
 
     role: str
     value: str
-    test: Literal["", "of", "by"] = ""
-    """A cell must be the value, or start with it, or be no later."""
+    test: Literal["same", "steady", "of", "by"] = "same"
+    """A cell must be the constant, or stay as the first is, or start with it, or be no later."""
+
+    @property
+    def expected(self) -> str:
+        return f"{self.test} {self.value}" if self.test in ("of", "by") else self.value
 
     def allows(self, text: str) -> bool:
         if is_missing(text) or text.upper() in (self.value, self.value.split(" ")[0]):

@@ -15,7 +15,7 @@ from jtdvol.config.ingest import FileOverride, IngestSettings, Source
 from jtdvol.data.canonical.collector import Collector, bare
 from jtdvol.data.canonical.ledger import CELLS, Ledger
 from jtdvol.data.cells import dates, numbers
-from jtdvol.data.cells.column import Column, clean, is_missing
+from jtdvol.data.cells.column import Column, cleaned, is_missing
 from jtdvol.data.cells.labels import index_of, key
 from jtdvol.data.cells.units import Gauge, Scale
 from jtdvol.data.overrides import Unreadable, flow, for_file
@@ -54,8 +54,7 @@ class Reading:
 
     def __init__(self, job: Job, sheet: Sheet, override: FileOverride) -> None:
         self.job, self.sheet, self.override = job, sheet, override
-        cleaned = {cell: clean(cell) for cell in set(chain.from_iterable(sheet.head))}
-        self.head = [[cleaned[cell] for cell in row] for row in sheet.head]
+        self.head = list(map(cleaned, sheet.head))
         self.map = Map("", [], None, 0, [], [])
         self.faults: list[Unreadable] = []
         """Faults after which the other columns can still be checked. Any voids the sheet."""
@@ -143,6 +142,8 @@ class Reading:
         if self.override.decimal_mark:
             return self.override.decimal_mark
         cells = set(chain.from_iterable(self.head[self.map.first :]))
+        if self.sheet.separator in (",", "") and not re.search(r",|\.\d+\.", "\n".join(cells)):
+            return "point"
         marks = numbers.marks_shown(cell for cell in cells if not dates.YEAR_FIRST.fullmatch(cell))
         if len(marks) == 1:
             return marks.pop()

@@ -1,6 +1,6 @@
 """A map as the config that would give it again, with some rows as they were understood."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, TypedDict
 
@@ -9,8 +9,8 @@ import numpy as np
 from jtdvol.data.canonical.rows import RATES, TABLES, Table
 from jtdvol.data.cells.dates import as_date
 from jtdvol.data.overrides import Patch, flow, printable
-from jtdvol.data.readers.map import Part
-from jtdvol.data.readers.reading import Reading, find
+from jtdvol.data.readers.map import Map, Part
+from jtdvol.data.readers.reading import Reading
 
 WORDS = {
     "call": {0: "put", 1: "call"},
@@ -30,12 +30,13 @@ class Shown(TypedDict):
 
 
 def shown(reading: Reading) -> Shown:
-    map_, fields = reading.map, _fields(reading)
+    map_, columns = reading.map, _columns(reading.map)
+    fields = _fields(reading, columns)
     lines = [f"{name}: {flow(value)}" for name, value in fields.items() if name != "parts"]
     if "parts" in fields:
         lines += ["parts:", *(f"  - {flow(part)}" for part in fields["parts"])]
     comments = [
-        f"The column {_column(reading, index)} must agree with the {guard.role}."
+        f"The column {columns[index]} must agree with the {guard.role}."
         for index, guard in map_.guards.items()
     ]
     comments += ["It is not read: see its error."] if reading.faults else _samples(reading)
@@ -72,16 +73,15 @@ def _entry(one: Shown) -> Iterator[str]:
     yield from (f"      # {printable(line)}" for line in one["comments"])
 
 
-def _fields(reading: Reading) -> Patch:
+def _fields(reading: Reading, columns: list[str | int]) -> Patch:
     map_, stated = reading.map, reading.override.model_dump(mode="json", exclude_defaults=True)
     rows = {"header": 0 if map_.header is None else map_.header + 1, "first": map_.first + 1}
-    rows |= reading.override.rows.model_dump(exclude_defaults=True, exclude={"skip"})
-    skip = [pattern.pattern for pattern in reading.extent.skip]
-    parts = [_roles(reading, part) for part in map_.parts]
+    rows |= reading.override.rows.model_dump(exclude_defaults=True)
+    parts = [_roles(part, columns) for part in map_.parts]
     shared = {r: own for r, own in parts[0].items() if all(p.get(r) == own for p in parts)}
     spare = sorted(set(range(len(map_.labels))) - map_.used - map_.guards.keys())
-    fields: Patch = {"layout": map_.layout, "rows": rows | ({"skip": skip} if skip else {})}
-    fields |= {"roles": shared, "unused": [_column(reading, index) for index in spare]}
+    fields: Patch = {"layout": map_.layout, "rows": rows}
+    fields |= {"roles": shared, "unused": [columns[index] for index in spare]}
     if len(parts) > 1:
         fields["parts"] = [{r: own for r, own in p.items() if r not in shared} for p in parts]
     # What the reading found out is stated only if it holds for the whole sheet.
@@ -95,17 +95,16 @@ def _fields(reading: Reading) -> Patch:
     return fields | {name: own for name, own in stated.items() if name not in (*fields, *shared)}
 
 
-def _roles(reading: Reading, part: Part) -> dict[str, Any]:
+def _roles(part: Part, columns: list[str | int]) -> dict[str, Any]:
     positions = sorted(part.positions.items(), key=lambda pair: pair[1])
-    roles: dict[str, Any] = {role: _column(reading, index) for role, index in positions}
+    roles: dict[str, Any] = {role: columns[index] for role, index in positions}
     return roles | {role: source.model_dump() for role, source in part.sources.items()}
 
 
-def _column(reading: Reading, index: int) -> str | int:
-    """A column's name if that tells it from the others, and else its position."""
-    map_, label = reading.map, reading.map.labels[index]
-    named = label and map_.header is not None and find(label, map_.labels, map_.names) == [index]
-    return label if named else index + 1
+def _columns(map_: Map) -> list[str | int]:
+    """Each column's name if that tells it from the others, and else its position."""
+    counts = Counter(filter(None, map_.labels) if map_.header is not None else ())
+    return [label if counts[label] == 1 else place for place, label in enumerate(map_.labels, 1)]
 
 
 def _samples(reading: Reading) -> Iterator[str]:
@@ -113,9 +112,8 @@ def _samples(reading: Reading) -> Iterator[str]:
         for row in reading.job.collector.samples.get((reading.number, table.name), ()):
             ticker = "" if table is RATES else reading.job.collector.ticker(row["ticker"])
             values = ", ".join(filter(None, _values(table, row)))
-            dropped = f" (dropped: {reading.job.ledger.reasons[row['reason']]})" * bool(
-                row["reason"]
-            )
+            reason = reading.job.ledger.reasons[row["reason"]]
+            dropped = f" (dropped: {reason})" if reason else ""
             whose = f"{ticker} {as_date(row['date'])}".strip()
             yield f"row {row['line']}, {table.name}: {whose}, {values}{dropped}"
 

@@ -6,18 +6,20 @@ as a guard against it.
 """
 
 import re
+from itertools import filterfalse, islice
 from pathlib import PurePosixPath
 from statistics import median
 
 from jtdvol.config.ingest import Source
 from jtdvol.data.cells import dates
+from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.labels import is_spelling, key
 from jtdvol.data.overrides import Choice, Unreadable, for_file
 from jtdvol.data.readers.identity import WORDING
 from jtdvol.data.readers.map import edit, extract
 from jtdvol.data.readers.reading import Reading
 from jtdvol.data.recognition import evidence, guards
-from jtdvol.data.recognition.header import SAMPLE, Header
+from jtdvol.data.recognition.header import Header
 from jtdvol.data.vendors import qualifiers
 
 # The roles that make each constant needless.
@@ -57,7 +59,7 @@ def complete(reading: Reading, header: Header) -> None:
             if source := _choose(reading, header, role, str(stated or ""), title):
                 map_.add(role, source)
         elif stated and not any(role in part for part in header.stated):
-            own = f"{reading.sheet.name} has its own {WORDING[role]}s"
+            own = f"{reading.sheet.name} has its own {'expiries' if role == 'expiry' else WORDING[role] + 's'}"
             reading.job.ledger.note(f"{own}, so its {role} override is not used.")
     for role in needed:
         source = map_.parts[0].sources.get(role)
@@ -70,16 +72,18 @@ def complete(reading: Reading, header: Header) -> None:
 def _qualify(header: Header) -> None:
     """Give a role to each spare column that changes what a row means."""
     reading, map_ = header.reading, header.reading.map
+    spare = sorted(set(guards.spare(header)) - map_.used) if header.row is not None else []
+    samples = {
+        i: [*islice(filterfalse(is_missing, header.column(i)), evidence.SAMPLE)] for i in spare
+    }
     for role, known in qualifiers(map_.layout).items():
         if any(role in part for part in map_.parts):
             continue
-        spare = [i for i in guards.spare(header) if i not in map_.used and header.row is not None]
         found = [index for index in spare if is_spelling(header.names[index], known.names)]
         if known.cells:
             fits = re.compile(known.cells, re.IGNORECASE).fullmatch
-            found += [
-                index for index in spare if evidence.mostly(fits, header.cells(index)[:SAMPLE])
-            ]
+            found += [i for i in spare if evidence.mostly(fits, samples[i])]
+        spare = [index for index in spare if index not in found]
         for part in map_.parts if found else ():
             # Tables side by side may each have their own.
             middle = median(part.positions.values())
@@ -171,7 +175,7 @@ def _ask(reading: Reading, header: Header, role: str) -> Unreadable:
     other = "expiry" if role == "date" else "date"
     if other in reading.layout.roles and days:
         source, at = reading.map.parts[0].sources.get(other), reading.map.parts[0].positions
-        texts = header.cells(at[other]) if other in at else []
+        texts = [*header.cells(at[other])] if other in at else []
         texts += [reading.text(source)] if source and not source.column else []
         # The name's date serves one role at most, and with neither given it could be either.
         known = reading.map.gives(*GIVEN_BY[other])

@@ -13,6 +13,7 @@ from jtdvol.data.readers import securities
 from jtdvol.data.readers.options import SIDES, STYLES
 
 Cells = Sequence[str]
+SAMPLE = 20
 
 # A column takes one of these names if its cells show what it holds.
 STAMPED, STOCK_PRICE = key("date by its cells"), key("stock price by its cells")
@@ -32,7 +33,7 @@ def mostly(fits: Callable[[str], object], cells: Cells) -> bool:
 
 def holds(role: str, cells: Cells) -> bool:
     """Whether the cells could be a role's. An empty column could be any."""
-    return role not in HOLDS or not cells or mostly(HOLDS[role], cells)
+    return role not in HOLDS or not cells or mostly(HOLDS[role], cells[:SAMPLE])
 
 
 def meaning(name: str, cells: Cells) -> str:

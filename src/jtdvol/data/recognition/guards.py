@@ -41,6 +41,8 @@ def guard(header: Header, role: str, constant: str) -> None:
     for index in spare(header) + numbers * (role == "ticker"):
         if (cells := header.cells(index)) and index not in map_.guards:
             if index in numbers or _tells_apart(header, index, role):
+                map_.guards[index] = Guard(role, cells[0].upper(), "steady")
+            elif role == "ticker" and evidence.holds_names(header.keys[index], cells):
                 map_.guards[index] = Guard(role, cells[0].upper())
             elif weaker := _weaker_guard(header.keys[index], cells, role, constant):
                 map_.guards[index] = weaker
@@ -49,10 +51,9 @@ def guard(header: Header, role: str, constant: str) -> None:
 def _tells_apart(header: Header, index: int, role: str) -> bool:
     """Whether a second value in the column would mean a second firm, date or expiry."""
     name, options = header.keys[index], header.reading.layout.kind == "options"
-    if re.fullmatch(vocabulary.TELLS_APART[role], name):
-        # Each option has its own ISIN, and before 2010 those on one stock had several roots.
-        return not (options and name in ("root", "isin", "tenor"))
-    return role == "ticker" and evidence.holds_names(name, header.cells(index))
+    # Each option has its own ISIN, and before 2010 those on one stock had several roots.
+    own = options and role == "ticker" and name in ("root", "isin", "tenor")
+    return bool(re.fullmatch(vocabulary.TELLS_APART[role], name)) and not own
 
 
 def _weaker_guard(name: str, cells: list[str], role: str, constant: str) -> Guard | None:

@@ -26,7 +26,7 @@ from jtdvol.data.vendors import CHAIN, LAYOUTS, QUALIFIERS, TITLES, roles_of
 
 Found = dict[str, list[int]]
 
-SAMPLE, TITLE_ROWS = 20, 3
+TITLE_ROWS = 3
 SIDE = r"(?P<side>calls?|puts?|[cp])"
 SIDE_MARKS = [
     re.compile(form, re.IGNORECASE)
@@ -63,6 +63,7 @@ class Header:
         """The index of the first row of data."""
         self.tags: dict[int, Tag] = {}
         self.has_ticker_row = False
+        self._cells: dict[int, list[str]] = {}
         self.whole = bool(override.layout and override.unused is not None)
         self.whole &= bool(override.roles or override.parts)
         """The config gives the whole map, and nothing is added to it."""
@@ -99,7 +100,9 @@ class Header:
 
     def cells(self, index: int) -> list[str]:
         """The values in the first rows of a column."""
-        return [row[index] for row in self.body if not is_missing(row[index])]
+        if index not in self._cells:
+            self._cells[index] = [cell for cell in self.column(index) if not is_missing(cell)]
+        return self._cells[index]
 
     @cached_property
     def above(self) -> str:
@@ -121,7 +124,7 @@ class Header:
         """What each column is matched by: its name, unless its cells or the config say more."""
         keys = list(map(key, self.names))
         for index, name in enumerate(keys):
-            sample = list(islice(filter(None, (row[index] for row in self.body)), SAMPLE))
+            sample = list(islice(filter(None, (row[index] for row in self.body)), evidence.SAMPLE))
             keys[index] = evidence.meaning(name, sample)
             if index == 0 and self.names[0].lower() in FRAME_INDEX and "date" not in keys:
                 keys[0] = "date" if evidence.mostly(is_written_date, sample) else keys[0]

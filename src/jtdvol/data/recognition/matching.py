@@ -69,7 +69,7 @@ def _columns(header: Header, claims: dict[str, list[tuple[int, str]]]) -> Found:
     """Each role takes its best spelling whose cells fit. If none do, its reader names the cell."""
     found = {}
     for role, claimed in claims.items():
-        columns = [header.free[name] for _, name in sorted(claimed)]
+        columns = [header.free[name] for name in dict.fromkeys(name for _, name in sorted(claimed))]
         spare = role == "type" and "contract" in claims
         if len(columns) > 1 or spare:
             fitting = [at for at in columns if evidence.holds(role, header.cells(at[0]))]
@@ -162,7 +162,7 @@ class Match:
     def misfits(self) -> int:
         """How many of its columns do not hold what their roles need."""
         cells = self.header.cells
-        return sum(not evidence.holds(role, cells(at[0])[:20]) for role, at in self.found.items())
+        return sum(not evidence.holds(role, cells(at[0])) for role, at in self.found.items())
 
     def overrules(self, complete: "Match") -> bool:
         """Whether the sheet is this layout with a column missing, although `complete` fits.

@@ -133,7 +133,9 @@ def _names_its_rows(match: Match) -> bool:
         return header.whole or bool(header.reading.override.parts)
     if header.whole or header.row is None:
         return True
-    if column is not None and header.keys[column] != "ticker":
+    # A tenor, a bid and an ask may be any security's.
+    any_security = match.layout.kind == "cds" and "bid" in match.found
+    if column is not None and (header.keys[column] != "ticker" or any_security):
         return not any(map(securities.is_bloomberg, header.cells(column)))
     return not match.roles.isdisjoint(("ticker", "secid", "permno", "contract"))
 

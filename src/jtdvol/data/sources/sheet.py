@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from jtdvol.data.arrow import from_strings
+from jtdvol.data.arrow import from_numpy, from_strings
 from jtdvol.data.cells.column import clean, is_missing
 from jtdvol.data.cells.dates import is_date
 from jtdvol.data.cells.numbers import is_number
@@ -72,7 +72,7 @@ class Extent:
 
     def is_plain(self, row: Sequence[object], line: int) -> bool:
         """Whether a row is data whatever its cells say."""
-        full = len(row) - row.count("") > max(2, (self.width or 0) / 2)
+        full = len([*filter(None, row)]) > max(2, (self.width or 0) / 2)
         return full and not self.skip and line <= (self.last or line)
 
     def is_aside(self, row: Sequence[str], line: int) -> bool:
@@ -108,7 +108,7 @@ class Block:
         columns: Sequence[int],
         text: Callable[[Any], str] = str,
     ) -> "Block":
-        """`text` writes a cell. It is spared the columns that are not read."""
+        """`text` writes a cell. It is spared the columns of doubles, and those that are not read."""
         rows, lines, asides = [], [], {}
         # With an index to spare, one column also comes as a tuple.
         pick, width = itemgetter(*columns, 0), max(columns) + 1
@@ -120,7 +120,10 @@ class Block:
                 asides[line] = aside
         cells = zip(*rows, strict=True) if rows else [()] * len(columns)
         arrays = {
-            i: from_strings([*map(text, own)]) for i, own in zip(columns, cells, strict=False)
+            index: from_numpy(np.array(own))
+            if set(map(type, own)) == {float}
+            else from_strings([*map(text, own)])
+            for index, own in zip(columns, cells, strict=False)
         }
         return cls(arrays, np.array(lines, np.int64), asides)
 

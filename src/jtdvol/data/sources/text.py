@@ -20,7 +20,7 @@ from jtdvol.data.sources.sheet import HEAD_ROWS, Block, Extent, Sheet, line_of
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
-BLOCK_CHARS = 16 << 20
+BLOCK_CHARS = 4 << 20
 HEAD_CHARS = 1 << 17
 LONGEST_LINE = 4 << 20
 SEPARATORS = ",\t;|"
@@ -178,6 +178,10 @@ class TextSheet(Sheet):
             cause += "; a comma inside a number or a name needs quotes"
         cause += f": {self.separator.join(row)[:60]!r}. Mend it, or skip it if it is no data"
         skip = [*(pattern.pattern for pattern in extent.skip), f"^{re.escape(line_of(row))}$"]
+        if line_of(row).isalpha():
+            raise Unreadable(
+                place, f"{cause}. If it names the rows below, give their role a `title`"
+            )
         raise Unreadable(place, cause, for_file(self.name, rows={"skip": skip}))
 
     def _unnamed_from(self, index: int, width: int) -> bool:

@@ -27,7 +27,7 @@ class Worksheet(Sheet):
 
     def _blocks(self, extent: Extent, columns: Sequence[int]) -> Iterator[Block]:
         numbered = enumerate(self._rows[extent.first :], extent.first + 1)
-        if filled := [(line, row) for line, row in numbered if row.count("") < len(row)]:
+        if filled := [(line, row) for line, row in numbered if any(row) or 0 in row]:
             yield Block.of_rows(filled, extent, columns, _text)
 
 

@@ -40,7 +40,7 @@ def _xlsx(sheet: IO[bytes]) -> int:
         # Cells come in order, so after the last few there are seldom any further out to look at.
         for text in (piece[-2000:], piece):
             wider, lower = _after(letters(width - 1), "A-Z"), _after(str(height), "0-9")
-            further = rf""" r=["'](?=(?:{wider})|[A-Z]*+(?:{lower})){CELL}"""
+            further = rf"""r=["'](?<= r=.)(?=(?:{wider})|[A-Z]*+(?:{lower})){CELL}"""
             for column, row in re.findall(further, text):
                 width, height = max(width, index_of(column) + 1), max(height, int(row))
     return width * height * CELL_BYTES
