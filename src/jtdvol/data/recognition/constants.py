@@ -59,8 +59,9 @@ def complete(reading: Reading, header: Header) -> None:
             if source := _choose(reading, header, role, str(stated or ""), title):
                 map_.add(role, source)
         elif stated and not any(role in part for part in header.stated):
-            own = f"{reading.sheet.name} has its own {'expiries' if role == 'expiry' else WORDING[role] + 's'}"
-            reading.job.ledger.note(f"{own}, so its {role} override is not used.")
+            own = "expiries" if role == "expiry" else f"{WORDING[role]}s"
+            note = f"{reading.sheet.name} has its own {own}, so its {role} override is not used."
+            reading.job.ledger.note(note)
     for role in needed:
         source = map_.parts[0].sources.get(role)
         if source and not (source.column or source.cell):

@@ -108,7 +108,7 @@ class Block:
         columns: Sequence[int],
         text: Callable[[Any], str] = str,
     ) -> "Block":
-        """`text` writes a cell. It is spared the columns of doubles, and those that are not read."""
+        """`text` writes a cell. Columns of doubles, and those not read, are spared it."""
         rows, lines, asides = [], [], {}
         # With an index to spare, one column also comes as a tuple.
         pick, width = itemgetter(*columns, 0), max(columns) + 1
