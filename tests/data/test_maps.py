@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import re
+from typing import get_args
 
 import openpyxl
 import pandas as pd
@@ -10,7 +11,9 @@ import pytest
 import yaml
 from pydantic import ValidationError
 
+from jtdvol.config.ingest import LayoutName
 from jtdvol.data.settings import IngestSettings
+from jtdvol.data.vendors import LAYOUTS, roles_of
 from jtdvol.files import project_root
 
 DAY = ("XYZ", "2024-03-14", 99)
@@ -281,3 +284,23 @@ def test_bloombergs_sheets_follow_their_maps_too(folder):
     roles = {"PX_ASK": "Brief"}
     for layout in (None, "bloomberg-table"):
         assert read(folder, "bid", "ask", date=DAY[1], layout=layout, roles=roles) == BOTH[:1]
+
+
+@pytest.mark.parametrize("size", [30, 1 << 20])
+def test_empty_cells_repeat_the_one_above_if_the_map_says_so(folder, monkeypatch, size):
+    monkeypatch.setattr("jtdvol.data.sources.text.BLOCK_CHARS", size)
+    rows = "".join(f"2024-03-14,{name},1Y,110\n,,3Y,130\n,,5Y,150\n,,7Y,170\n" for name in "AB")
+    folder.write("c.csv", f"date,ticker,tenor,spread_bp\n{rows}")
+    assert [len(day.cds) for day in folder.days()] == [1, 1]
+    assert folder.noted("down: true")
+    roles = {role: {"column": role, "down": True} for role in ("date", "ticker")}
+    assert [len(day.cds) for day in folder.days(files={"c.csv": {"roles": roles}})] == [4, 4]
+    printed = yaml.safe_load(folder.check(files={"c.csv": {"roles": roles}}).maps)["ingest"]
+    assert printed["files"]["c.csv"]["roles"]["date"] == roles["date"]
+
+
+def test_the_known_layouts_agree_with_the_config_and_with_themselves():
+    assert {name for name, layout in LAYOUTS.items() if layout.kind} == set(get_args(LayoutName))
+    for name, layout in LAYOUTS.items():
+        needed = set(re.findall(r"[\w-]+", " ".join(layout.needs))) - {"ticker_row"}
+        assert needed | layout.codes.keys() <= {*roles_of(name), *layout.by_tenor}, name

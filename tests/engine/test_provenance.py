@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jtdvol.config.method import CdsSettings
-from jtdvol.engine.provenance import PACKAGE, digest
+from jtdvol.engine.provenance import PACKAGE, code_hash, digest
 from jtdvol.models.market.survival import Weibull
 
 ABOVE_ENGINE = ("jtdvol.steps", "jtdvol.analysis", "jtdvol.exhibits")
@@ -38,3 +38,13 @@ def test_imports_run_one_way(folder, barred):
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
                 assert name.startswith("jtdvol.models") or not name.startswith(barred), (path, name)
+
+
+def test_a_modules_data_counts_as_its_code(tmp_path):
+    def hashed(folder, data):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "table.py").write_text("X = 1")
+        (tmp_path / folder / "table.yaml").write_text(data)
+        return code_hash(tmp_path / folder / "table.py")
+
+    assert hashed("a", "x: 1") == hashed("b", "x: 1") != hashed("c", "x: 2")

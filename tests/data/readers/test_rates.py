@@ -64,3 +64,37 @@ def test_tenors_with_a_prefix_are_read_once_the_layout_is_chosen(xyz):
     assert sofr.rates[1] == pytest.approx(np.log1p(0.05 * 365 / 360))
     xyz.write("y.csv", ",CMT_6M,VOL_1Y\n3/14/2024,5.3,25")
     assert "lacks a column for each tenor" in xyz.error(**choices["SOFR swaps"])
+
+
+@pytest.mark.parametrize(
+    ("table", "rate"),
+    [
+        ("Date,CMT_6M,CMT_1Y\n2024-03-14,5.3,5", 2 * np.log1p(0.053 / 2)),
+        (
+            "USD SOFR swaps\nDate,6 Mo,1 Yr\n2024-03-14,5.3,5",
+            np.log1p(0.053 * 182 / 360) * 365 / 182,
+        ),
+        ("Date,ON,SOFR 1Y\n2024-03-14,5.3,5", np.log1p(0.053 / 360) * 365),
+        ("date,tenor,zero_rate\n2024-03-14,6M,5.3\n2024-03-14,1Y,5", 0.053),
+        ("date,days,rate\n2024-03-14,6M,0.053\n2024-03-14,1Y,0.05", 0.053),
+    ],
+)
+def test_a_table_that_says_what_its_tenors_are_needs_no_config(xyz, table, rate):
+    rates = xyz.write("y.csv", table).day().rates
+    assert (rates.rates[0], rates.times[1]) == pytest.approx((rate, 1))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Treasury real yields\nDate,1 Yr,5 Yr\n2024-03-14,1.9,1.8",
+        "date,tenor,yield\n2024-03-14,6M,5.3\n2024-03-14,1Y,5",
+    ],
+)
+def test_one_that_does_not_is_asked_about(xyz, table):
+    assert "for each tenor, but does not say of what" in xyz.write("y.csv", table).error()
+
+
+def test_decimals_under_a_title_are_not_taken_as_percent(xyz):
+    xyz.write("y.csv", "SOFR swaps\nDate,1Y,5Y\n2024-03-14,0.05,0.04")
+    assert "a median rate of 0.045 is implausible" in xyz.error()

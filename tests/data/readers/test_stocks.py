@@ -128,3 +128,54 @@ def test_a_split_in_a_later_file_of_yahoos(xyz, earlier, later, noted):
     for name, rows in (("XYZ_1.csv", earlier), ("XYZ_2.csv", later)):
         xyz.write(name, f"Date,Close,Adj Close,Stock Splits\n{rows}")
     assert (xyz.day().spot, xyz.noted("another file lists")) == (50, noted)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"d.csv": "ticker,ex_date,Amount (cents),frequency\nXYZ,2024-02-08,25,4"},
+        {
+            "d.csv": "datadate,tic,ajexdi,divd,divsp,prccd\n20231109,XYZ,1,.25,,50\n"
+            "20240208,XYZ,1,.25,3,50"
+        },
+        {
+            "d.csv": "ticker,ex_date,amount,Dividend Frequency\nXYZ,2024-02-08,0.375,Quarter",
+            "s.csv": "symbol,effective_date,split_factor\nXYZ,2024-03-01,3-for-2",
+        },
+        {
+            "c.csv": "PERMNO,date,TICKER,DIVAMT,FACPR,PRC\n1,20231109,XYZ,.25,0,50\n"
+            "1,20240208,XYZ,.25,0,50\n1,20240208,XYZ,10,.2,50"
+        },
+    ],
+    ids=["cents", "Compustat", "a table of splits", "a spin-off without its code"],
+)
+def test_other_tables_of_dividends(xyz, files):
+    for name, table in files.items():
+        xyz.write(name, table)
+    assert dividend_yield(xyz) == pytest.approx(YIELD)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Date,Ticker,Close,Volume\n2024-03-14,XYZ,47.03,1000",
+        "Date,Close,Adj Close\n2024-03-14,45.45,44",
+        "ticker,date,close,closeadj,closeunadj\nXYZ,2024-03-14,45.45,44,50",
+    ],
+)
+def test_a_close_that_may_be_adjusted_does_not_beat_the_chains(xyz, table):
+    assert xyz.write("XYZ.csv", table).day().spot == 50
+
+
+@pytest.mark.parametrize(
+    ("dates", "spot"),
+    [
+        (("03-18", "03-25", "04-01"), None),
+        (("02-01", "03-01", "04-01"), None),
+        (("03-27", "03-28", "04-01"), 53),
+    ],
+)
+def test_a_weekly_or_monthly_bar_is_no_close_of_its_first_day(folder, dates, spot):
+    folder.write("o.csv", "date,symbol,price\n2024-04-01,XYZ240621C00050000,3.4")
+    folder.write("XYZ.csv", "Date,Open,Close\n" + "".join(f"2024-{d},50,53\n" for d in dates))
+    assert folder.day().spot == spot

@@ -226,3 +226,16 @@ def test_the_limit_on_columns(folder, name):
     write[name[2:]](folder.path(name), index=False)
     assert "has 5 columns, over the limit of 4" in folder.error(max_columns=4)
     assert len(folder.day(**folder.suggestion(max_columns=4)).cds) == 2
+
+
+def test_an_xlsx_is_measured_by_all_its_sheets_and_not_by_formats(folder):
+    book = openpyxl.Workbook()
+    for row in CDS.split():
+        book.active.append(row.split(","))
+    book.active["ZZ9000"].number_format = "0.0"
+    book.create_sheet()["Z1000"] = "note"
+    book.save(folder.path("x.xlsx"))
+    assert len(folder.day(max_sheet_mb=1).cds) == 2
+    book.create_sheet()["Z1000"] = "note"
+    book.save(folder.path("x.xlsx"))
+    assert "over the limit of 1 MB" in folder.error(max_sheet_mb=1)

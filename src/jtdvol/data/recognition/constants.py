@@ -140,9 +140,9 @@ def _date_in_name(reading: Reading) -> tuple[str, set[int]]:
     """The pattern of a date in the sheet's name, and the days that it may be."""
     name = PurePosixPath(reading.sheet.name).name
     for pattern in DATES_IN_NAMES:
-        # Of two dates, one is an expiry or the end of a period, and nothing shows which.
-        if len(texts := set(re.findall(pattern, name))) == 1 and (days := dates.readings(*texts)):
-            return pattern, days
+        if days := [day for day in map(dates.readings, set(re.findall(pattern, name))) if day]:
+            # Of two dates, one is an expiry or the end of a period, and nothing shows which.
+            return (pattern, days[0]) if len(days) == 1 else ("", set())
     return "", set()
 
 
