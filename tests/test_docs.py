@@ -14,10 +14,10 @@ from jtdvol.analysis import (
     survivors,
 )
 from jtdvol.analysis.collect_days import DAY_COLUMNS
-from jtdvol.data.quotes import FILTERS
 from jtdvol.exhibits.attrition import FLAGS
 from jtdvol.files import project_root
 from jtdvol.steps import compare_models, regress
+from jtdvol.steps.quote_filters import FILTERS
 
 ROOT = project_root()
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

@@ -8,6 +8,7 @@ import os
 import shlex
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -182,28 +183,12 @@ def _run(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace) -> int:
     """Show each file's map, what is missing and dropped, and which days a run would skip."""
     from jtdvol.config.file import read_config
-    from jtdvol.data.day import MarketDay
     from jtdvol.data.ingest import check
-    from jtdvol.data.trial import Trial
-    from jtdvol.engine.cache import Cache
-    from jtdvol.engine.outcome import Stopped, attempt
-    from jtdvol.steps import fit_weibull
-    from jtdvol.steps.inputs import day_market, too_few
-    from jtdvol.steps.paper_quotes import PaperQuotes
+    from jtdvol.steps.trial import try_days
 
     _warn_if_unfinished(arguments.folder)
     config = read_config(arguments.configfile)
-
-    def skipped(day: MarketDay) -> str:
-        if isinstance(credit := fit_weibull.run(day, config, Cache()), Stopped):
-            return credit.reason
-        p = config.power(day.ticker) if config.quotes.exercise_premium == "model" else None
-        used = attempt(PaperQuotes.of, day.options, day_market(day), credit.curve, config.quotes, p)
-        if isinstance(used, Stopped):
-            return used.reason
-        return too_few(used.quotes.maturity, config.vgssd.min_quotes)
-
-    trial = None if arguments.maps or arguments.quick else Trial(config.quotes, skipped)
+    trial = None if arguments.maps or arguments.quick else partial(try_days, config)
     tickers, start, end = config.tickers, config.start, config.end
     audit = check(
         arguments.folder, config.ingest, tickers=tickers, start=start, end=end, trial=trial

@@ -10,11 +10,11 @@ from jtdvol.config import Config
 from jtdvol.config.run import OTHER_TICKERS
 from jtdvol.csvfile import write_csv
 from jtdvol.data.day import DaySummary
-from jtdvol.data.quotes import FILTERS
 from jtdvol.engine.job import Job
 from jtdvol.engine.outcome import Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.market.survival import Weibull
+from jtdvol.steps.quote_filters import FILTERS
 from jtdvol.steps.results import CreditFit, DirectFit, GridSurface, RepriceCheck, SmileFit
 
 DAY_COLUMNS = (

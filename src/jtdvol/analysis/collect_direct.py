@@ -14,10 +14,10 @@ from jtdvol.analysis.flags import day_flags
 from jtdvol.config import Config
 from jtdvol.csvfile import csv_writer
 from jtdvol.data.day import DaySummary
-from jtdvol.data.quotes import FILTERS, USED
 from jtdvol.engine.job import Job
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.steps import regress
+from jtdvol.steps.quote_filters import FILTERS, USED
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit, PricedQuotes
 
 Row = dict[str, Any]

@@ -4,8 +4,8 @@ import numpy as np
 
 from jtdvol.config import Config
 from jtdvol.data.day import DaySummary
-from jtdvol.data.quotes import FILTERS, USED
 from jtdvol.engine.outcome import Stopped
+from jtdvol.steps.quote_filters import FILTERS, USED
 from jtdvol.steps.results import CreditFit, DirectFit, GridSurface, RepriceCheck, SmileFit
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from jtdvol.analysis.spreads import load_spreads
 from jtdvol.csvfile import csv_blocks
-from jtdvol.data.spreads import load_spreads
 from jtdvol.data.store import load_returns
 from jtdvol.engine.layout import Results
 from jtdvol.models.arrays import Array, Mask

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from jtdvol.analysis.spreads import read_columns
 from jtdvol.data.arrow import to_numpy, whole
-from jtdvol.data.spreads import read_columns
 
 # The calendar days ahead that are wanted, and the most that will do.
 HORIZONS = {"day": (1, 4), "week": (7, 10)}

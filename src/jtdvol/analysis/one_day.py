@@ -9,7 +9,6 @@ import numpy as np
 from jtdvol.analysis import collect_days, collect_direct
 from jtdvol.config import Config
 from jtdvol.data.day import MarketDay
-from jtdvol.data.quotes import USED, listed_chain
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.models.arrays import Array
 from jtdvol.models.market.black import implied_vol
@@ -20,6 +19,7 @@ from jtdvol.steps.fit_weibull import cds_quotes
 from jtdvol.steps.inputs import day_market, study_grid
 from jtdvol.steps.one_day import PaperFit
 from jtdvol.steps.paper_quotes import PaperQuotes
+from jtdvol.steps.quote_filters import USED, listed_chain
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit, GridSurface, SmileFit
 
 PAPER, DIRECT = "paper's method", "direct fit"

@@ -3,10 +3,9 @@
 import datetime as dt
 import json
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data import store
@@ -18,6 +17,7 @@ from jtdvol.data.canonical.days import Days
 from jtdvol.data.canonical.flags import CurveFlags
 from jtdvol.data.canonical.history import History
 from jtdvol.data.canonical.writer import Writer
+from jtdvol.data.day import MarketDay
 from jtdvol.data.origin import SYNTHETIC_MARK, walk
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import show
@@ -26,9 +26,6 @@ from jtdvol.data.readers.folder import FolderReader
 from jtdvol.data.readers.harvest import HarvestCache
 from jtdvol.errors import InputError
 from jtdvol.files import write_text
-
-if TYPE_CHECKING:
-    from jtdvol.data.trial import Trial
 
 __all__ = ["check", "ingest"]
 
@@ -94,12 +91,12 @@ def check(
     tickers: Sequence[str] | None = None,
     start: dt.date | None = None,
     end: dt.date | None = None,
-    trial: "Trial | None" = None,
+    trial: Callable[[Iterable[MarketDay], Audit], None] | None = None,
 ) -> Audit:
     """The audit that `ingest` would give, with every file's fault in `errors`. Writes nothing.
 
     The arguments mean what they do in `ingest`. A faulty table counts for nothing in the audit.
-    The audit also has every sheet's map and, with a `trial`, what trying each day showed.
+    The audit also has every sheet's map and, with a `trial`, what that finds in the days.
     Raises `InputError` only if the folder cannot be listed or the period is empty.
     """
     selection, names = _selection(tickers, start, end), walk(raw)
@@ -110,7 +107,7 @@ def check(
         (out := Path(scratch, "store")).mkdir()
         audit = _assemble(reader, out if trial else None, shards=1)
         if trial:
-            trial.run(store.load_days(out, 0) if audit.coverage else (), audit)
+            trial(store.load_days(out, 0) if audit.coverage else (), audit)
     audit.maps = show.config(reader.overrides.section(), reader.maps)
     audit.distinct_maps = show.summary(reader.maps)
     return audit

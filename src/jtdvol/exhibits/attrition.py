@@ -6,9 +6,9 @@ import pandas as pd
 
 from jtdvol.analysis.study import Study
 from jtdvol.data.day import READING_FLAGS
-from jtdvol.data.quotes import FILTERS
 from jtdvol.exhibits.labels import count, symbol
 from jtdvol.exhibits.table import Panel, Table, number
+from jtdvol.steps.quote_filters import FILTERS
 
 FLAGS = {
     **READING_FLAGS,

@@ -5,7 +5,7 @@ day. If it can, add it to `WITHHELD_FILES` or `WITHHELD_COLUMNS` instead, with t
 """
 
 from jtdvol.analysis.history import TENORS
-from jtdvol.data.quotes import FILTERS
+from jtdvol.steps.quote_filters import FILTERS
 
 
 def _in(folder: str, names: str) -> list[str]:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jtdvol.data.quotes import USED, listed_chain
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
 from jtdvol.models.direct.carry import Carried, carry_black, carry_model
 from jtdvol.models.direct.model import CarrMadanDirect, model_of
@@ -24,6 +23,7 @@ from jtdvol.models.market.stale import stale_quotes
 from jtdvol.models.market.survival import flat_hazard
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.fit_weibull import cds_quotes, usable_tenors
+from jtdvol.steps.quote_filters import USED, listed_chain
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit
 
 if TYPE_CHECKING:

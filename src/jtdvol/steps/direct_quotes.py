@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jtdvol.config.method import DirectSettings, QuoteSettings
-from jtdvol.data.quotes import Selection, listed_chain, options_spot, parity_pairs, select_quotes
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.direct.calibration import Calibration, calibrate
 from jtdvol.models.direct.model import FEWEST_QUOTES, model_of
@@ -17,6 +16,13 @@ from jtdvol.models.market.curves import Market
 from jtdvol.models.market.parity import Forwards, Pairs
 from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.models.solvers.tree import ROUGH_STEPS
+from jtdvol.steps.quote_filters import (
+    Selection,
+    listed_chain,
+    options_spot,
+    parity_pairs,
+    select_quotes,
+)
 
 if TYPE_CHECKING:
     from jtdvol.data.day import OptionRows

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jtdvol.data.quotes import listed_chain
 from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
 from jtdvol.models.direct.bands import Uncertainty
@@ -20,6 +19,7 @@ from jtdvol.steps import fit_weibull, regress
 from jtdvol.steps.direct_measures import grid_bands, grid_surface, reprice, vol_error
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.inputs import close_flags, day_market, missing_input, too_few
+from jtdvol.steps.quote_filters import listed_chain
 from jtdvol.steps.results import (
     DirectDay,
     DirectFit,

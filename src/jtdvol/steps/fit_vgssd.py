@@ -32,9 +32,7 @@ def run(day: MarketDay, config: Config, cache: Cache, credit: CreditFit) -> Smil
     if reason := missing_input(day):
         return Stopped("skipped", reason)
     horizon, power = config.grid.years[1], config.power(day.ticker)
-    # Only the model's own exercise premium ties the quotes to p.
-    p = power if config.quotes.exercise_premium == "model" else None
-    inputs = (day.options, day_market(day), credit.curve, config.quotes, p), config.vgssd, horizon
+    inputs = quote_inputs(day, config, credit), config.vgssd, horizon
     free = cache.call(day, free_fit, *inputs)
     if isinstance(free, Stopped):
         return free
@@ -54,6 +52,12 @@ class FreeFit:
 
 QuoteInputs = tuple["OptionRows", Market, SurvivalCurve, "QuoteSettings", float | None]
 """The arguments of `PaperQuotes.of`."""
+
+
+def quote_inputs(day: MarketDay, config: Config, credit: CreditFit) -> QuoteInputs:
+    # Only the model's own exercise premium ties the quotes to p.
+    p = config.power(day.ticker) if config.quotes.exercise_premium == "model" else None
+    return day.options, day_market(day), credit.curve, config.quotes, p
 
 
 def free_fit(inputs: QuoteInputs, settings: VgssdSettings, horizon: float) -> FreeFit | Stopped:

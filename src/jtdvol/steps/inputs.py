@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jtdvol.data.quotes import close_contradicts_options
 from jtdvol.models.arrays import Array
 from jtdvol.models.market.curves import Market
 from jtdvol.models.paper.recovery import Recovery, paper_grid
+from jtdvol.steps.quote_filters import close_contradicts_options
 
 if TYPE_CHECKING:
     from jtdvol.config.method import GridSettings, QuoteSettings

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jtdvol.data.quotes import Selection, listed_chain, parity_pairs, select_quotes
 from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.interface import VolQuotes
 from jtdvol.models.market.curves import Market
@@ -15,6 +14,7 @@ from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.models.paper.vgssd.default_free import quotes_to_fit
 from jtdvol.models.solvers.tree import quoted_prices
 from jtdvol.steps.inputs import SPOT
+from jtdvol.steps.quote_filters import Selection, listed_chain, parity_pairs, select_quotes
 
 if TYPE_CHECKING:
     from jtdvol.config.method import QuoteSettings

@@ -109,5 +109,5 @@ def _checksum(path: Path) -> bytes:
 def _code_hash() -> str:
     data = Path(__file__).parents[1]
     sources = {*data.rglob("*.py"), data / "vendors.yaml", data.parent / "config" / "ingest.py"}
-    unrelated = {*data.glob("synthetic/**/*.py"), data / "quotes.py"}
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(sources - unrelated)))).hexdigest()
+    sources -= set(data.glob("synthetic/**/*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(sources)))).hexdigest()

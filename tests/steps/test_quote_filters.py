@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 
 from jtdvol.config.method import QuoteSettings
 from jtdvol.data.day import OptionRows
-from jtdvol.data.quotes import select_quotes
 from jtdvol.models.market.black import black_price
 from jtdvol.models.market.curves import Market
 from jtdvol.models.solvers.tree import exercise_premium
+from jtdvol.steps.quote_filters import select_quotes
 
 MARKET = Market.flat(50, 0.05, 0.01)
 STRIKE, T = np.array([40.0, 45, 50, 55, 60]), np.ones(5)
