@@ -57,8 +57,9 @@ class Qualifier(BaseModel, extra="forbid"):
     kinds: tuple[Kind, ...] = ()
     layouts: tuple[str, ...] = ()
     """Besides all those of the `kinds`."""
-    names: Spellings = ""
+    name: str
     cells: str = ""
+    """The patterns of its column's name, and of most of its cells."""
     file: str = ""
     """The pattern that finds it in the name of the file or sheet."""
 

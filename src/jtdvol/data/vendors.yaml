@@ -38,50 +38,59 @@ titles:
   time: ['^date: [^\n]* at (\d\d?:\d\d ?[ap]m)']
   currency: ['^(?:currency|ccy)[:;]+ ?(?-i:((?!LCL)[A-Z]{3}))$']
   tier: ['^(?:(?:seniority|tier|rank)[:;]+ ?)?(senior|subordinated)(?: unsecured)?(?: (?:cds|debt|spreads))*$']
-  unit: ['^[^;\n]*(?:\bin |\(|units?[:;]+ ?)(percent\b|%|basis points|bps?\b)']
+  unit:
+    - '^(?:[^;\n(%]*(?:cds|spreads?),? |units?[:;]+ ?)?(?:in |\()?(percent|%|basis points|bps?)\)?$'
 
 # Roles that change what a row means. They play no part in choosing a layout. Afterwards, a column
-# that has no role takes one of them by its name, or else if most of its cells fit.
+# that has no role takes one of them if its name and most of its cells fit. The patterns of names
+# see no case, spaces or punctuation.
 qualifiers:
   currency:
     kinds: [options, forwards, stocks, payments, cds, rates, securities]
-    names: currency|ccy|crncy|curcdd|currency code|dividend currency
-    cells: USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|HKD|SGD|CNY|KRW|INR|SEK|NOK|DKK|BRL|MXN|ZAR
+    name: (trad(ed|ing)|quoted?|price|listing|cds)?(currency|ccy|crncy)(code)?|curcdd|denomination
   time:
     kinds: [options, stocks, cds]
-    names: snapshot time|snap time|time of day|time
+    name: (snap(shot)?)?time(ofday)?
   tier:
     kinds: [cds]
-    cells: (senior|snr|sr\.?)( unsec(ured)?| secured)?|sub(ord(inated)?)?|snrfor|sublt2|secdom|snrlac
-    file: (?<![a-z])(subordinated)(?![a-z])[^/]*$
+    name: (?!ref).*(debt|rank|senior|tier|type|class).*
+    cells: (senior|snr|sr\.?)( unsec(ured)?| secured)?|(un)?sub(ord(inated)?)?|snrfor|sublt2|secdom
+    file: (?:^|/)(?![^/]*(?:non?[^a-z]|ex[^a-z]|excl|without|senior))[^/]*(?<![a-z])(subordinated)[^/]*$
   docclause:
     kinds: [cds]
+    name: .*(restruct|clause|doc|terms).*
     cells: (xr|mr|mm|cr)(14)?|.* restructuring( 2014)?
   unit:
     kinds: [cds]
+    name: (spread|quote)?(units?|measure|scale)|quotetype|quotedas
     cells: percent|%|bps?|basis points|decimal|(par |running )?spread|(points )?upfront|points
   exercise:
     kinds: [options]
+    name: .*(exer|style|type).*
     cells: american|european
   morning:
     kinds: [options]
-    names: *morning
+    name: amsettle(ment|d)(flag)?|amsetflag
+    cells: 0|1|y|n|true|false|am|pm
   special:
     kinds: [options]
-    names: ss_flag|non-standard|is non-standard|is adjusted|adjusted contract
+    name: ssflag|(is)?nonstandard|isadjusted|adjustedcontract
+    cells: &flag 0|1|y|n|t|f|yes|no|true|false
   contract_size:
     kinds: [options]
-    names: lot size|deliverable size|contract multiplier|details shares per contract
+    name: (lot|deliverable)size|contractmultiplier|.*sharespercontract
+    cells: \d{2,4}([.,]0*)?
   kind:
     layouts: [plain-dividends]
+    name: .*(type|kind|categ|class|desc|note).*
     cells: (regular|ordinary|special|extra)( cash)?( dividend)?|cash
   extra:
     layouts: [plain-dividends]
-    names: special|is special|special flag|special dividend
+    name: (is)?special(flag|dividend)?
+    cells: *flag
   status:
     kinds: [payments]
-    names: status|dividend status
-    cells: paid|declared|confirmed|cancell?ed
+    name: (dividend)?status
 
 # Of layouts that fit a header equally well, the first is taken.
 layouts:
@@ -216,7 +225,7 @@ layouts:
       kind: type|dividend type|distribution type|dvd type
       frequency: frequency|payments a year|dividend frequency|dvd freq
       split: split|split factor|split ratio
-      currency: currency|ccy
+      currency: currency|ccy|dividend currency|payment currency|paid in
     codes:
       kind:
         regular: (regular|ordinary|interim|final|cash|monthly|quarterly)( cash)?( dividend)?|cd

@@ -13,7 +13,7 @@ MISSING = (
 )
 SIDES = {"call": "c|calls|call option", "put": "p|puts|put option"}
 STYLES = {"american": "a|amer", "european": "e|euro", "unknown": "?"}
-YES_NO = {"yes": "1|y|true", "no": "0|n|false"}
+YES_NO = {"yes": "1|y|t|true", "no": "0|n|f|false"}
 CDS_UNITS = {
     "percent": "%",
     "bp": "bps|basis points",
@@ -24,12 +24,12 @@ STANDARD_SIZES = r"100([.,]0*)?|regular|standard|-99([.,]\d*)?|0"
 # The terms of a CDS, by Markit's codes.
 TERMS = {
     "SNRFOR": "senior|sen|snr|sr|senior unsecured|sr unsecured|"
-    "sr unsec|senior unsec|senior unsecured debt",
+    "sr unsec|snr unsec|senior unsec|unsubordinated|senior unsecured debt",
     "SUBLT2": "subordinated|subordinate|sub|subord|subordinated debt",
     "SECDOM": "secured|senior secured|sec",
-    "USD": "us dollar|us dollars",
+    "USD": "us dollar*|united states dollar*|dollar|dollars|usd*|us|840",
     "EUR": "euro",
-    "XR": "no restructuring|ex restructuring|no r",
+    "XR": "no restructuring|without restructuring|ex restructuring|no r",
     "MR": "modified restructuring|mod r",
     "MM": "modified modified restructuring|mod mod r|mmr",
     "CR": "full restructuring|cum restructuring|old restructuring|old r",
@@ -85,7 +85,7 @@ RATE_SERIES = {
     "on-the-run": ("treasury", "usgg{tenor}"),
 }
 # Words that make a table of yields no curve of interest rates.
-NOT_NOMINAL = r"real|tips|inflation|spread|cds|vol|basis|forward"
+NOT_NOMINAL = r"real|tips|inflation|spread|cds|credit|vol|basis|forward"
 # The Treasury's own table has nothing but tenors for names, spelled in this way.
 TREASURY_TENOR = r"[\d.]+ (mo|month|yr)"
 

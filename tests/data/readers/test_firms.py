@@ -87,3 +87,30 @@ def test_a_line_between_the_rows_that_may_hold_a_value_is_not_offered_for_skippi
 def test_of_two_dates_in_a_name_neither_is_offered(folder):
     folder.write("2024-03-14_2024-06-21.csv", "symbol,price\nXYZ240621C00050000,3.4")
     assert "date: YYYY-MM-DD" in folder.error()
+
+
+def test_firms_that_the_config_joins_are_one(xyz):
+    xyz.write("c.csv", f"{CRSP}2,20240208,XYZ,1232,0.25,50\n1,20240314,XYZ,,,50")
+    assert xyz.day(identifiers={"PERMNO1": "XYZ", "PERMNO2": "XYZ"}).dividend_source == "dividends"
+
+
+def test_a_red_pair_code_is_of_its_firm(folder):
+    rows = "2024-03-14,XYZ,1A1111,0.011,\n2024-03-14,XYZ,1A1111AB3,,0.02"
+    assert (
+        len(folder.write("c.csv", f"Date,Ticker,RedCode,Spread1y,Spread7y\n{rows}").day().cds) == 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("constant", "names", "first", "second"),
+    [
+        ({"expiry": "2024-06-21"}, "ticker,date,T", "XYZ,2024-03-14,0.271", "XYZ,2024-03-15,0.268"),
+        ({"date": "2024-03-14"}, "ticker,expiry,Month", "XYZ,2024-06-21,6", "XYZ,2024-09-20,9"),
+        ({"ticker": "TRU"}, "date,expiry,itm", "20240314,20240621,True", "20240314,20240920,False"),
+    ],
+)
+def test_a_column_that_varies_for_another_reason_stops_nothing(
+    folder, constant, names, first, second
+):
+    folder.write("o.csv", f"{names},strike,type,bid,ask\n{first},{QUOTE}\n{second},{QUOTE}")
+    assert len(folder.quotes(files={"o.csv": constant})) == 2

@@ -83,7 +83,7 @@ def test_points_upfront_are_not_taken_for_spreads(folder):
 
 @pytest.mark.parametrize(("extra", "cell"), [("", ""), (",spread", ",40"), (",spread", ",1100")])
 def test_a_cds_with_a_bid_and_an_ask(folder, extra, cell):
-    folder.write("c.csv", f"date,ticker,tenor,bid,ask{extra}\n2024-03-14,XYZ,5Y,1080,1120{cell}")
+    folder.write("cds.csv", f"date,ticker,tenor,bid,ask{extra}\n2024-03-14,XYZ,5Y,1080,1120{cell}")
     assert folder.curves() == {DAY: {60: 1100}}
 
 
@@ -135,8 +135,8 @@ def test_an_adjusted_contract(folder, name, standard, other):
     assert folder.write("o.csv", f"{CHAIN},{name}\n{rows}").day().options.strike.tolist() == [50]
 
 
-def test_a_style_by_its_cells_and_a_settlement_by_its_name(folder):
-    folder.write("o.csv", f"{CHAIN},how,am_settlement\n{CALL.format(50)},European,1")
+def test_the_style_and_the_time_of_settlement(folder):
+    folder.write("o.csv", f"{CHAIN},exercise_type,am_settlement\n{CALL.format(50)},European,1")
     assert folder.quotes("american") == [(*DAY, 98, 50, "C", False)]
 
 
@@ -151,10 +151,10 @@ def test_the_printed_map_keeps_them(folder):
 @pytest.mark.parametrize(
     ("name", "earlier", "later"),
     [
-        ("date,time", "2024-03-14,09:00", "2024-03-14,16:30"),
+        ("date,time", "2024-03-14,09:00", "2024-03-14,16:00"),
         ("date,snapshot_time", "2024-03-14,11:00 AM", "2024-03-14,4:00 PM"),
-        ("date", "45365.4", "45365.67"),
-        ("date", "2024-03-14T15:00:00Z", "2024-03-15T00:15:00Z"),
+        ("date", "45365.4", "45365.66"),
+        ("date", "2024-03-14T15:00:00Z", "2024-03-14T19:59:00Z"),
     ],
 )
 def test_the_last_snapshot_of_spreads_and_closes(folder, name, earlier, later):
@@ -213,3 +213,63 @@ def test_thinkorswims_sections_give_each_contracts_size(folder):
     roles = {"expiry": "Exp", "strike": "Strike"}
     day = folder.day(files={"t.csv": {"parts": parts, "roles": roles}})
     assert (day.options.strike.tolist(), day.rows_dropped) == ([50, 50], 4)
+
+
+@pytest.mark.parametrize(
+    ("file", "title", "name", "cell"),
+    [
+        ("c.csv", "CDS spreads (bps) and recovery rates (%)\n", "x", ""),
+        ("c.csv", "Recovery (%): 40\n", "x", ""),
+        ("non-subordinated.csv", "", "x", ""),
+        ("c.csv", "", "ShortName", "BP"),
+        ("c.csv", "", "Equity", "NOK"),
+        ("c.csv", "", "recovery unit", "decimal"),
+        ("c.csv", "", "primarypricetype", "Upfront"),
+        ("c.csv", "", "ref obligation rank", "Senior Secured"),
+        ("c.csv", "", "Reporting currency", "EUR"),
+        ("c.csv", "", "Currency", "United States Dollar"),
+    ],
+)
+def test_words_that_are_about_something_else_change_nothing(folder, file, title, name, cell):
+    folder.write(file, f"{title}Date,Ticker,1Y,3Y,5Y,{name}\n2024-03-14,XYZ,110,130,150,{cell}")
+    assert folder.curves() == {DAY: CURVE}
+
+
+def test_a_word_in_a_title_does_not_make_rates_of_spreads(folder):
+    folder.write("c.csv", "Treasury department\nDate,1Y,3Y,5Y\n2024-03-14,110,130,150")
+    assert folder.curves(files={"c.csv": {"ticker": "XYZ"}}) == {DAY: CURVE}
+
+
+def test_a_columns_own_unit_beats_a_titles(folder):
+    folder.write("c.csv", "Spreads in percent\n" + cds("spread_bp", "{bp}"))
+    assert folder.curves() == {DAY: CURVE}
+
+
+def test_bids_and_asks_by_tenor_need_not_be_cds(folder):
+    folder.write("bonds.csv", "date,ticker,term,bid,ask\n2024-03-14,XYZ,5Y,98.5,99")
+    assert "does not say of what" in folder.error()
+
+
+def test_one_tenor_quoted_again_leaves_the_others(folder):
+    later = "2024-03-14,XYZ,60M,155,16:00"
+    folder.write("c.csv", cds("spread_bp,time", "{bp},09:00", later))
+    assert folder.curves() == {DAY: CURVE | {60: 155}}
+
+
+def test_a_bar_after_hours_is_not_the_close(folder):
+    folder.write("o.csv", f"{CHAIN}\n{CALL.format(50)}")
+    folder.write("XYZ.csv", "Datetime,Open,Close\n2024-03-14 15:59,50,50\n2024-03-14 19:59,47,47")
+    assert folder.day().option_problem == "the day has conflicting closes"
+
+
+@pytest.mark.parametrize(
+    ("stamp", "date"), [("T00:15:00Z", "01-14"), ("T01:00:00Z", "01-15"), ("T04:00:00Z", "01-15")]
+)
+def test_the_date_of_a_time_in_utc(folder, stamp, date):
+    folder.write("c.csv", f"date,ticker,tenor,spread_bp\n2025-01-15{stamp},XYZ,5Y,150")
+    assert str(folder.day().date) == f"2025-{date}"
+
+
+def test_last_trades_from_before_a_crash_cost_no_quote(folder):
+    rows = "".join(f"2024-03-14,XYZ,2024-06-21,{k},call,0.5,0.6,20,3.5\n" for k in (3, 4))
+    assert len(folder.write("o.csv", f"{CHAIN},price,underlying_price\n{rows}").day().options) == 2

@@ -99,7 +99,8 @@ class Days:
         far |= self._by_day(np.fmax, day, strike) < self.spot / STRIKE_RANGE
         self._ledger.mark(options, far[day], "strikes out of scale with the close")
         # No option is worth more than both the stock and its strike.
-        dear = np.fmax(options["bid"], options["price"]) > np.maximum(spot, strike)
+        price = np.where(np.isnan(options["bid"]), options["price"], options["bid"])
+        dear = price > np.maximum(spot, strike)
         far = np.bincount(day, dear, len(far)) > DEAR_SHARE * np.bincount(day, valid, len(far))
         self._ledger.mark(options, far[day], "prices out of scale with the close")
         return options

@@ -78,6 +78,8 @@ def _earlier(table: Table, rows: Rows) -> Mask:
     if not (time := rows["time"]).any():
         return np.zeros(len(rows), np.bool_)
     again = time < over_runs(np.maximum, time, _starts(rows, *table.keys))
+    if table is canonical.CDS:  # Its tenors are quoted one at a time.
+        return (time > 0) & again
     return (time > 0) & (time <= over_runs(np.maximum, np.where(again, time, 0), _starts(rows)))
 
 

@@ -33,7 +33,8 @@ TIME = re.compile(rf"(?:^|[t :]){CLOCK}")
 # Seconds since 1970, or thousandths, millionths or billionths of them. A double is written with a
 # small e, and a spreadsheet's 1.71E+12 has lost its hours.
 STAMP = re.compile(r"\d{9,19}(\.\d*)?|\d(\.\d+)?e\+?\d\d?")
-IN_UTC = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:[\d.]+)?(Z|\+00:?00)")
+# A full hour from midnight in Greenwich to midnight in New York is how some write a bare date.
+IN_UTC = re.compile(r"[-\d]{10}[T ](?!0[0-5][:0.]+[Z+])\d\d:[:\d.]+(Z|\+00:?00)")
 STAMP_SECONDS = (631_152_000, 4_102_444_800)  # 1990 to 2100
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 NUMERIC = re.compile(r"(\d\d?)[-/._ ]+(\d\d?)[-/._ ]+(\d{4}|\d\d?)")
@@ -85,8 +86,8 @@ def parse(text: str, order: str | None) -> int | None:
 
 
 def stamp(text: str) -> dt.datetime | None:
-    """The time in New York of a count since 1970, or of a time in UTC. Midnight there stands for a
-    bare date."""
+    """The time in New York of a count since 1970, or of a time in UTC. Midnight in Greenwich
+    stands for a bare date."""
     counts = [float(text) / scale for scale in (1, 1e3, 1e6, 1e9)] if STAMP.fullmatch(text) else []
     if IN_UTC.fullmatch(text):
         with suppress(ValueError):

@@ -50,7 +50,7 @@ def is_spelling(name: str, names: str) -> bool:
 
 def term(text: str, listed: Sequence[str] = ()) -> str:
     """Markit's code for a tier, a currency or a clause, unless the config lists the word itself."""
-    word = "" if is_missing(text) else re.sub(r"(US)?\$", "USD", text.upper().rstrip("."))
+    word = "" if is_missing(text) else re.sub(r"(US?)?\$", "USD", text.upper().rstrip("."))
     codes = (code for code, words in vocabulary.TERMS.items() if is_spelling(word, words))
     return word if word in listed else next(codes, word)
 

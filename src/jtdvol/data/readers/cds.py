@@ -1,18 +1,17 @@
 """CDS curves, with a row or a column for each tenor."""
 
 import re
-import zlib
 
 import numpy as np
 
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical.rows import CDS, Rows, groups
-from jtdvol.data.cells.column import is_missing
 from jtdvol.data.cells.labels import key, keywords, tenor_name, term
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.overrides import Choice
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers.chunk import Chunk
+from jtdvol.data.readers.identity import unnamed_firms
 from jtdvol.models.arrays import Array
 
 Marked = tuple[Array, Array]
@@ -51,13 +50,12 @@ def _tenors(chunk: Chunk) -> Array:
 
 def _spreads(chunk: Chunk) -> Marked:
     """A long table's. Beside a bid and an ask, a column of spreads may hold only their distance."""
-    (spread, divisors), (bid, units), (ask, _) = map(chunk.marked, ("spread", "bid", "ask"))
+    spread, divisors = chunk.marked("spread")
+    (bid, units), (ask, _) = (chunk.marked(role, "spread" in chunk) for role in ("bid", "ask"))
     compared = ~np.isnan(spread + bid + ask)
-    width = compared.any() and np.allclose(spread[compared], (ask - bid)[compared], rtol=0.05)
-    if width:
+    if width := 2 * np.isclose(spread, ask - bid, rtol=0.05).sum() > compared.sum():
         chunk.reading.note("its spreads are the ask less the bid, so the mid of those is used")
-    mid = np.isnan(spread) | width
-    return np.where(mid, (bid + ask) / 2, spread), np.where(mid, units, divisors)
+    return ((bid + ask) / 2, units) if width or "spread" not in chunk else (spread, divisors)
 
 
 def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]) -> None:
@@ -66,12 +64,12 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
     par = ~np.isnan(quotes["spread"][0])
     fixed = ~par & ~(np.isnan(quotes["convspread"][0]) & np.isnan(quotes["upfront"][0]))
     spread = np.where(par, quotes["spread"], quotes["convspread"])
-    if not reading.override.units.spread:
-        what = "a unit of spreads; give quotes in points the role `upfront`, or skip them"
+    scale = BP_SPREAD if _shows_bp(chunk) else reading.scale("spread")
+    if not reading.override.units.spread and (scale is not BP_SPREAD or "unit" in chunk.positions):
+        what = "a unit of spreads. Give quotes in points the role `upfront`, or name this `unused`"
         stated = np.nan_to_num(chunk.words("unit", UNITS, what))[row]
         spread[1] = np.where(spread[1] == 0, stated, spread[1])
     upfront = np.where(fixed, quotes["upfront"][0], np.nan), quotes["upfront"][1]
-    scale = BP_SPREAD if _shows_bp(chunk) else reading.scale("spread")
     if scale is not BP_SPREAD and reading.map.layout != "plain-cds":
         _check_percent_signs(chunk, "spread", spread[0], spread[1])
     _check_percent_signs(chunk, "upfront", *upfront)
@@ -90,12 +88,7 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
 
     rows = chunk.rows(CDS).take(row)
     rows["tenor_months"] = tenors
-    reds, red = chunk.texts("redcode")
-    # Codes that the config names may share a ticker, as a firm and its successor do.
-    own = [
-        not is_missing(code) and code.upper() not in reading.job.names.identifiers for code in reds
-    ]
-    rows["firm"] = (np.array([zlib.crc32(code.upper().encode()) for code in reds]) * own)[red[row]]
+    rows["firm"] = unnamed_firms(chunk)[row]
     label = chunk.columns["spread"].label if "spread" in chunk else "spread"
     rows["spread"] = reading.convert(label, scale, spread[0], spread[1])
     if scale is BP_SPREAD and 0 < np.nan_to_num(rows["spread"]).max() < 0.001:

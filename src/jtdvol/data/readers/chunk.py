@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jtdvol.data.canonical.rows import CDS, CLOSES, DIVIDENDS, OPTIONS, Ints, Rows, Table
+from jtdvol.data.canonical.rows import CDS, DIVIDENDS, OPTIONS, Ints, Rows, Table
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.cells.labels import days_in, months_in, stated_divisor, term
@@ -184,7 +184,7 @@ class Chunk:
             "date": self.quote_dates,
             "line": self.lines,
         }
-        if table in (OPTIONS, CDS, CLOSES):
+        if table in (OPTIONS, CDS):
             keys["time"] = self.times()
         rows = table.rows(len(self), sheet=self.reading.number, **keys | values)
         if "currency" in self and table not in (CDS, DIVIDENDS):

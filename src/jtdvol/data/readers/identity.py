@@ -1,6 +1,7 @@
 """Whose quotes each row holds, and of which day."""
 
 import re
+import zlib
 from functools import partial
 
 import numpy as np
@@ -26,12 +27,14 @@ def check_guards(reading: Reading, columns: dict[int, Column], kept: Mask) -> No
     """Refuse a constant that a column of the table contradicts."""
     for index, guard in reading.map.guards.items():
         column, wording = columns[index], WORDING[guard.role]
-        header = column.map(key, object) == key(column.label)
-        if (wrong := kept & ~header & ~column.map(guard.allows, np.bool_)).any():
+        cells = kept & ~column.missing & (column.map(key, object) != key(column.label))
+        if (wrong := guard.broken(column, columns.get(guard.within), cells)).any():
             holds = guard.test == "same"
             cause = (
                 f"is not {guard.expected}, but one {wording} would be given to every row. If this "
                 f"column does not {'hold' if holds else 'bear on'} the {wording}, name it `unused`"
+                + ". If it does, the line that follows gives it that role"
+                * holds
             )
             fix = reading.naming(index, guard.role) if holds else {}
             reading.faults.append(column.refuse(wrong, cause, **fix))
@@ -93,6 +96,20 @@ def firms(chunk: Chunk) -> Ints:
     if (wrong := (values % 1 != 0) | (values < 0) | (values >= most)).any():
         raise chunk.columns[role].refuse(wrong, f"is not a {role}")
     return (values + (values > 0) * PERMNO_BASE * (role == "permno")).astype(np.int64)
+
+
+def unnamed_firms(chunk: Chunk) -> Ints:
+    """The vendor's number for each row's firm, or 0 where the config says whose the row is."""
+    names = chunk.reading.job.names
+    if "redcode" in chunk:
+        reds, red = chunk.texts("redcode")
+        # Six characters name the firm, and three more one of its bonds.
+        known = [is_missing(code) or code.upper() in names.identifiers for code in reds]
+        numbers = np.where(known, 0, [zlib.crc32(code[:6].upper().encode()) for code in reds])[red]
+    else:
+        numbers = np.where(np.isin(own := firms(chunk), list(names.stated)), 0, own)
+    tickers, ticker = chunk.texts("ticker")
+    return np.where(np.array([t.upper() in names.identifiers for t in tickers])[ticker], 0, numbers)
 
 
 def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:

@@ -5,12 +5,17 @@ Recognition proposes one, the config may state any part of it, and `apply` reads
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from operator import itemgetter
+from typing import Literal
+
+import numpy as np
 
 from jtdvol.config.ingest import Source
+from jtdvol.data.canonical.rows import groups
 from jtdvol.data.cells import dates
-from jtdvol.data.cells.column import is_missing
+from jtdvol.data.cells.column import Column, is_missing
 from jtdvol.data.overrides import Unreadable
+from jtdvol.models.arrays import Mask
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,30 @@ class Part:
         return role in self.positions or role in self.sources
 
 
-class Guard(NamedTuple):
+@dataclass
+class Guard:
     """What a column without a role must hold, if it is not to contradict a constant."""
 
     role: str
     value: str
     test: Literal["same", "steady", "of", "by"] = "same"
     """A cell must be the constant, or stay as the first is, or start with it, or be no later."""
+    within: int = -1
+    """A column within whose values a steady one need only be steady, as a term is within a day."""
+    _seen: dict[str, str] = field(default_factory=dict)
+
+    def broken(self, column: Column, within: Column | None, rows: Mask) -> Mask:
+        """Which of the masked rows contradict it."""
+        if within is None:
+            return rows & ~column.map(self.allows, np.bool_)
+        wrong, (texts, codes), (keys, key) = np.zeros_like(rows), column.distinct, within.distinct
+        filled = np.flatnonzero(rows)
+        for own in sorted(groups(key[filled], codes[filled]), key=itemgetter(0)):
+            text = texts[codes[first := filled[own[0]]]]
+            if self._seen.setdefault(keys[key[first]], text) != text:
+                wrong[first], self.value = True, self._seen[keys[key[first]]]
+                break
+        return wrong
 
     @property
     def expected(self) -> str:
@@ -45,7 +67,7 @@ class Guard(NamedTuple):
             return self.test == "of" and text.upper().startswith(self.value)
         days, own = dates.readings(text), dates.readings(self.value)
         if self.test == "by":
-            return not (days and own) or min(days) <= max(own)
+            return not (days and own) or min(days) <= max(own) + 1
         return bool((days | {dates.parse(text, "ymd")}) & own)
 
 

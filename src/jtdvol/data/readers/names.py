@@ -89,7 +89,8 @@ class Names:
         """
         if is_missing(text) and text not in ("NA", "NAN", "ND", "NM"):
             return ""
-        name = text.upper().rstrip(".").removesuffix(".US")
+        name = text.upper().rstrip(".")
+        name = name if name in self.identifiers else name.removesuffix(".US")
         if "\ufffd" in name:
             raise BadCell("is not a ticker")
         if name not in self.identifiers and (security := securities.parse(name, {})):

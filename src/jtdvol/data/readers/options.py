@@ -19,7 +19,7 @@ from jtdvol.models.arrays import Array
 
 SIDES = keywords(vocabulary.SIDES, call=1.0, put=0.0)
 STYLES = keywords(vocabulary.STYLES, american=1.0, european=0.0, unknown=np.nan)
-NOT_SPECIAL = r"0([.,]0*)?|no?|false"
+NOT_SPECIAL = r"0([.,]0*)?|no?|f|false"
 # Vendors count days to expiry from the evening or the morning, and to a Friday or a Saturday.
 DAYS_APART = 4
 # How steeply prices can move with the strike, per unit of the file's strikes.
@@ -73,7 +73,7 @@ def read_forwards(chunk: Chunk) -> None:
 
 
 def _morning(chunk: Chunk) -> Array:
-    return np.nan_to_num(chunk.words("morning", usual.FLAGS, "0 or 1"))
+    return np.nan_to_num(chunk.words("morning", usual.FLAGS | {"am": 1, "pm": 0}, "0 or 1"))
 
 
 def _days(chunk: Chunk, expiry: Array, morning: Array) -> Array:

@@ -7,15 +7,16 @@ import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, REGULAR, SPECIAL, SPLIT, Rows, Table
-from jtdvol.data.cells.labels import stated_divisor
+from jtdvol.data.cells.labels import key, stated_divisor
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers.chunk import FOREIGN, Chunk
-from jtdvol.data.readers.identity import PAYMENTS, firms
+from jtdvol.data.readers.identity import PAYMENTS, unnamed_firms
 from jtdvol.models.arrays import Array, Mask
 
 PROJECTED, OTHER, ONCE = -1.0, -2.0, -1.0
 KINDS = {"regular": REGULAR, "special": SPECIAL, "split": SPLIT}
 KINDS |= {"projected": PROJECTED, "other": OTHER}
+CLOSING_HOUR = 16
 # Payments a year. None at all marks an omitted dividend.
 FREQUENCIES = {str(count): float(count) for count in (0, 1, 2, 4, 12)}
 FREQUENCIES |= {"once": ONCE, "unknown": np.nan}
@@ -61,9 +62,12 @@ def _closes(chunk: Chunk) -> None:
         factor=np.where((factor > 1e-15) & (factor < 1e15), factor, np.nan),
         total_return=np.where(returns >= -1, returns, np.nan),
         rank=rank,
-        firm=firms(chunk),
+        firm=unnamed_firms(chunk),
+        # A bar from after the close must not replace it, so it conflicts with it.
+        time=np.where((times := chunk.times()) <= CLOSING_HOUR, times, 0),
     )
-    if rank >= canonical.ACTIONS and _are_bars(chunk.quote_dates):
+    if rank >= canonical.ACTIONS and _are_bars(chunk):
+        reading.note("if its closes are those of its dates after all, give it `layout: plain-spot`")
         chunk.mark(rows, np.ones(len(rows), bool), "a week's or a month's bar, dated by its start")
     _add_wanted(chunk, CLOSES, rows)
     if "dividend_yield" in chunk:
@@ -72,11 +76,12 @@ def _closes(chunk: Chunk) -> None:
         _add_wanted(chunk, canonical.YIELDS, rows)
 
 
-def _are_bars(days: canonical.Ints) -> bool:
-    """Whether all the dates are Mondays, or all the first of a month."""
-    dates = np.unique(days).astype("datetime64[D]")
-    mondays, firsts = np.is_busday(dates, "Mon"), dates == dates.astype("datetime64[M]")
-    return len(dates) > 2 and bool(mondays.all() or firsts.all())
+def _are_bars(chunk: Chunk) -> bool:
+    """Whether bars all start on a Monday, or on the first of a month. The last may be today's."""
+    dates = np.unique(chunk.quote_dates).astype("datetime64[D]")
+    dates = dates[:-1] if len(dates) > 3 else dates
+    starts = np.is_busday(dates, "Mon").all() or (dates == dates.astype("datetime64[M]")).all()
+    return len(dates) > 2 and bool(starts) and "open" in map(key, chunk.reading.map.names)
 
 
 def _ratio(text: str) -> str:
@@ -93,7 +98,7 @@ def read_payments(chunk: Chunk) -> None:
     # IvyDB's own files write an unknown date as 1 January 1900.
     known = np.fmin(np.where(declared > 0, declared, np.nan), ex_dates)
     shared = {"date": ex_dates, "known": known, "rank": chunk.reading.layout.rank}
-    shared["firm"] = firms(chunk)
+    shared["firm"] = unnamed_firms(chunk)
     shared["serial"] = np.nan_to_num(chunk.numbers("serial"), posinf=0)
 
     def add(paid: Mask, **values: Any) -> None:

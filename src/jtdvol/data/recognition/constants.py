@@ -6,14 +6,12 @@ as a guard against it.
 """
 
 import re
-from itertools import filterfalse, islice
 from pathlib import PurePosixPath
 from statistics import median
 
 from jtdvol.config.ingest import Source
 from jtdvol.data.cells import dates
-from jtdvol.data.cells.column import is_missing
-from jtdvol.data.cells.labels import is_spelling, key
+from jtdvol.data.cells.labels import key
 from jtdvol.data.overrides import Choice, Unreadable, for_file
 from jtdvol.data.readers.identity import WORDING
 from jtdvol.data.readers.map import edit, extract
@@ -48,7 +46,7 @@ def complete(reading: Reading, header: Header) -> None:
     titles = header.titles(map_.layout)
     if not header.whole:
         _qualify(header)
-    for role in titles.keys() - GIVEN_BY.keys() if not header.whole else ():
+    for role in sorted(titles.keys() - GIVEN_BY.keys()) if not header.whole else ():
         if not map_.gives(role, *("contract",) * (role == "type")):
             map_.add(role, Source(title=titles[role]))
     needed = [role for role in GIVEN_BY if role in layout.roles]
@@ -74,16 +72,12 @@ def _qualify(header: Header) -> None:
     """Give a role to each spare column that changes what a row means."""
     reading, map_ = header.reading, header.reading.map
     spare = sorted(set(guards.spare(header)) - map_.used) if header.row is not None else []
-    samples = {
-        i: [*islice(filterfalse(is_missing, header.column(i)), evidence.SAMPLE)] for i in spare
-    }
     for role, known in qualifiers(map_.layout).items():
         if any(role in part for part in map_.parts):
             continue
-        found = [index for index in spare if is_spelling(header.names[index], known.names)]
-        if known.cells:
-            fits = re.compile(known.cells, re.IGNORECASE).fullmatch
-            found += [i for i in spare if evidence.mostly(fits, samples[i])]
+        fits = re.compile(known.cells, re.IGNORECASE).fullmatch
+        named = (index for index in spare if re.fullmatch(known.name, key(header.names[index])))
+        found = [i for i in named if not known.cells or evidence.mostly(fits, header.cells(i))]
         spare = [index for index in spare if index not in found]
         for part in map_.parts if found else ():
             # Tables side by side may each have their own.

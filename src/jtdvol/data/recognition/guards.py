@@ -9,6 +9,8 @@ from jtdvol.data.recognition.header import Header
 
 # The roles that name a firm, and serve if nothing gives its ticker.
 NUMBERS = ("secid", "permno", "redcode")
+# A month may be the expiry's, a time to expiry falls from day to day, and each tenor has its ISIN.
+VARIES_WITH = {"date": ("expiry", "contract", "tenor"), "expiry": ("date",), "ticker": ("tenor",)}
 
 
 def spare(header: Header) -> list[int]:
@@ -38,10 +40,15 @@ def guard(header: Header, role: str, constant: str) -> None:
         if not (index in map_.guards and map_.guards[index].allows(header.cells(index)[0])):
             map_.guards[index] = Guard(role, constant)
     numbers = [at for name, at in map_.parts[0].positions.items() if name in NUMBERS]
+    at = map_.parts[0].positions
+    within = next((at[other] for other in VARIES_WITH[role] if other in at), -1)
     for index in spare(header) + numbers * (role == "ticker"):
         if (cells := header.cells(index)) and index not in map_.guards:
             if index in numbers or _tells_apart(header, index, role):
-                map_.guards[index] = Guard(role, cells[0].upper(), "steady")
+                varies = role != "ticker" or header.keys[index] == "isin"
+                map_.guards[index] = Guard(
+                    role, cells[0].upper(), "steady", within if varies else -1
+                )
             elif role == "ticker" and evidence.holds_names(header.keys[index], cells):
                 map_.guards[index] = Guard(role, cells[0].upper())
             elif weaker := _weaker_guard(header.keys[index], cells, role, constant):
@@ -58,8 +65,9 @@ def _tells_apart(header: Header, index: int, role: str) -> bool:
 
 def _weaker_guard(name: str, cells: list[str], role: str, constant: str) -> Guard | None:
     """Codes and descriptions start with their ticker, and no last trade is later than its quote."""
-    if role == "date" and re.search(vocabulary.LAST_TRADE, name):
+    if role == "date" and re.search(vocabulary.LAST_TRADE, name) and "trading" not in name:
         return Guard(role, constant, "by")
     ticker = constant.split(" ")[0]
-    starts = re.compile(re.escape(ticker) + (r"\b." if len(ticker) < 3 else ""), re.IGNORECASE)
-    return Guard(role, ticker, "of") if role == "ticker" and any(map(starts.match, cells)) else None
+    starts = re.compile(re.escape(ticker) + (r"\b." if len(ticker) < 3 else ""))
+    coded = any(starts.match(cell) and cell not in ("TRUE", "FALSE") for cell in cells)
+    return Guard(role, ticker, "of") if role == "ticker" and coded else None

@@ -16,20 +16,24 @@ from jtdvol.data.vendors import LAYOUTS
 HIGHEST_YIELD = 20
 # Volatilities and returns are tabled by term too, but not this far out.
 LONG_TENOR_MONTHS = 36
+SPREADS = ("spread", "convspread", "upfront")
 
 
 def settled(match: Match) -> Match:
     """`match`, or the kind of rates that the sheet shows. Raises if nothing tells."""
     header, name = match.header, match.name
-    doubtful = match.lacking or name == "cds-wide" or match.layout.called
-    if header.reading.override.layout or not doubtful or not (bare := as_rates(header)):
+    override, text = header.reading.override, "\n".join([header.above, *header.names]).lower()
+    if override.layout:
         return match
-    text = "\n".join([header.above, *header.names]).lower()
-    called = [key for key, one in LAYOUTS.items() if one.called and re.search(one.called, text)]
-    nominal = not re.search(vocabulary.NOT_NOMINAL, text)
-    if len(called) == 1 and nominal and "ticker" not in match.roles:
-        return as_rates(header, *called) or match
-    if match.lacking:
+    if match.layout.kind == "cds" and "bid" in match.roles and match.roles.isdisjoint(SPREADS):
+        if match.lacking or re.search(
+            "cds|spread|bps?\\b", f"{text} {header.reading.sheet.name.lower()}"
+        ):
+            return match
+        cause = "has tenors, bids and asks, but does not say of what. Skip it, unless they are CDS"
+        raise header.reading.fail(cause, header.place, layout=Choice({name: "CDS spreads"}))
+    doubtful = match.lacking or name == "cds-wide" or match.layout.called
+    if not doubtful or not (bare := as_rates(header)):
         return match
     columns = {
         months_in(role.removeprefix("rate "), "{tenor}") or 0.0: at[0]
@@ -39,18 +43,21 @@ def settled(match: Match) -> Match:
     names = [header.names[index] for index in columns.values()]
     cells = [cell for index in columns.values() for cell in header.cells(index) if is_number(cell)]
     low = not cells or median(evidence.values(cells)) < HIGHEST_YIELD
-    credit = name == "cds-wide" and bool(
-        header.reading.override.ticker
-        or match.roles > {"date", "spread"}
-        or 1e4 in map(stated_divisor, names)
-    )
+    stated = override.ticker or override.units.spread or 1e4 in map(stated_divisor, names)
+    credit = name == "cds-wide" and bool(stated or match.roles > {"date", "spread"})
+    called = [key for key, one in LAYOUTS.items() if one.called and re.search(one.called, text)]
+    nominal = low and not (credit or re.search(vocabulary.NOT_NOMINAL, text))
+    if len(called) == 1 and nominal and "ticker" not in match.roles:
+        return as_rates(header, *called) or match
+    if match.lacking:
+        return match
     long = max(columns, default=0) >= LONG_TENOR_MONTHS
     terms = match.roles - {"date", "ticker", "spread"}
     if name == "cds-wide" and (credit or not low) and (long or terms):
         return match
     official = all(re.fullmatch(vocabulary.TREASURY_TENOR, name.lower()) for name in names)
     # The Treasury's table of real yields looks the same, and starts at five years.
-    if official and nominal and low and not credit and min(columns, default=60) < 60:
+    if official and nominal and min(columns, default=60) < 60:
         return bare
     raise which(bare, credit)
 
