@@ -236,7 +236,7 @@ ingest:
   cds_sources: ["plain", "markit", "bloomberg"]
   # Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2.
   cds_tiers: ["SNRFOR"]
-  # Currencies to use, best first. Rows of other tables must be in one of them, or in dollars.
+  # Currencies to use, best first. Other tables prefer them too, and then dollars.
   cds_currencies: ["USD"]
   # Restructuring clauses to use, best first. With this default list the market's convention
   # applies: MR comes first before 8 April 2009, and a curve gives way to one with over twice its

@@ -235,7 +235,7 @@ class IngestSettings(Section):
     cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)
     """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
     cds_currencies: tuple[Code, ...] = Field(default=("USD",), min_length=1)
-    """Currencies to use, best first. Rows of other tables must be in one of them, or in dollars."""
+    """Currencies to use, best first. Other tables prefer them too, and then dollars."""
     cds_clauses: tuple[Code, ...] = CLAUSES
     """Restructuring clauses to use, best first. With this default list the market's convention
     applies: MR comes first before 8 April 2009, and a curve gives way to one with over twice its

@@ -97,8 +97,20 @@ def test_a_cds_with_a_bid_and_an_ask(folder, extra, cell):
 )
 def test_a_close_in_another_currency(xyz, table):
     assert xyz.write("s.csv", table).day().spot == 50
-    assert xyz.dropped("closes") == {"not in dollars": 1}
-    assert xyz.day(cds_currencies=["EUR", "CAD"]).spot != 50
+    assert xyz.dropped("closes") == {"another currency is preferred": 1}
+    assert xyz.day(cds_currencies=["EUR"]).spot == (45.9 if "EUR" in table else 50)
+
+
+def test_a_folder_that_is_all_in_another_currency_is_read_with_a_note(folder):
+    folder.write("o.csv", f"{CHAIN},currency\n{CALL.format(50)},EUR")
+    day = folder.write("s.csv", "date,ticker,close,currency\n2024-03-14,XYZ,50,EUR").day()
+    assert (day.spot, len(day.options)) == (50, 1)
+    assert folder.noted("s.csv: it has rows in EUR")
+
+
+def test_another_currencys_rates_do_not_fill_a_holiday(xyz):
+    xyz.write("r.csv", "date,currency,days,rate\n2024-03-13,USD,30,0.05\n2024-03-14,EUR,30,0.03")
+    assert xyz.day().rates.rates.tolist() == [0.05]
 
 
 @pytest.mark.parametrize(

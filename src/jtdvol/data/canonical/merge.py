@@ -10,6 +10,7 @@ from jtdvol.models.arrays import Mask
 DUPLICATE = "duplicate, merged"
 CONFLICT = "conflicts with another row"
 OTHER_INSTRUMENT = "another instrument of the maturity is preferred"
+OTHER_CURRENCY = "another currency is preferred"
 EARLIER = "from an earlier snapshot of the day"
 # A curve of rates needs a maturity within the first, and one beyond the second, in days.
 SHORT_END, LONG_END = 183, 360
@@ -25,6 +26,7 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     order = np.lexsort([*(rows[name] for name in (*reversed(table.keys), "rank")), keys_of(rows)])
     rows = rows.take(order[~invalid[order]])
     for beaten, reason in (
+        (_other_currencies, OTHER_CURRENCY),
         (_superseded, table.superseded),
         (_earlier, EARLIER),
         (_other_instruments, OTHER_INSTRUMENT),
@@ -48,6 +50,15 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
 def _starts(rows: Rows, *keys: str) -> Ints:
     """The first row of each day's source, or with a table's `keys` of each of its quotes."""
     return starts_of(*(rows[name] for name in ("ticker", "date", "rank", *keys)))
+
+
+def _other_currencies(table: Table, rows: Rows) -> Mask:
+    """A series keeps to its best currency throughout, even where another could fill a holiday."""
+    if not (currency := rows["currency"]).any():
+        return np.zeros(len(rows), np.bool_)
+    daily = table in (canonical.OPTIONS, canonical.FORWARDS)
+    starts = starts_of(keys_of(rows) if daily else rows["ticker"])
+    return currency > over_runs(np.minimum, currency, starts)
 
 
 def _superseded(table: Table, rows: Rows) -> Mask:

@@ -17,7 +17,8 @@ COMMON = [
     ("ticker", np.int32),
     ("date", np.int32),
     ("sheet", np.int32),
-    ("reason", np.int32),  # Why the row is dropped; 0 while it stands.
+    ("reason", np.uint16),  # Why the row is dropped; 0 while it stands.
+    ("currency", np.uint16),  # Its place among the preferred ones; 0 if the row states none.
 ]
 
 

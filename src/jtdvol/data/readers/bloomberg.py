@@ -187,6 +187,8 @@ class _Sheet:
         """The canonical rows of those cells that belong to the study."""
         job, sheet = self._job, self._reading.number
         rows = table.rows(len(cells), date=cells["date"], line=cells["line"], sheet=sheet, **values)
+        if table is not CDS:
+            rows["currency"] = cells["currency"]
         if table is not RATES:
             rows["ticker"] = self._each(cells, lambda one: job.collector.number(job.names.of(one)))
         # A history of calendar days repeats Friday's values. Day 0 was a Thursday.

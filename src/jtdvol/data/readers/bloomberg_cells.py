@@ -11,14 +11,14 @@ from jtdvol.data.canonical.rows import Ints, Rows, groups, over_runs, starts_of
 from jtdvol.data.cells.column import Column, is_missing
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import identity, securities
-from jtdvol.data.readers.chunk import FOREIGN, Chunk
+from jtdvol.data.readers.chunk import Chunk
 from jtdvol.data.readers.reading import ANY_DATE, Reading
 from jtdvol.data.readers.securities import Cds, Option, Rate, Security, Stock, field_role
 from jtdvol.data.vendors import roles_of
-from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.arrays import Array
 
 CELL = np.dtype(
-    [(name, np.int64) for name in ("security", "field", "date", "line")]
+    [(name, np.int64) for name in ("security", "field", "date", "line", "currency")]
     + [(name, np.float64) for name in ("value", "divisor")]
 )
 QUOTES = ("last", "mid", "bid", "ask")
@@ -99,14 +99,14 @@ class Cells:
         if (rows := np.array(wanted)[name] | ("ticker" in reading.map.absent)).any():
             read = partial(identity.quote_dates, chunk.where(rows))
             dates[rows] = reading.attempt(read, dates[rows])
-        foreign = chunk.foreign()
+        currencies = chunk.currencies()
         for field, own, values in series:
-            used = self._used(field, names, name[own], foreign[own], values)
+            used = self._used(field, names, name[own], values)
             cells, column = np.empty(len(used), CELL), values.take(used)
             cells["value"], cells["divisor"] = reading.values(column, field_role(field) in OPTIONAL)
             cells["security"], cells["date"] = numbers[name[own[used]]], dates[own[used]]
             cells["field"] = self.fields.setdefault(field, len(self.fields))
-            cells["line"] = column.lines
+            cells["line"], cells["currency"] = column.lines, currencies[own[used]]
             yield cells.compress(~np.isnan(cells["value"]))
 
     def _names(self, chunk: Chunk) -> tuple[list[str], Ints]:
@@ -124,20 +124,16 @@ class Cells:
             self.securities.append(securities.parse(name, self._job.settings.bloomberg_cds))
         return self.names[name]
 
-    def _used(
-        self, field: str, names: list[str], name: Ints, foreign: Mask, values: Column
-    ) -> np.ndarray:
+    def _used(self, field: str, names: list[str], name: Ints, values: Column) -> np.ndarray:
         """The places of those of a field's values that are read. The others are counted."""
         used = [np.empty(0, np.int64)]
-        for own in groups(name, foreign):
+        for own in groups(name):
             security = self.securities[self.names[text := names[name[own[0]]].upper()]]
             if field_role(field) not in USED.get(type(security), ()):
                 table, reason = UNUSED
             elif isinstance(security, Stock | Option | Cds) and not self._job.wants(security):
                 self._job.collector.number(self._job.names.of(security))
                 table, reason = TABLES[type(security)], NOT_SELECTED
-            elif isinstance(security, Stock | Option) and foreign[own[0]]:
-                table, reason = TABLES[type(security)], FOREIGN
             else:
                 used.append(own)
                 continue

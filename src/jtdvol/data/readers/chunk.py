@@ -19,8 +19,6 @@ from jtdvol.data.overrides import Choice
 from jtdvol.data.readers.reading import Reading
 from jtdvol.models.arrays import Array, Mask
 
-FOREIGN = "not in dollars"
-
 
 @dataclass
 class Chunk:
@@ -54,15 +52,16 @@ class Chunk:
         texts, codes = self.texts(role)
         return np.array([bool(re.fullmatch(pattern, text, re.IGNORECASE)) for text in texts])[codes]
 
-    def foreign(self) -> Mask:
-        """The rows that are in no currency of the study's."""
-        texts, codes = self.texts("currency")
-        known = ("", "USD", *self.reading.job.settings.cds_currencies)
-        if any(others := [term(text, known) not in known for text in texts]):
+    def currencies(self) -> Ints:
+        """Each row's place among `cds_currencies`, which dollars and then all others follow."""
+        (texts, codes), listed = self.texts("currency"), self.reading.job.settings.cds_currencies
+        known, terms = [*listed, "USD"], [term(text, listed) or listed[0] for text in texts]
+        if others := sorted(set(terms) - set(known)):
             self.reading.note(
-                "rows in other currencies are dropped, unless cds_currencies lists them"
+                f"it has rows in {others[0]}, which are used if there are no others. Nothing is "
+                "converted, so see that all the inputs are in one currency"
             )
-        return np.array(others)[codes]
+        return np.array([known.index(t) if t in known else len(known) for t in terms])[codes]
 
     def by_tenor(self) -> dict[str, tuple[str, float]]:
         """The roles such as `spread 5Y`, each as its family and its months."""
@@ -186,10 +185,9 @@ class Chunk:
         }
         if table in (OPTIONS, CDS):
             keys["time"] = self.times()
-        rows = table.rows(len(self), sheet=self.reading.number, **keys | values)
-        if "currency" in self and table not in (CDS, DIVIDENDS):
-            self.mark(rows, self.foreign(), FOREIGN)
-        return rows
+        if table not in (CDS, DIVIDENDS):
+            keys["currency"] = self.currencies()
+        return table.rows(len(self), sheet=self.reading.number, **keys | values)
 
     def mark(self, rows: Rows, mask: NDArray[np.bool_], reason: str) -> None:
         self.reading.job.ledger.mark(rows, mask, reason)

@@ -8,7 +8,7 @@ import numpy as np
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical.rows import ANNUAL, RATES, SEMIANNUAL, Rows, starts_of
 from jtdvol.data.cells.dates import as_date, number
-from jtdvol.data.cells.labels import days_in, term
+from jtdvol.data.cells.labels import days_in
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.chunk import Chunk
@@ -51,15 +51,7 @@ def read(chunk: Chunk) -> None:
         return _read_series(chunk)
     if not (chunk.reading.override.units.rate or chunk.reading.override.layout):
         _tell_layout(chunk)
-    # A day takes one curve, so each further currency is a source of its own.
-    listed = chunk.reading.job.settings.cds_currencies
-    texts, codes = chunk.texts("currency")
-    ranks = [
-        listed.index(t) if (t := term(text, listed)) in listed else len(listed) * bool(t)
-        for text in texts
-    ]
-    rank = np.array(ranks)[codes] * (max(RANKS.values()) + 1)
-    chunk.add(RATES, chunk.rows(RATES, days=chunk.days(), rate=chunk.scaled("rate"), rank=rank))
+    chunk.add(RATES, chunk.rows(RATES, days=chunk.days(), rate=chunk.scaled("rate")))
 
 
 def _read_series(chunk: Chunk) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, REGULAR, SPECIAL, SPLIT, Rows, Table
-from jtdvol.data.cells.labels import key, stated_divisor
+from jtdvol.data.cells.labels import key, stated_divisor, term
 from jtdvol.data.readers import conventions as usual
-from jtdvol.data.readers.chunk import FOREIGN, Chunk
+from jtdvol.data.readers.chunk import Chunk
 from jtdvol.data.readers.identity import PAYMENTS, unnamed_firms
 from jtdvol.models.arrays import Array, Mask
 
@@ -160,14 +160,16 @@ def _reasons(chunk: Chunk, amount: Array, kind: Array) -> Array:
     """Why each payment is not used, as the ledger numbers it. An omitted one has no `amount`."""
     cancelled = chunk.words("cancelled", usual.FLAGS, "0 or 1") == 1
     cancelled |= chunk.matches("status", "(cancel|void|rescind|withdraw).*")
+    texts, codes = chunk.texts("currency")
+    known = ("", "USD", *chunk.reading.job.settings.cds_currencies)
+    foreign = np.array([term(text, known) not in known for text in texts])[codes]
     faults = {
         "the vendor's projection, which has no date of issue": kind == PROJECTED,
         "neither a cash dividend nor a split": kind == OTHER,
         "cancelled": cancelled & ~np.isnan(amount),
-        FOREIGN: chunk.foreign() & (amount > 0),
+        "not in dollars": foreign & (amount > 0),
     }
-    codes = list(map(chunk.reading.job.ledger.code, faults))
-    return np.select(list(faults.values()), codes, 0)
+    return np.select(list(faults.values()), list(map(chunk.reading.job.ledger.code, faults)), 0)
 
 
 def _add_wanted(chunk: Chunk, table: Table, rows: Rows) -> None:
