@@ -120,11 +120,10 @@ def read_payments(chunk: Chunk) -> None:
                 "it has no DisType or the like, so an extra dividend may pass for a regular one"
             )
         return
-    if (in_cents := stated_divisor(chunk.name("amount"))) and "cents" not in chunk.name(
-        "amount"
-    ).lower():
+    divisor = stated_divisor(name := chunk.name("amount"))
+    if divisor and "cents" not in name.lower():
         raise chunk.reading.fail("gives its dividends in percent, where amounts are needed")
-    amount = chunk.numbers("amount") / (in_cents or 1)
+    amount = chunk.numbers("amount") / (divisor or 1)
     per_year = chunk.coded("frequency", FREQUENCIES)
     if "growth" in chunk:
         # What has both a value and a factor of its own is a spin-off or a right.

@@ -39,20 +39,20 @@ def guard(header: Header, role: str, constant: str) -> None:
         # With both a constant date and a constant expiry, a column of dates may hold either.
         if not (index in map_.guards and map_.guards[index].allows(header.cells(index)[0])):
             map_.guards[index] = Guard(role, constant)
-    numbers = [at for name, at in map_.parts[0].positions.items() if name in NUMBERS]
     at = map_.parts[0].positions
+    numbers = [at[name] for name in NUMBERS if name in at and role == "ticker"]
     within = next((at[other] for other in VARIES_WITH[role] if other in at), -1)
-    for index in spare(header) + numbers * (role == "ticker"):
-        if (cells := header.cells(index)) and index not in map_.guards:
-            if index in numbers or _tells_apart(header, index, role):
-                varies = role != "ticker" or header.keys[index] == "isin"
-                map_.guards[index] = Guard(
-                    role, cells[0].upper(), "steady", within if varies else -1
-                )
-            elif role == "ticker" and evidence.holds_names(header.keys[index], cells):
-                map_.guards[index] = Guard(role, cells[0].upper())
-            elif weaker := _weaker_guard(header.keys[index], cells, role, constant):
-                map_.guards[index] = weaker
+    for index in spare(header) + numbers:
+        name, cells = header.keys[index], header.cells(index)
+        if not cells or index in map_.guards:
+            continue
+        if index in numbers or _tells_apart(header, index, role):
+            varies = role != "ticker" or name == "isin"
+            map_.guards[index] = Guard(role, cells[0].upper(), "steady", within if varies else -1)
+        elif role == "ticker" and evidence.holds_names(name, cells):
+            map_.guards[index] = Guard(role, cells[0].upper())
+        elif weaker := _weaker_guard(name, cells, role, constant):
+            map_.guards[index] = weaker
 
 
 def _tells_apart(header: Header, index: int, role: str) -> bool:

@@ -21,20 +21,23 @@ SPREADS = ("spread", "convspread", "upfront")
 
 def settled(match: Match) -> Match:
     """`match`, or the kind of rates that the sheet shows. Raises if nothing tells."""
-    header, name = match.header, match.name
-    override, text = header.reading.override, "\n".join([header.above, *header.names]).lower()
-    if override.layout:
+    reading = match.header.reading
+    if reading.override.layout:
         return match
-    if match.layout.kind == "cds" and "bid" in match.roles and match.roles.isdisjoint(SPREADS):
-        if match.lacking or re.search(
-            "cds|spread|bps?\\b", f"{text} {header.reading.sheet.name.lower()}"
-        ):
+    text = "\n".join([match.header.above, *match.header.names]).lower()
+    if match.layout.kind == "cds" and not match.lacking and match.roles.isdisjoint(SPREADS):
+        if re.search(r"cds|spread|bps?\b", f"{text} {reading.sheet.name.lower()}"):
             return match
         cause = "has tenors, bids and asks, but does not say of what. Skip it, unless they are CDS"
-        raise header.reading.fail(cause, header.place, layout=Choice({name: "CDS spreads"}))
-    doubtful = match.lacking or name == "cds-wide" or match.layout.called
-    if not doubtful or not (bare := as_rates(header)):
-        return match
+        raise reading.fail(cause, match.header.place, layout=Choice({match.name: "CDS spreads"}))
+    doubtful = match.lacking or match.name == "cds-wide" or match.layout.called
+    bare = as_rates(match.header) if doubtful else None
+    return _spreads_or_rates(match, bare, text) if bare else match
+
+
+def _spreads_or_rates(match: Match, bare: Match, text: str) -> Match:
+    """`bare` is the table as par yields, and `text` its titles and names."""
+    header, name, override = match.header, match.name, match.header.reading.override
     columns = {
         months_in(role.removeprefix("rate "), "{tenor}") or 0.0: at[0]
         for role, at in bare.found.items()
