@@ -19,15 +19,15 @@ from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.ledger import READ, Ledger
 from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table
-from jtdvol.data.canonical.runs import Run, append
+from jtdvol.data.canonical.runs import Run, append, gather
 from jtdvol.data.canonical.validate import validate
 from jtdvol.data.cells.dates import NO_DATE, number
 from jtdvol.models.arrays import Mask
 
-# Larger arrays are slower, since the allocator gives their memory back each time.
-RUN_ROWS = 200_000
+# Each batch of this size adds a row group to every shard, so fewer rows would cost a large study.
+RUN_ROWS = 500_000
 # A file's rows are sorted with those of other files, unless they are this many.
-SHORTEST_RUN = 50_000
+SHORTEST_RUN = 100_000
 BATCH_DAYS = 20_000
 NO_TICKER = -1
 NOT_SELECTED = "ticker not selected"
@@ -155,13 +155,13 @@ class Collector:
             if run.table in SPILLED and run.size >= SHORTEST_RUN:
                 self._runs.append(run)
             else:
-                self._hold(run.table, run.slice(0, run.size))
+                self._hold(run.table, gather(run.table, [(run, 0, run.size)]))
         return len(self._runs) > count
 
     def whole(self, table: Table) -> Rows:
         """All the rows of a table that stays in memory."""
         parts, self._pending[table] = self._pending[table], []
-        return self._final(table, parts)
+        return self._final(canonical.concatenate(table, parts))
 
     def batches(self, tables: Sequence[Table] = SPILLED) -> Iterator[dict[str, Rows]]:
         """The rows of options, CDS and forwards, or of some of them, for successive days."""
@@ -175,10 +175,11 @@ class Collector:
         sizes = np.bincount(inverse, np.concatenate([np.diff(run.offsets) for run in keys]))
         filled = np.cumsum(np.maximum(sizes, RUN_ROWS / BATCH_DAYS)) // RUN_ROWS
         for edges in pairwise([*days[canonical.starts_of(filled)], days[-1] + 1]):
-            parts: dict[Table, list[Rows]] = {table: [] for table in tables}
+            slices: dict[Table, list[tuple[Run, int, int]]] = {table: [] for table in tables}
             for run, own in keys.items():
-                parts[run.table].append(run.slice(*run.offsets[own.searchsorted(edges)]))
-            yield {table.name: self._final(table, parts.pop(table)) for table in tables}
+                first, stop = run.offsets[own.searchsorted(edges)].tolist()
+                slices[run.table].append((run, first, stop))
+            yield {table.name: self._final(gather(table, own)) for table, own in slices.items()}
 
     def _hold(self, table: Table, rows: Rows) -> None:
         self._pending[table].append(rows)
@@ -196,8 +197,7 @@ class Collector:
         place = {name: index for index, name in enumerate(sorted(self._numbers))}
         return np.array([*(place[name] for name in self._numbers), 0])
 
-    def _final(self, table: Table, parts: list[Rows]) -> Rows:
-        rows = canonical.concatenate(table, parts)
+    def _final(self, rows: Rows) -> Rows:
         rows["ticker"] = self._places()[rows["ticker"]]
         return canonical.only(rows, ~np.isin(rows["sheet"], list(self._ledger.failed)))
 

@@ -23,7 +23,9 @@ def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     keeping either would make the result depend on the order of files.
     """
     dropped = [rows.compress(invalid := rows["reason"] != 0)]
-    order = np.lexsort([*(rows[name] for name in (*reversed(table.keys), "rank")), keys_of(rows)])
+    # A field of records is slow to sort by, and one that never changes need not be.
+    keys = (rows[name].copy() for name in (*reversed(table.keys), "rank"))
+    order = np.lexsort([*(key for key in keys if (key != key[:1]).any()), keys_of(rows)])
     rows = rows.take(order[~invalid[order]])
     for beaten, reason in (
         (_other_currencies, OTHER_CURRENCY),

@@ -30,19 +30,25 @@ class Run:
     ) -> None:
         self.table, self.place, self._path, self._renumber = table, place, path, renumber
         _, self.size, days = place
-        self.days = self._load(self.size, DAY, days)
+        self.days = np.empty(days, DAY)
+        self.read(self.size, self.days)
         self.offsets = np.append(self.days["first"], self.size)
 
-    def slice(self, first: int, stop: int) -> Rows:
-        return self._load(int(first), self.table.dtype, stop - first)
-
-    def _load(self, row: int, dtype: np.dtype[np.void], count: int) -> Rows:
-        start = self.place[0] + row * self.table.dtype.itemsize
-        values = (
-            np.fromfile(self._path, dtype, count, offset=start) if count else np.empty(0, dtype)
-        )
-        if len(values) < count:
-            raise OSError(f"{self._path}: was cut short while it was in use")
+    def read(self, first: int, into: Rows) -> None:
+        """Fill `into` from the row `first` on."""
+        if not len(into):
+            return
+        with self._path.open("rb") as file:
+            file.seek(self.place[0] + int(first) * self.table.dtype.itemsize)
+            if file.readinto(into.view(np.uint8).data) < into.nbytes:
+                raise OSError(f"{self._path}: was cut short while it was in use")
         if self._renumber:
-            self._renumber(values)
-        return values
+            self._renumber(into)
+
+
+def gather(table: Table, slices: list[tuple[Run, int, int]]) -> Rows:
+    """The rows from a first to a stop of each run, one after another."""
+    rows, end = np.empty(sum(stop - first for _, first, stop in slices), table.dtype), 0
+    for run, first, stop in slices:
+        run.read(first, rows[end : (end := end + stop - first)])
+    return rows
