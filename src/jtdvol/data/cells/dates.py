@@ -48,6 +48,7 @@ def number(date: dt.date) -> int:
     return (date - EPOCH).days
 
 
+@lru_cache(maxsize=1 << 15)
 def as_date(days: int) -> dt.date:
     return EPOCH + dt.timedelta(int(days))
 
