@@ -151,3 +151,7 @@ def test_a_date_far_in_the_future_is_refused(folder):
     assert (
         "row 3, column date: '2091-03-15' is read as 2091-03-15, which lies far" in folder.error()
     )
+
+
+def test_a_value_that_an_offered_line_repeats_is_written_out(folder):
+    assert "[2008-09-30, 2008-09-30]" in folder.write("x.csv", FAULTY["points"]).error()

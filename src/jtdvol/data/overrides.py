@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
+import yaml
+
 from jtdvol.config.ingest import FileOverride, IngestSettings
 from jtdvol.config.section import merged
 from jtdvol.errors import InputError
@@ -47,12 +49,22 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+class _Plain(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        """A repeated value is written out again, so that each can be edited."""
+        return True
+
+
 def flow(value: Any) -> str:
     """`value` as one line of YAML."""
-    import yaml
-
-    listed = yaml.safe_dump(
-        [value], default_flow_style=True, sort_keys=False, width=sys.maxsize, allow_unicode=True
+    listed = yaml.dump(
+        [value],
+        None,
+        _Plain,
+        default_flow_style=True,
+        sort_keys=False,
+        width=sys.maxsize,
+        allow_unicode=True,
     )
     return listed.strip()[1:-1]
 
