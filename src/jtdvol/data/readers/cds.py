@@ -25,7 +25,7 @@ FAMILIES = ("spread", "convspread", "upfront")
 
 def read(chunk: Chunk) -> None:
     if "tenor" in chunk:
-        long = {family: chunk.marked(family) for family in FAMILIES} | {"spread": _spreads(chunk)}
+        long = {"spread": _spreads(chunk)} | {f: chunk.marked(f) for f in ("convspread", "upfront")}
         return _add(chunk, np.arange(len(chunk)), _tenors(chunk), long)
     tenors = sorted({months for _, months in chunk.by_tenor().values()})
     quotes = {

@@ -44,7 +44,10 @@ def read(chunk: Chunk) -> None:
         **{name: chunk.numbers(name) for name in ("bid", "ask", "price")},
         **{name: chunk.numbers(name, optional=True) for name in ("volume", "open_interest")},
     )
-    listed = chunk.scaled("strike", _strike_scale(chunk, rows))
+    listed, divisors = chunk.marked("strike")
+    if "strike" in chunk:
+        label, scale = chunk.columns["strike"].label, _strike_scale(chunk, rows, listed)
+        listed = reading.convert(label, scale, listed, divisors)
     rows["strike"] = np.where(np.isnan(strike), listed, strike)
     _mark_other_contracts(chunk, rows)
     standard = rows["reason"] == 0
@@ -52,7 +55,7 @@ def read(chunk: Chunk) -> None:
     chunk.mark(rows, differs, "the contract's symbol contradicts its strike or type")
     chunk.mark(rows, surface & np.isnan(rows["implied_vol"]), "no volatility or price")
     # A strike in percent is one of the stock's price.
-    source = "moneyness" if "strike" in chunk and chunk.marked("strike")[1].any() else layout.source
+    source = "moneyness" if divisors.any() else layout.source
     if source == "moneyness" and not surface:
         raise reading.fail("has strikes in percent, which only a surface can have")
     usual.add_options(reading.job, source, rows)
@@ -101,13 +104,10 @@ def _volatilities(chunk: Chunk) -> Array:
     return usual.convert_vols(chunk.reading, label, scale, values, divisors)
 
 
-def _strike_scale(chunk: Chunk, rows: Rows) -> Scale:
+def _strike_scale(chunk: Chunk, rows: Rows, strike: Array) -> Scale:
     """Strikes too large for the layout take the unit that their prices show, if they show one."""
     scale = chunk.reading.scale("strike")
-    if "dollars" not in scale.bands or "strike" not in chunk:
-        return scale
-    strike = chunk.marked("strike")[0]
-    if not (strike > scale.bands["dollars"][1]).any():
+    if "dollars" not in scale.bands or not (strike > scale.bands["dollars"][1]).any():
         return scale
     order = np.lexsort([strike, *(rows[name] for name in ("call", "days", "date", "ticker"))])
     rows, step = rows.take(order), np.diff(strike[order])
