@@ -216,9 +216,9 @@ synthetic:
 ingest:
   # OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F).
   secids: {}
-  # Other names with their tickers: a vendor's ticker, a RED code, a CRSP number (`PERMNO12079`)
-  # or the stem of a Bloomberg CDS ticker (`CDAL CDS` or `CDAL` for `CDAL1U5 Curncy`), besides CGM
-  # (GM) and CFM (F).
+  # Other names with their tickers: a vendor's ticker, a RED code, ICE's code for a firm, a CRSP
+  # number (`PERMNO12079`) or the stem of a Bloomberg CDS ticker (`CDAL CDS` or `CDAL` for
+  # `CDAL1U5 Curncy`), besides CGM (GM) and CFM (F).
   identifiers: {}
   # Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`.
   bloomberg_cds: {}
@@ -233,7 +233,7 @@ ingest:
   # is for other exchanges, and is always used for the synthetic market.
   holidays: "us"
   # Sources of CDS curves to use, best first. A day takes one curve only.
-  cds_sources: ["plain", "markit", "bloomberg"]
+  cds_sources: ["plain", "markit", "bloomberg", "ice"]
   # Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2.
   cds_tiers: ["SNRFOR"]
   # Currencies to use, best first. Other tables prefer them too, and then dollars.
@@ -256,7 +256,7 @@ ingest:
   max_unpacked_gb: 50.0
   # The most that a compressed file may grow by, once it passes 32 MB unpacked.
   max_compression_ratio: 200.0
-  # The largest unpacked workbook or Bloomberg sheet. These are held in memory whole.
+  # The largest unpacked workbook, JSON file or Bloomberg sheet. Each is held in memory.
   max_sheet_mb: 500.0
   # The most columns that a table may have. The default is Excel's own limit.
   max_columns: 16384

@@ -40,12 +40,13 @@ LayoutName = Literal[
     "surface",
     "splits",
     "compustat",
+    "ice",
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DateEpoch = Literal["excel", "sas", "unix"]
 RatioUnit = Literal["decimal", "percent", "bp"]
 OptionSource = Literal["listed", "vsurfd", "moneyness"]
-CdsSource = Literal["plain", "markit", "bloomberg"]
+CdsSource = Literal["plain", "markit", "bloomberg", "ice"]
 CLAUSES = ("XR14", "XR", "MR14", "MR", "MM14", "MM", "CR14", "CR")
 
 
@@ -215,9 +216,9 @@ class IngestSettings(Section):
     secids: dict[int, Code] = Field(default_factory=dict)
     """OptionMetrics secids with their tickers, besides 105175 (GM) and 104939 (F)."""
     identifiers: dict[Code, Code] = Field(default_factory=dict)
-    """Other names with their tickers: a vendor's ticker, a RED code, a CRSP number (`PERMNO12079`)
-    or the stem of a Bloomberg CDS ticker (`CDAL CDS` or `CDAL` for `CDAL1U5 Curncy`), besides CGM
-    (GM) and CFM (F)."""
+    """Other names with their tickers: a vendor's ticker, a RED code, ICE's code for a firm, a CRSP
+    number (`PERMNO12079`) or the stem of a Bloomberg CDS ticker (`CDAL CDS` or `CDAL` for
+    `CDAL1U5 Curncy`), besides CGM (GM) and CFM (F)."""
     bloomberg_cds: dict[Code, Code] = Field(default_factory=dict)
     """Bloomberg CDS tickers that show no name or tenor, with both: `{CT123456: GM 5Y}`."""
     files: dict[str, FileOverride] = Field(default_factory=dict)
@@ -230,7 +231,7 @@ class IngestSettings(Section):
     holidays: Literal["us", "none"] = "us"
     """us ends an option dated on a holiday of the American exchanges on the trading day before.
     none is for other exchanges, and is always used for the synthetic market."""
-    cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg")
+    cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg", "ice")
     """Sources of CDS curves to use, best first. A day takes one curve only."""
     cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)
     """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
@@ -255,7 +256,7 @@ class IngestSettings(Section):
     max_compression_ratio: float = Field(default=200.0, gt=1)
     """The most that a compressed file may grow by, once it passes 32 MB unpacked."""
     max_sheet_mb: float = Field(default=500.0, gt=0)
-    """The largest unpacked workbook or Bloomberg sheet. These are held in memory whole."""
+    """The largest unpacked workbook, JSON file or Bloomberg sheet. Each is held in memory."""
     max_columns: int = Field(default=16_384, ge=1)
     """The most columns that a table may have. The default is Excel's own limit."""
 

@@ -454,6 +454,20 @@ layouts:
     by_tenor: {spread: "(cds|spread|cdsspread|s|x)?(bps?|mid)?{tenor}(cds|spread|cdsspread)?(bps?|mid)?"}
     units: *spreads
 
+  # ICE Clear Credit's settlement prices. The instrument's name gives the firm's code and the terms.
+  ice:
+    kind: cds
+    source: ice
+    needs: [instrument, price]
+    signs: instrument by its cells|clearing date
+    roles:
+      date: [clearing date, *date, settlement date|eod date|date beside instruments]
+      instrument: instrument name|instrument by its cells
+      price:
+        - eod price|end of day price|settlement price|eod settlement price|clean price|price
+        - price beside instruments
+      issuer: name|issuer|reference entity|entity name|company|firm|issuer beside instruments
+
   # CRSP: the older format's name, and then the current one's
 
   crsp:

@@ -43,6 +43,8 @@ DAY = (
     r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4})"
 )
 PRICE = r"\$?(\d[\d.,]*)(?:;|$)"
+# A time of day before 9:30, when a page still shows the quotes of the day before.
+BEFORE_THE_OPEN = r"(?: at|@) (12:\d\d ?am|(?:0?[0-8]:\d\d|0?9:[0-2]\d)(?! ?pm))"
 # A row that sums up those above it.
 SUMMARY = r"^(totals?|grand total|sum|average|mean|median|max|min|maximum|minimum|count)\b"
 # The files of IvyDB that the study does not use.
@@ -63,6 +65,13 @@ TELLS_APART = {
 }
 # Capitals that fill a column without being tickers.
 NOT_TICKERS = r"[IOA]TM|TRUE|FALSE|YES|NO|[YN]|USD|EUR|NYSE|AMEX|CBOE|OPRA|CALL|PUT|NR|A+|B+|C+"
+# Beside ICE's contracts, a column with such a name is not the day's date or price.
+NOT_ICES = rf"{NOT_DATE}|spread|bps?$|upfront|points|coupon|recov|yield|rate|ch(an)?g|prior|bid|ask"
+NOT_ICES += r"|offer|vol|notional|interest|count|tenor|cds|\d[my]"
+# The name of the stock's firm, in the title of Cboe's quote page in its present and older form.
+FIRM_TITLE = r"^([^\n]+?);last: |^\S+ \(([^\n]+)\);\d"
+# Words that do not tell one firm's name from another's.
+LEGAL_FORMS = r"THE|INC(ORPORATED)?|CORP(ORATION)?|COS?|COMPANY|LTD|LIMITED|PLC|LLC|CLASS|COM|[ABC]"
 # What pandas writes at the start of the row of tickers, and of the row of fields, above a frame.
 TICKER_LEVEL, FIELD_LEVEL = "ticker|tickers|symbols", "price|attributes|"
 

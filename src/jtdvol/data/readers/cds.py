@@ -1,18 +1,22 @@
-"""CDS curves, with a row or a column for each tenor."""
+"""CDS curves, with a row or a column for each tenor, or a price for each contract."""
 
 import re
+from functools import partial
 
 import numpy as np
 
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical.rows import CDS, Rows, groups
+from jtdvol.data.cells import dates
 from jtdvol.data.cells.labels import key, keywords, tenor_name, term
 from jtdvol.data.cells.units import Scale, exact, unit_choice
 from jtdvol.data.overrides import Choice
 from jtdvol.data.readers import conventions as usual
+from jtdvol.data.readers import securities
 from jtdvol.data.readers.chunk import Chunk
 from jtdvol.data.readers.identity import unnamed_firms
 from jtdvol.models.arrays import Array
+from jtdvol.models.market.cds import maturity_date
 
 Marked = tuple[Array, Array]
 
@@ -21,9 +25,13 @@ UPFRONT = Scale("upfront", {"decimal": (0.0, 0.95)})
 COUPON = Scale("coupon", {"decimal": (0.001, 0.1), "percent": (0.25, 10.0), "bp": (25.0, 1e3)})
 UNITS = keywords(vocabulary.CDS_UNITS, percent=100.0, bp=1e4, decimal=1.0, spread=0.0)
 FAMILIES = ("spread", "convspread", "upfront")
+# A price below these is more likely a fraction of par, and one above them a spread.
+PRICES = (2, 200)
 
 
 def read(chunk: Chunk) -> None:
+    if "instrument" in chunk:
+        return _read_prices(chunk)
     if "tenor" in chunk:
         long = {"spread": _spreads(chunk)} | {f: chunk.marked(f) for f in ("convspread", "upfront")}
         return _add(chunk, np.arange(len(chunk)), _tenors(chunk), long)
@@ -38,6 +46,40 @@ def read(chunk: Chunk) -> None:
     row, tenor = np.nonzero(quoted)
     cells = {f: (values[quoted], divisors[quoted]) for f, (values, divisors) in quotes.items()}
     _add(chunk, row, np.array(tenors)[tenor], cells)
+
+
+def _read_prices(chunk: Chunk) -> None:
+    """ICE's clean prices per 100. The buyer of protection pays 100 less the price up front."""
+    for role in ("tier", "currency", "docclause", "coupon", "maturity"):
+        part = partial(securities.instrument_term, role)
+        chunk.columns[role] = chunk.columns["instrument"].rewritten(part)
+    price = chunk.numbers("price")
+    coupons = exact(chunk.columns["coupon"].map(float, np.float64) / 1e4)
+    texts, codes = chunk.texts("maturity")
+    months = np.empty(len(chunk))
+    for same in groups(chunk.quote_dates, codes):
+        months[same] = _tenor_to(texts[codes[same[0]]], int(chunk.quote_dates[same[0]]))
+    rows = chunk.rows(CDS, tenor_months=months, upfront=exact((100 - price) / 100), coupon=coupons)
+    chunk.mark(rows, np.isnan(price), "no price")
+    low, high = PRICES
+    chunk.mark(rows, (price < low) | (price > high), f"price outside {low} to {high} per 100")
+    chunk.mark(rows, np.isnan(months), "the maturity is not a quarterly 20th after the date")
+    if others := sorted({int(m) for m in months[rows["reason"] == 0] if m % 12 and m != 6}):
+        chunk.reading.job.ledger.note(
+            f"Some of ICE's contracts have no standard tenor on their date, as happens after a "
+            f"roll. They are kept with their own tenor of {others[0]} months."
+        )
+    _add_by_curve(chunk, np.arange(len(chunk)), rows, coupons, np.zeros(len(chunk), np.bool_))
+
+
+def _tenor_to(maturity: str, day: int) -> float:
+    """The months of the contract that has this maturity by the market's rolls on `day`, or NaN."""
+    if (last := dates.parse(maturity, None)) is None or last <= day:
+        return np.nan
+    date, end = dates.as_date(day), dates.as_date(last)
+    year = maturity_date(date, 12)
+    months = 12 * (1 + end.year - year.year) + end.month - year.month
+    return months if months > 0 and months % 3 == 0 and end.day == year.day else np.nan
 
 
 def _tenors(chunk: Chunk) -> Array:

@@ -16,7 +16,7 @@ from jtdvol.data.readers.apply import apply
 from jtdvol.data.readers.harvest import HarvestCache, Record
 from jtdvol.data.readers.names import Directory, Names
 from jtdvol.data.readers.reading import Job, Reading
-from jtdvol.data.recognition.propose import recognise
+from jtdvol.data.recognition.propose import recognise, recognise_tentatively
 from jtdvol.data.sources.folder import Container
 from jtdvol.data.sources.sheet import Content, Ignored, decoding
 
@@ -132,7 +132,7 @@ class _FileReader:
             return self._ignore(sheet.name, "the config says so")
         state = Reading(self._job, sheet, override)
         try:
-            if reason := recognise(state):
+            if reason := (recognise_tentatively if sheet.tentative else recognise)(state):
                 return self._ignore(sheet.name, reason)
             unnamed = state.map.gives("secid", "permno") and not state.map.gives("ticker")
             if unnamed and self._task.directory is None:

@@ -81,6 +81,7 @@ class FolderReader:
         for inner in record["overrides"]:
             self.overrides.of(inner)
         job.names.unnamed.update(record["names"]["unnamed"])
+        job.names.firms.update(record["names"]["firms"])
         numbers = job.ledger.absorb(record["ledger"])
         needed = job.collector.absorb(outcome.harvest, record["rows"], *numbers)
         if outcome.harvest.parent == self.task.scratch and not needed:

@@ -6,14 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from jtdvol.data.canonical.collector import NO_TICKER
-from jtdvol.data.canonical.rows import CLOSES, PERMNO_BASE, RATES, Ints, Table
+from jtdvol.data import vocabulary
+from jtdvol.data.canonical.collector import CODED, NO_TICKER
+from jtdvol.data.canonical.rows import CLOSES, OPTIONS, PERMNO_BASE, RATES, Ints, Table
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.cells.labels import key
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.chunk import Chunk
+from jtdvol.data.readers.map import extract
 from jtdvol.data.readers.reading import ANY_DATE, Reading
 from jtdvol.models.arrays import Mask
 
@@ -50,6 +52,12 @@ def selected(chunk: Chunk, table: Table) -> Chunk:
             return np.zeros_like(unknown)
         return reading.attempt(partial(_tickers, chunk, days, table), unknown)
 
+    if "instrument" in chunk:
+        named = chunk.columns["instrument"].map(securities.INSTRUMENT.fullmatch, np.bool_)
+        reason = "the instrument is not named as CODE.TIER.CCY.CLAUSE.COUPON.YYYY-MM-DD"
+        reading.job.ledger.skip(table.name, reason, reading.number, chunk.lines[~named])
+        if not len(chunk := chunk.where(named)):
+            return chunk
     try:
         days = quote_dates(chunk)
     except Unreadable:
@@ -121,6 +129,12 @@ def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
         texts, codes = _ticker_cells(chunk, table), chunk.columns["ticker"].distinct[1]
     elif "contract" in chunk or "root" in chunk:
         texts, codes = _underlyings(chunk)
+    elif "instrument" in chunk:
+        texts, codes = _coded_firms(chunk)
+    if table is OPTIONS and len(set(texts)) == 1:
+        above = chunk.reading.titles(chunk.reading.map.header or 0)
+        if firm := extract(vocabulary.FIRM_TITLE, above):
+            job.names.firms[texts[0]] = firm.replace(";", ", ")
     if "redcode" in chunk:
         reds, red = chunk.columns["redcode"].distinct
         mapped = [job.names.identifiers.get(code.upper(), "") for code in reds]
@@ -131,6 +145,16 @@ def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
     if "secid" in chunk or "permno" in chunk:
         codes, texts = job.names.resolve(firms(chunk), days, codes, texts)
     return np.array([job.collector.number(text) for text in texts])[codes]
+
+
+def _coded_firms(chunk: Chunk) -> tuple[list[str], Ints]:
+    """The firms of ICE's contracts. A code may be another firm's ticker, so it joins no stock."""
+    names, (instruments, instrument) = chunk.reading.job.names, chunk.texts("instrument")
+    issuers, issuer = chunk.texts("issuer")
+    codes = [securities.instrument_term("code", text) + CODED for text in instruments]
+    for contract, name in zip(instrument.tolist(), issuer.tolist(), strict=True):
+        names.firms[codes[contract]] = issuers[name] or names.firms.get(codes[contract], "")
+    return list(map(names.of_code, codes)), instrument
 
 
 def _underlyings(chunk: Chunk) -> tuple[list[str], Ints]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from jtdvol.config.ingest import IngestSettings
-from jtdvol.data.canonical.collector import CODED
+from jtdvol.data.canonical.collector import CODED, bare
 from jtdvol.data.canonical.rows import PERMNO_BASE, Ints, day_keys, groups, split_keys
 from jtdvol.data.cells.column import BadCell, is_missing
 from jtdvol.data.readers import securities
@@ -74,6 +74,8 @@ class Names:
         # For each secid, the first and last date of each ticker that it was given.
         self._answers: dict[int, list[tuple[int, int, str]]] = {}
         self.unnamed: set[int] = set()
+        self.firms: dict[str, str] = {}
+        """The name of the firm behind a ticker or one of ICE's codes, where a file gives it."""
 
     def of(self, security: securities.Stock | securities.Option | securities.Cds) -> str:
         """The ticker of a security's firm. A vendor's code for it is kept apart from tickers."""
@@ -81,6 +83,10 @@ class Names:
         if isinstance(security, securities.Cds) and security.coded:
             return known.get(f"{name} CDS") or (IDENTIFIERS | known).get(name, name + CODED)
         return known.get(name, name)
+
+    def of_code(self, code: str) -> str:
+        """The config's ticker for one of ICE's codes, which ends in `CODED`, or else that code."""
+        return self.identifiers.get(f"{bare(code)} CDS") or self.identifiers.get(bare(code), code)
 
     def ticker(self, text: str, derivative: type | None = None) -> str:
         """The ticker in a cell, or "" for a blank. NA, NAN, ND and NM are real tickers.
@@ -135,6 +141,7 @@ class Names:
             "learned": self.learned.entries(),
             "answers": [(secid, *one) for secid, own in self._answers.items() for one in own],
             "unnamed": sorted(self.unnamed),
+            "firms": self.firms,
         }
 
     def _on(self, secid: int, dates: list[int]) -> list[str]:

@@ -30,6 +30,12 @@ CBOE = re.compile(r"(?:.*\()?([A-Z]{1,6}\d?)(\d\d)(\d\d)([A-X])(\d+(?:\.\d+)?)(-
 # A digit after the root marks a contract that a corporate action has changed.
 ADJUSTED_ROOT = r"[A-Z.]+[1-9]"
 NON_STANDARD, ONE_EXCHANGE = "non-standard contract", "the quote of a single exchange"
+# ICE's name for a CDS, with the coupon in basis points. Only the firm's code may hold a dot.
+INSTRUMENT = re.compile(
+    r"^(?P<code>.+)\.(?P<tier>\w+)\.(?P<currency>[A-Z]{3})\.(?P<docclause>\w+)"
+    r"\.(?P<coupon>\d{1,4})\.(?P<maturity>\d{4}-\d\d-\d\d)",
+    re.IGNORECASE,
+)
 SHORT_CDS = re.compile(r"(C[A-Z0-9]+)([12])([UE])(\d\d?)")
 TIERS = {"SR": "SNRFOR", "SUB": "SUBLT2", "1": "SNRFOR", "2": "SUBLT2"}
 TIERS |= {"SNR": "SNRFOR", "SEC": "SECDOM"}
@@ -124,6 +130,11 @@ def contract(symbol: str) -> Option | None:
 
 def is_contract(text: str) -> bool:
     return len(text) > 9 and contract(text) is not None
+
+
+def instrument_term(term: str, text: str) -> str:
+    """One of the groups of `INSTRUMENT`, or nothing if `text` is no such name."""
+    return found[term].upper() if (found := INSTRUMENT.fullmatch(text)) else ""
 
 
 def months(tenor: str) -> float:

@@ -8,15 +8,17 @@ from statistics import median
 
 from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates, numbers
-from jtdvol.data.cells.labels import key
+from jtdvol.data.cells.labels import is_spelling, key
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.options import SIDES, STYLES
+from jtdvol.data.vendors import LAYOUTS
 
 Cells = Sequence[str]
 SAMPLE = 20
 
 # A column takes one of these names if its cells show what it holds.
 STAMPED, STOCK_PRICE = key("date by its cells"), key("stock price by its cells")
+INSTRUMENT, UNNAMED_PRICE = key("instrument by its cells"), key("price beside instruments")
 TICKER_LIKE = re.compile(r"[A-Z]{1,5}([./-][A-Z])?")
 NUMBERS = ("strike", "bid", "ask", "price", "implied_vol", "underlying_price", "close", "spread")
 HOLDS: dict[str, Callable[[str], object]] = {
@@ -40,6 +42,8 @@ def meaning(name: str, cells: Cells) -> str:
     """The key by which a column is matched: its own, unless its cells say more."""
     if mostly(securities.is_contract, cells):
         return "contract"
+    if mostly(securities.INSTRUMENT.fullmatch, cells):
+        return INSTRUMENT
     if name == "underlying" and mostly(numbers.is_number, cells):
         return "underlyingprice"
     if name == "vol" and mostly(_is_fraction, cells):
@@ -49,6 +53,25 @@ def meaning(name: str, cells: Cells) -> str:
     if name in ("timestamp", "quotetime", "quotetimeinlong", "tsevent", "tsrecv"):
         return STAMPED if mostly(dates.readings, cells) else name
     return name
+
+
+def meanings_beside_instruments(names: Cells, columns: Sequence[Cells]) -> list[str]:
+    """The keys of a table of ICE's contracts, where a role that no name gives goes to the only
+    column of unknown name that could have it."""
+    keys, roles = list(names), LAYOUTS["ice"].roles
+    forms: dict[str, Callable[[str], object]] = {
+        "date": dates.readings,
+        "price": lambda text: numbers.is_number(text) and not dates.readings(text),
+        "issuer": re.compile(r"[^\W\d]{2}").search,
+    }
+    known = "|".join(names for layout in LAYOUTS.values() for names in layout.roles.values())
+    for role, fits in forms.items():
+        spare = [index for index, name in enumerate(keys) if not is_spelling(name, known)]
+        fitting = [i for i in spare if mostly(fits, columns[i][:SAMPLE])]
+        named = any(is_spelling(name, roles[role]) for name in keys)
+        if len(fitting) == 1 and not (named or re.search(vocabulary.NOT_ICES, keys[fitting[0]])):
+            keys[fitting[0]] = key(f"{role} beside instruments")
+    return keys
 
 
 def meaning_in_chain(name: str, column: Cells, strikes: Cells, asks: Cells) -> str:

@@ -128,6 +128,8 @@ class Header:
             keys[index] = evidence.meaning(name, sample)
             if index == 0 and self.names[0].lower() in FRAME_INDEX and "date" not in keys:
                 keys[0] = "date" if evidence.mostly(is_written_date, sample) else keys[0]
+        if evidence.INSTRUMENT in keys:
+            return evidence.meanings_beside_instruments(keys, [*map(self.cells, range(len(keys)))])
         if strike := self._strikes(keys):
             ask = self._named("ask")
             asks = self.column(ask[0]) if len(ask) == 1 else []

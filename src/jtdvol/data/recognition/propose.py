@@ -1,8 +1,8 @@
 """Proposing a sheet's map from its first rows.
 
 Every row near the top is tried as a header against every known layout, and the best match is
-taken. Only sheets whose cells name securities, and IvyDB's headerless files, are known in another
-way. Whatever the config states of the map is kept as it is.
+taken. Only sheets whose cells name securities, and the headerless files of IvyDB and ICE, are known
+in another way. Whatever the config states of the map is kept as it is.
 """
 
 import re
@@ -14,7 +14,7 @@ from jtdvol.data.cells.dates import is_date, is_written_date
 from jtdvol.data.overrides import Unreadable
 from jtdvol.data.readers import securities
 from jtdvol.data.readers.reading import HEADER_ROWS, Reading
-from jtdvol.data.recognition import bloomberg, constants, tenors
+from jtdvol.data.recognition import bloomberg, constants, evidence, tenors
 from jtdvol.data.recognition.header import Header
 from jtdvol.data.recognition.matching import Match, has_role, matches
 
@@ -43,7 +43,7 @@ def recognise(reading: Reading) -> str | None:
     if max(override.rows.header or 0, override.rows.first or 0) > len(reading.head) + 1:
         raise reading.fail(f"must have its header and first data by row {len(reading.head)}")
     _check_roles(reading)
-    match = _native(reading) or _best_match(reading)
+    match = _native(reading) or _unnamed_prices(reading) or _best_match(reading)
     fits = match is not None and not match.lacking
     shape = None
     if not (match and fits and _names_its_rows(match)):
@@ -62,7 +62,52 @@ def recognise(reading: Reading) -> str | None:
         raise reading.fail("has a map in which no role is a column")
     constants.complete(reading, header)
     _note_unused(reading, header)
+    at = reading.map.parts[0].positions.get("price")
+    if at is not None and header.keys[at] == evidence.UNNAMED_PRICE and "price" not in header.given:
+        reading.job.ledger.note(
+            f"Beside ICE's contracts, the column {header.labels[at]} is taken as the price per 100."
+        )
     return None
+
+
+def recognise_tentatively(reading: Reading) -> str | None:
+    """As `recognise`, for JSON. Manifests and settings have dates and numbers too, so a file that
+    fits no layout in full stops the run only if it has ICE's contracts or the config's `layout`."""
+    sheet, ledger = reading.sheet, reading.job.ledger
+    earlier_notes = dict(ledger.notes)
+    try:
+        reason, doubts = recognise(reading), list(reading.map.absent.values())
+    except Unreadable as doubt:
+        reason, doubts = None, [doubt]
+    if reading.override.layout or _first_instrument(reading) or not (reason or doubts):
+        if sheet.fault or (doubts and not reading.map.absent):
+            raise sheet.fault or doubts[0]
+        return reason
+    ledger.notes = earlier_notes
+    if sheet.fault:
+        return f"{sheet.fault.place.removeprefix(sheet.name)} {sheet.fault.cause}".strip(", ")
+    return (
+        reason or f"JSON that is read only once the config gives its `layout`. It {doubts[0].cause}"
+    )
+
+
+def _first_instrument(reading: Reading) -> tuple[int, int] | None:
+    """The row and the column of the first cell that names one of ICE's contracts."""
+    rows = enumerate(reading.head[:HEADER_ROWS])
+    cells = ((row, index, cell) for row, cells in rows for index, cell in enumerate(cells))
+    return next(((row, at) for row, at, cell in cells if securities.INSTRUMENT.search(cell)), None)
+
+
+def _unnamed_prices(reading: Reading) -> Match | None:
+    """ICE's table, copied without the names of its columns."""
+    if reading.override.rows.header or not (place := _first_instrument(reading)):
+        return None
+    first, index = place
+    above = filter(_could_be_header, reading.head[:first])
+    if any(any(row[index : index + 1]) and sum(map(bool, row)) > 1 for row in above):
+        return None
+    found = matches(Header(reading, None, first), reading.override.layout or "ice")
+    return next((match for match in found if "instrument" in match.roles), None)
 
 
 def _check_roles(reading: Reading) -> None:
@@ -137,7 +182,7 @@ def _names_its_rows(match: Match) -> bool:
     any_security = match.layout.kind == "cds" and "bid" in match.found
     if column is not None and (header.keys[column] != "ticker" or any_security):
         return not any(map(securities.is_bloomberg, header.cells(column)))
-    return not match.roles.isdisjoint(("ticker", "secid", "permno", "contract"))
+    return not match.roles.isdisjoint(("ticker", "secid", "permno", "contract", "instrument"))
 
 
 def _native(reading: Reading) -> Match | None:
@@ -239,6 +284,8 @@ def _explain(reading: Reading, match: Match | None) -> str:
             "holds other text than its name says, as a failed download does; fetch it or skip it"
         )
         raise reading.fail(cause, ignore=True)
+    if _first_instrument(reading):
+        return "names ICE's contracts, but has no columns for the date, the contract and the price"
     return "not a table of market data"
 
 

@@ -22,7 +22,7 @@ SPREADS = ("spread", "convspread", "upfront")
 def settled(match: Match) -> Match:
     """`match`, or the kind of rates that the sheet shows. Raises if nothing tells."""
     reading = match.header.reading
-    if reading.override.layout:
+    if reading.override.layout or "instrument" in match.roles:
         return match
     text = "\n".join([match.header.above, *match.header.names]).lower()
     if match.layout.kind == "cds" and not match.lacking and match.roles.isdisjoint(SPREADS):

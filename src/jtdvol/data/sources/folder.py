@@ -50,8 +50,9 @@ NOT_DATA = {
     r"(^|/)(readme[^/.]*|licen[cs]e|synthetic)(\.txt)?$": "a note",
     r"\.(md|rst|tex|pdf|docx?|pptx?|html?|log)$": "a document",
     r"\.(py|r|sas|do|m|sql|sh|ipynb|ya?ml|toml)$": "a program or its settings",
-    r"\.json$": "JSON, which is not read",
+    r"(^|/)(truth|download)\.json$": "jtdvol's own record of the folder",
 }
+JSON_START = re.compile(r"""\s*(\[\s*[]{]|\{\s*["'])""")
 
 
 class _Metered(io.RawIOBase):
@@ -103,6 +104,9 @@ class Container:
             if start.startswith(signature):
                 yield from self._open(name, partial(self._unpack, opener, unpack), depth + 1)
                 return
+        if content := self._json(name, opener, start):
+            yield content
+            return
         kind = next((k for k, sign in SIGNATURES.items() if re.match(sign, start, re.S)), None)
         skip = for_file(name, ignore=True)
         if kind == "document":
@@ -121,6 +125,19 @@ class Container:
             raise Unreadable(name, f"{cause}; {AGAIN}", skip)
         else:
             yield Ignored(name, "not a table" if start else "empty")
+
+    def _json(self, name: str, opener: Opener, start: bytes) -> Content | None:
+        """A list of records is known by its content. Other JSON is known by the file's name."""
+        override = self._overrides.of(name)
+        encoding = override.encoding or encoding_of(start)
+        if encoding and JSON_START.match(start.decode(encoding, "replace")):
+            from jtdvol.data.sources import records
+
+            if content := records.table(name, opener, encoding, self._settings):
+                return content
+        if name.lower().endswith(".json") and not override.layout:
+            return Ignored(name, "not a list of records in JSON")
+        return None
 
     def _binary(self, name: str, path: Path, kind: str, depth: int) -> Iterator[Content]:
         # Imported on demand: most folders hold only text.

@@ -136,6 +136,10 @@ class Sheet(ABC):
     separator: str = ""
     epoch: str | None = None
     """What the program that wrote the file counts days from, if its format tells."""
+    tentative: bool = False
+    """Its format mostly holds other things, so it is read only if it is clearly market data."""
+    fault: Unreadable | None = None
+    """Why no row can be read, although `head` may show what the sheet holds."""
 
     def usual_width(self, first: int) -> int | None:
         """The number of cells that most rows from `head[first]` on have, if several agree."""

@@ -32,7 +32,7 @@ def write_part(receipt: Path, settings: SyntheticSettings, seed: int) -> None:
     else:
         truth = true_parameters(folder.name, seed)
         (layouts.write_plain if plain else layouts.write_vendor)(quote_tables(truth, seed), folder)
-        # JSON is no layout of market data, so no reader takes it up.
+        # The readers know this file by its name, and leave it alone.
         dated = truth.assign(date=truth.date.dt.strftime("%Y-%m-%d"))
         write_text(folder / TRUTH, dated.to_json(orient="records", double_precision=12))
     write_receipt(receipt)
