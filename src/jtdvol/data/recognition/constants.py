@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from statistics import median
 
 from jtdvol.config.ingest import Source
+from jtdvol.data import vocabulary
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.labels import key
 from jtdvol.data.overrides import Choice, Unreadable, for_file
@@ -111,6 +112,11 @@ def _choose(
     weekdays = [dates.as_date(day).weekday() < 5 for day in dates.readings(shown)]
     if title and (role != "date" or any(weekdays)):
         reading.job.ledger.note(f"{reading.sheet.name} takes its {role} from its title lines.")
+        if role == "date" and (time := extract(vocabulary.BEFORE_THE_OPEN, header.above)):
+            reading.note(
+                f"it was saved at {time}, so its quotes may be those of the trading day before. "
+                "If they are, give that `date` in the config"
+            )
         return title
     if pattern := _name_pattern(reading, header, role):
         taken = extract(pattern, reading.sheet.name)
