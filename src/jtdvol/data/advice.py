@@ -4,10 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from jtdvol.data.audit import Audit
+from jtdvol.data.candidates import candidates
+from jtdvol.data.canonical.collector import CODED
 from jtdvol.data.canonical.rows import PERMNO_BASE
 from jtdvol.data.overrides import Patch, printable
 from jtdvol.data.readers.names import number_name
 from jtdvol.data.readers.reading import Job
+
+MOST_JOINS = 20
 
 
 def advice(job: Job, audit: Audit, line: Callable[[Patch], str]) -> Iterator[str]:
@@ -23,6 +27,10 @@ def advice(job: Job, audit: Audit, line: Callable[[Patch], str]) -> Iterator[str
                 f"{what} without a ticker ({len(numbers):,}) are named like "
                 f"{number_name(numbers[0])}, so no {effect}: {line(_naming(numbers[:3], 'TICKER'))}"
             )
+    firms = coded_firms(job)
+    if firms and any(entry["with_options"] for entry in audit.coverage):
+        yield from _joins(job, audit, firms, line)
+        coded = [code for code in coded if code not in firms]
     if coded:
         yield (
             f"CDS without a ticker ({len(coded):,}) are named like {coded[0]}, so no options join "
@@ -30,7 +38,9 @@ def advice(job: Job, audit: Audit, line: Callable[[Patch], str]) -> Iterator[str
         )
     yield from _changes_of_ticker(job, {entry["ticker"] for entry in audit.coverage}, line)
     lacking = [e["ticker"] for e in audit.coverage if e["with_options"] and not e["with_close"]]
-    others = sorted(set(job.collector.tickers) - {entry["ticker"] for entry in audit.coverage})
+    others = sorted(
+        set(job.collector.tickers) - {entry["ticker"] for entry in audit.coverage} - set(firms)
+    )
     if lacking and others and job.collector.selection.tickers is None:
         yield (
             f"{lacking[0]} has no close, and {', '.join(others[:3])} no quotes. If one stock has "
@@ -46,6 +56,43 @@ def advice(job: Job, audit: Audit, line: Callable[[Patch], str]) -> Iterator[str
         if entry["table"] == "cds" and setting:
             listed = [*getattr(job.settings, setting), value]
             yield f"No CDS curve is left. To use those of {value}: {line({setting: listed})}"
+
+
+def coded_firms(job: Job) -> dict[str, str]:
+    """ICE's codes that the config has not given a ticker, with their firms' names."""
+    names = job.names
+    codes = (code for code in names.firms if code.endswith(CODED) and names.of_code(code) == code)
+    return {job.collector.shown(code): names.firms[code] for code in codes}
+
+
+def _joins(
+    job: Job, audit: Audit, firms: dict[str, str], line: Callable[[Patch], str]
+) -> Iterator[str]:
+    """Candidates among ICE's firms for the stocks without CDS, and the line that joins them."""
+    lacking = [e["ticker"] for e in audit.coverage if e["with_options"] and not e["with_cds"]]
+    # A stock that is already joined lacks its curve for a reason that the dropped rows give.
+    joined = {job.names.of_code(code) for code in job.names.firms if code.endswith(CODED)}
+    lacking = [ticker for ticker in lacking if ticker not in joined]
+    joins = {}
+    for ticker in lacking[:MOST_JOINS]:
+        name = job.names.firms.get(ticker, "")
+        codes, stands_out = candidates(ticker, name, firms)
+        joins[codes[0] if stands_out and codes[0] not in joins else f"CODE_OF_{ticker}"] = ticker
+        listed = " or ".join(_with_name(code, firms[code]) for code in codes)
+        found = f"At ICE it may be {listed}." if codes else "No firm at ICE looks like it."
+        yield f"{_with_name(ticker, name)} has options but no CDS. {found}"
+    if joins:
+        more = len(lacking) - len(joins)
+        yield (
+            "ICE's codes are not tickers, and none is joined to a stock until you confirm it. "
+            + f"{more:,} more stocks have no CDS; select some with `tickers`. " * bool(more)
+            + "Check each candidate by its name, fill in any CODE_OF from ICE's file, and put this "
+            + f"in the config: {line({'identifiers': joins})}"
+        )
+
+
+def _with_name(code: str, name: str) -> str:
+    return f"{code} ({name})" if name else code
 
 
 def _naming(numbers: list[int], ticker: str) -> Patch:

@@ -10,7 +10,8 @@ FORMAT_VERSION = 1
 LISTED = 200
 MAPS = "Maps, as config that can be edited and passed back"
 FINDINGS = "Found on trying the days"
-UNSAVED = ("findings", "maps", "distinct_maps")
+UNSAVED = ("findings", "maps", "distinct_maps", "unjoined")
+MOST_UNJOINED = 10
 
 
 @dataclass
@@ -38,6 +39,8 @@ class Audit:
     """From `check` alone: a config with every map, and some rows of each in comments. Not saved."""
     distinct_maps: str = ""
     """The same, with one of each set of sheets that have the same map."""
+    unjoined: list[str] = field(default_factory=list)
+    """ICE's codes that have no ticker. If they are many, the text only counts them. Not saved."""
 
     def to_dict(self) -> dict[str, Any]:
         saved = {name: value for name, value in asdict(self).items() if name not in UNSAVED}
@@ -49,14 +52,17 @@ class Audit:
             for file in self.files
             for sheet in file["sheets"]
         ]
+        hidden = set(self.unjoined) & {c["ticker"] for c in self.coverage}
+        hidden = hidden if len(hidden) > MOST_UNJOINED else set()
+        listed = [c for c in self.coverage if c["ticker"] not in hidden]
+        others = f"{len(hidden):,} of ICE's firms are joined to no stock, and are not listed."
         counts = ("days", "with_options", "with_cds", "with_close", "with_rates", "complete")
         coverage = [
-            (c["ticker"], c["first"], c["last"], *(c[count] for count in counts))
-            for c in self.coverage
+            (c["ticker"], c["first"], c["last"], *(c[count] for count in counts)) for c in listed
         ]
         sources = [
             (c["ticker"], *(_pairs(c[key]) for key in ("options", "cds", "dividends")))
-            for c in self.coverage
+            for c in listed
         ]
         tables = [(name, n["read"], n["kept"]) for name, n in self.tables.items()]
         dropped = [(d["table"], d["rows"], d["reason"], d["examples"][0]) for d in self.dropped]
@@ -66,9 +72,9 @@ class Audit:
             "Files": _table(("file", "layout", "rows", "read as"), sheets),
             MAPS: self.distinct_maps.splitlines(),
             "Ignored": [f"{item['path']}: {item['reason']}" for item in self.ignored],
-            "Coverage, in days": _table(covered, coverage),
+            "Coverage, in days": _table(covered, coverage) + [others] * bool(hidden),
             "Sources, in days": _table(("ticker", "options", "cds", "dividends"), sources),
-            "Missing": self.missing,
+            "Missing": [line for line in self.missing if line.split(": ")[0] not in hidden],
             FINDINGS: self.findings or [],
             "Rows": _table(("table", "read", "kept"), tables),
             "Dropped": _table(("table", "rows", "reason", "for example"), dropped),

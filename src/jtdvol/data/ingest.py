@@ -9,7 +9,7 @@ from pathlib import Path
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data import store
-from jtdvol.data.advice import advice, no_quotes
+from jtdvol.data.advice import advice, coded_firms, no_quotes
 from jtdvol.data.audit import Audit
 from jtdvol.data.canonical.collector import Selection
 from jtdvol.data.canonical.coverage import Coverage
@@ -147,6 +147,7 @@ def _assemble(reader: FolderReader, out: Path | None, shards: int) -> Audit:
     audit.missing += [f"{ticker}: no option or CDS quotes" for ticker in sorted(absent)]
     audit.tables, audit.dropped = ledger.totals(), ledger.dropped()
     audit.notes = [*ledger.notes, *ledger.blanked(), *coverage.notes()]
+    audit.unjoined = sorted(coded_firms(job))
     audit.notes += advice(job, audit, reader.overrides.line)
     if not audit.coverage and not audit.errors:
         reader.report([Unreadable(str(reader.task.raw), no_quotes(job, audit))])

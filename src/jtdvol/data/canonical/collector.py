@@ -76,18 +76,19 @@ class Collector:
     @property
     def tickers(self) -> list[str]:
         """In order of name, which is how the rows that are handed back number them."""
-        return list(map(self._shown, sorted(self._numbers)))
+        return list(map(self.shown, sorted(self._numbers)))
 
     @property
     def coded(self) -> list[str]:
         """The tickers that are only a vendor's code for a firm."""
-        return [self._shown(name) for name in sorted(self._numbers) if name.endswith(CODED)]
+        return [self.shown(name) for name in sorted(self._numbers) if name.endswith(CODED)]
 
     def ticker(self, number: int) -> str:
         """The name that the method `number` gave this number."""
         return bare(list(self._numbers)[number])
 
-    def _shown(self, name: str) -> str:
+    def shown(self, name: str) -> str:
+        """A name as the user sees it. A code is marked only if a stock has the same letters."""
         return name.replace(CODED, " CDS" if bare(name) in self._numbers else "")
 
     def chosen(self, table: Table, sheet: int, lines: Ints, tickers: Ints) -> Mask:
