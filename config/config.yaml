@@ -232,8 +232,9 @@ ingest:
   # us ends an option dated on a holiday of the American exchanges on the trading day before. none
   # is for other exchanges, and is always used for the synthetic market.
   holidays: "us"
-  # Sources of CDS curves to use, best first. A day takes one curve only.
-  cds_sources: ["plain", "markit", "bloomberg", "ice"]
+  # Sources of CDS curves to use, best first. A day takes one curve only. The source ice is always
+  # used, and comes last unless it is listed.
+  cds_sources: ["plain", "markit", "bloomberg"]
   # Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2.
   cds_tiers: ["SNRFOR"]
   # Currencies to use, best first. Other tables prefer them too, and then dollars.

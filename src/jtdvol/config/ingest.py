@@ -231,8 +231,9 @@ class IngestSettings(Section):
     holidays: Literal["us", "none"] = "us"
     """us ends an option dated on a holiday of the American exchanges on the trading day before.
     none is for other exchanges, and is always used for the synthetic market."""
-    cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg", "ice")
-    """Sources of CDS curves to use, best first. A day takes one curve only."""
+    cds_sources: tuple[CdsSource, ...] = ("plain", "markit", "bloomberg")
+    """Sources of CDS curves to use, best first. A day takes one curve only. The source ice
+    is always used, and comes last unless it is listed."""
     cds_tiers: tuple[Code, ...] = Field(default=("SNRFOR",), min_length=1)
     """Seniority tiers to use, best first. Bloomberg's SR is SNRFOR and its SUB is SUBLT2."""
     cds_currencies: tuple[Code, ...] = Field(default=("USD",), min_length=1)

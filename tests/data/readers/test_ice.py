@@ -141,6 +141,13 @@ def test_the_preferences_choose_among_a_firms_contracts(folder):
     assert quotes(folder, cds_clauses=["MR14"])[0][2] == 0.04
 
 
+def test_another_source_comes_first_unless_the_config_lists_ice(folder):
+    save(folder, row()).write("c.csv", f"date,ticker,tenor,spread_bp\n{DATE},ZRBL,5Y,180\n")
+    joined = {"identifiers": {"ZORBL": "ZRBL"}}
+    assert list(folder.day(**joined).cds.spread) == [0.018]
+    assert list(folder.day(**joined, cds_sources=["ice", "plain"]).cds.upfront) == [0.0375]
+
+
 def test_daily_files_may_overlap(folder):
     save(folder, row(), name="1.json")
     save(folder, row(), row(price="96.5", date="2025-05-15"), name="2.json")

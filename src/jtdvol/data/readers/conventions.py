@@ -73,7 +73,7 @@ def add_curve(
     """Add CDS rows of one kind, ranked by the config's preferences. A blank comes last."""
     settings, family = job.settings, 0
     choices: list[tuple[str, Sequence[str], str]] = [
-        (source, settings.cds_sources, "cds_sources"),
+        (source, (*settings.cds_sources, "ice"), "cds_sources"),
         (tier, settings.cds_tiers, "cds_tiers"),
         (currency, settings.cds_currencies, "cds_currencies"),
         (clause, settings.cds_clauses, "cds_clauses"),
