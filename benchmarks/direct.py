@@ -17,8 +17,8 @@ from jtdvol.data.synthetic.write import write_part
 from jtdvol.models.direct.model import model_of
 from jtdvol.models.solvers.fokker_planck import solve_law
 from jtdvol.notebook import open_day
+from jtdvol.steps.credit_curve import cds_quotes
 from jtdvol.steps.direct_quotes import DirectQuotes
-from jtdvol.steps.fit_weibull import cds_quotes
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.score import held_out_strikes
 

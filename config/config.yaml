@@ -51,8 +51,16 @@ cds:
   default_recovery: 0.4
   # Longer contracts are thinly traded.
   max_tenor_years: 10.0
-  # Two tenors fix c and a with nothing left over to check them.
+  # A curve with fewer usable tenors is a short curve. Two tenors fix c and a with nothing left
+  # over to check them.
   min_tenors: 3
+  # complete gives a short curve an assumed shape, and flags the day cds_shape_assumed. skip
+  # leaves the day out.
+  short_curves: "complete"
+  # The shape of a short curve, as its one-year spread over its five-year spread. For each ticker,
+  # write {GM: 0.3, F: 0.5}. null, or a ticker that is not listed when there is no key `default`,
+  # takes the firm's own recent curve, or else a built-in table.
+  shape: null
   # Discounts the CDS on a day with no zero curve, which is flagged. Options never use it.
   assumed_rate: 0.0
   # Distressed curves push an unbounded c to zero. A fit on a bound is flagged.

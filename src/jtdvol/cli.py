@@ -14,7 +14,7 @@ from typing import Any
 from urllib.parse import quote
 
 from jtdvol import __version__
-from jtdvol.download.request import PRESETS, Request, listed_firms, read_firms
+from jtdvol.download.request import PRESET_SETTINGS, PRESETS, Request, listed_firms, read_firms
 from jtdvol.errors import InputError, one_line
 from jtdvol.launch import snakemake_command
 
@@ -143,10 +143,14 @@ def _download(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         print("Stopped. The same command goes on from here.", file=sys.stderr)
         return 130
+    settings = ["--config", PRESET_SETTINGS[arguments.preset]] if arguments.preset else []
     if arguments.run is None:
-        print(f"Next: jtdvol run --raw {shlex.quote(str(arguments.folder))}")
+        print(f"Next: {shlex.join(['jtdvol', 'run', '--raw', str(arguments.folder), *settings])}")
         return 0
-    return main(["run", f"--raw={arguments.folder}", *arguments.run])
+    # Joined to its flag, the setting cannot swallow a target that follows it.
+    return main(
+        ["run", f"--raw={arguments.folder}", *["=".join(settings)] * bool(settings), *arguments.run]
+    )
 
 
 def _request(arguments: argparse.Namespace) -> Request:

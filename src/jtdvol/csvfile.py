@@ -29,6 +29,8 @@ _TEXT = (
     "item",
     "group",
     "depends_on",
+    "cds_shape_source",
+    "cds_shape_date",
 )
 
 

@@ -19,7 +19,9 @@ from jtdvol.engine.manifest import open_run, stored_day
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import ModelError
+from jtdvol.models.market.shape_table import OLDEST_CURVE_DAYS
 from jtdvol.models.paper.model import CarrMadan
+from jtdvol.steps.assumed_shape import is_to_be_completed
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.one_day import paper_fit
 
@@ -120,14 +122,20 @@ def open_day(
     from jtdvol.data.ingest import ingest  # A finished run needs no readers, nor their pandas.
 
     config = parse_config(changes)
-    with tempfile.TemporaryDirectory(prefix="jtdvol-day-") as scratch:
-        ingest(
-            folder, Path(scratch), config.ingest, shards=1, tickers=[ticker], start=date, end=date
-        )
-        try:
-            return load_day(Path(scratch), ticker, date), config
-        except InputError:
-            raise InputError(f"{folder}: there are no quotes for {ticker} on {date}") from None
+
+    def read_from(start: dt.date) -> MarketDay:
+        with tempfile.TemporaryDirectory(prefix="jtdvol-day-") as scratch:
+            store = Path(scratch)
+            ingest(folder, store, config.ingest, shards=1, tickers=[ticker], start=start, end=date)
+            try:
+                return load_day(store, ticker, date)
+            except InputError:
+                raise InputError(f"{folder}: there are no quotes for {ticker} on {date}") from None
+
+    day = read_from(date)
+    if is_to_be_completed(day, config.cds):  # Its shape may come from an earlier day.
+        day = read_from(date - dt.timedelta(OLDEST_CURVE_DAYS))
+    return day, config
 
 
 def _as_date(date: str | dt.date) -> dt.date:

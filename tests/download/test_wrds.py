@@ -338,6 +338,7 @@ def test_one_command_downloads_the_papers_firms_runs_the_study_and_can_be_shared
     assert done.returncode == 0, done.stderr
     assert "20 ticker-days, 20 ok" in done.stderr
     assert "80% of the paper" in (tmp_path / "results/paper/tables/published.md").read_text()
+    assert '"short_curves": "skip"' in (tmp_path / "results/paper/manifest.json").read_text()
 
     # From elsewhere, as the run's own path to its raw folder is relative.
     package = tmp_path / "out"

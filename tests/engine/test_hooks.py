@@ -8,7 +8,7 @@ def test_a_snakemake_without_the_hooks_gets_plain_jobs_and_its_own_output(monkey
     monkeypatch.setattr(sys, "executable", "plain")
     monkeypatch.setattr(sys, "argv", ["snakemake", "direct", "-c2"])
     hooks = Hooks(Fields(), Fields())
-    hooks.shorten_output(print)
+    hooks.shorten_output(print, list)
     hooks.silence()
     hooks.start_scripts_with("warm")
     assert (hooks.is_main, hooks.is_dry, sys.executable) == (True, False, "plain")

@@ -140,6 +140,14 @@ def test_bad_input_ends_the_output_with_its_file_place_and_cause(
     )
 
 
+def test_a_run_that_can_fit_no_day_ends_with_its_own_message(project, market_tables, write_tables):
+    tables = market_tables([300])
+    write_tables(project.raw, tables | {"cds": tables["cds"].query("tenor == '5Y'")})
+    output = project.run(fails=True, cds="{short_curves: skip}")
+    assert "fewer than 3 usable CDS tenors: 2" in output.splitlines()[-1]
+    assert not any(word in output for word in ("Traceback", "Exception", "Error"))
+
+
 def test_the_report_shows_an_optional_target_only_while_it_is_current(
     project, market_tables, write_tables
 ):

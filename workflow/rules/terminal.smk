@@ -26,7 +26,14 @@ def interrupt(*_):
     raise KeyboardInterrupt
 
 
-HOOKS.shorten_output(announce)
+def own_errors():
+    """The one-line messages with which this run's jobs have stopped."""
+    logs = [log for log in LOGS.glob("*.log") if log.stat().st_mtime >= STARTED]
+    lines = [line for log in logs for line in log.read_text("utf-8").splitlines()]
+    return sorted({line for line in lines if line.startswith("error: ")})
+
+
+HOOKS.shorten_output(announce, own_errors)
 if HOOKS.is_main and threading.current_thread() is threading.main_thread():
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
@@ -41,8 +48,6 @@ def show_outcome():
 
 
 def repeat_errors():
-    """Snakemake's own account of a failure would push the cause off the screen."""
-    logs = [log for log in LOGS.glob("*.log") if log.stat().st_mtime >= STARTED]
-    lines = [line for log in logs for line in log.read_text("utf-8").splitlines()]
-    for line in sorted({line for line in lines if line.startswith("error: ")}):
+    """Other jobs' lines may have pushed the cause off the screen."""
+    for line in own_errors():
         print(line, file=sys.stderr)

@@ -3,5 +3,5 @@
 from jtdvol.analysis.collect_dynamics import write_dynamics
 from jtdvol.engine.job import job
 
-with job(snakemake, reads=[]) as this:
+with job(snakemake, reads=["cds"]) as this:
     write_dynamics(this)

@@ -4,6 +4,7 @@ from jtdvol.analysis.known_truth import is_away, load_truth, surface_errors
 from jtdvol.analysis.one_day import PAPER
 from jtdvol.analysis.study import Study
 from jtdvol.engine.job import job
+from jtdvol.exhibits.assumed_shape import source_line
 from jtdvol.exhibits.diagnostics import errors_figure, parameters_figure
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table
@@ -17,7 +18,7 @@ from jtdvol.exhibits.truth import (
 
 with job(snakemake, reads=["raw", "reprice", "p"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
-    save_figure(parameters_figure(study), folder / "figures" / "parameters", study.source.line)
+    save_figure(parameters_figure(study), folder / "figures" / "parameters", source_line(study))
     save_figure(errors_figure(study), folder / "figures" / "errors", study.source.line)
     truth = load_truth(this.config.raw)
     if is_away(this.config.raw):

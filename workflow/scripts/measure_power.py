@@ -7,8 +7,11 @@ from jtdvol.exhibits.power import power_figure, power_table
 from jtdvol.exhibits.style import save_figure
 from jtdvol.exhibits.table import save_table
 
-with job(snakemake, reads=["raw", "bootstrap"]) as this:
+with job(snakemake, reads=["raw", "cds", "bootstrap"]) as this:
     folder, source, level = this.results.folder, this.results.source, this.config.bootstrap.level
-    found, caveat = elasticities(this.results, level), power_caveat(this.config.raw)
+    found, caveat = (
+        elasticities(this.results, this.config.cds, level),
+        power_caveat(this.config.raw),
+    )
     save_table(power_table(found, caveat), folder / "tables" / "power", source)
     save_figure(power_figure(found, level), folder / "figures" / "power", f"{source.line} {caveat}")

@@ -7,6 +7,7 @@ from jtdvol.analysis.study import Study
 from jtdvol.analysis.survivors import Daily, short_end_means, survivors
 from jtdvol.csvfile import read_csv
 from jtdvol.engine.job import job
+from jtdvol.exhibits.assumed_shape import labelled, source_line
 from jtdvol.exhibits.attrition import attrition_table
 from jtdvol.exhibits.direct import ERRORS, fit_table
 from jtdvol.exhibits.headline import save_headline, share_table
@@ -26,11 +27,13 @@ with job(snakemake, reads=["p", "cds", "grid", "r2_threshold", "direct", "bootst
     tables = regression_tables(study, direct=True) | {
         "fit": fit_table(paper_days, study.days),
         "attrition": attrition_table(study),
-        "short_end_slopes": short_end_table(short_end_means(study, folder / "short_end.csv")),
+        "short_end_slopes": labelled(
+            short_end_table(short_end_means(study.for_tables, folder / "short_end.csv")), study
+        ),
     }
     groups = subsets(study, folder / "surfaces.parquet", direct_measures)
-    save_figure(figure1(study, groups), folder / "figure1", study.source.line)
-    save_figure(figure2(study, groups), folder / "figure2", study.source.line)
+    save_figure(figure1(study, groups), folder / "figure1", line := source_line(study))
+    save_figure(figure2(study, groups), folder / "figure2", line)
     direct, many = Daily.of(study), study.many_names
     del study, paper_days
     sample = sampled(
@@ -40,7 +43,9 @@ with job(snakemake, reads=["p", "cds", "grid", "r2_threshold", "direct", "bootst
     tables["findings"] = survivors_table(found, config.bootstrap)
     curves, level = headline(folder / "surfaces.parquet", config), config.bootstrap.level
     band = f"a day's {level:.0%} band,\nwith p and recovery fixed"
-    save_headline(curves, folder / "headline", this.results.source, DIRECT, band)
-    tables["share"] = share_table(curves, sample, level)
+    save_headline(curves, folder / "headline", this.results.source, DIRECT, band, line)
+    tables["share"] = share_table(
+        curves, sample, level, direct.shape_assumed.mean() if len(direct.keys) else 0
+    )
     for name, table in tables.items():
         save_table(table, folder / name, this.results.source)

@@ -5,6 +5,7 @@ import json
 from jtdvol.analysis.cross_section import by_name, cross_section
 from jtdvol.analysis.study import Study
 from jtdvol.engine.job import job
+from jtdvol.exhibits.assumed_shape import labelled, source_line
 from jtdvol.exhibits.attrition import attrition_table
 from jtdvol.exhibits.cross_section import cross_section_figure, cross_section_table, names_table
 from jtdvol.exhibits.paper_tables import elasticity_table, paper_tables
@@ -14,11 +15,11 @@ from jtdvol.exhibits.table import save_table
 
 with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap"]) as this:
     study, folder = Study.load(this.results, this.config), this.results.folder
-    across = cross_section(study)
+    across = cross_section(study.for_tables)
     tables = paper_tables(study) | {
-        "elasticities": elasticity_table(study, across),
-        "cross_section": cross_section_table(across, this.config.bootstrap),
-        "names": names_table(by_name(study)),
+        "elasticities": labelled(elasticity_table(study.for_tables, across), study),
+        "cross_section": labelled(cross_section_table(across, this.config.bootstrap), study),
+        "names": labelled(names_table(by_name(study)), study),
         "published": comparison_table(study),
         "attrition": attrition_table(study, json.loads((folder / "audit.json").read_bytes())),
     }
@@ -29,4 +30,4 @@ with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap"]) as this:
         path.unlink()
     if study.many_names:
         stem = folder / "figures" / "cross_section"
-        save_figure(cross_section_figure(across), stem, study.source.line)
+        save_figure(cross_section_figure(across), stem, source_line(study.for_tables))

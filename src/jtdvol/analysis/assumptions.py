@@ -9,12 +9,14 @@ from scipy.interpolate import CubicSpline
 from scipy.special import expit, logit
 
 from jtdvol.analysis.collect_variants import SLOPES
+from jtdvol.analysis.cross_section import mean
 from jtdvol.analysis.estimate_power import TOGETHER
-from jtdvol.analysis.verdicts import FINDINGS, Finding
+from jtdvol.analysis.verdicts import ASSUMPTIONS, FINDINGS, Finding
 from jtdvol.config import Config
 from jtdvol.largecsv import read_large_csv
 from jtdvol.models.arrays import Array, Mask
 from jtdvol.steps.inputs import POWERS
+from jtdvol.steps.results import SHAPE_ASSUMED
 
 # The points at which a range of p is searched for a finding's extremes.
 ALONG_P = np.linspace(0, 1, 7)
@@ -41,11 +43,25 @@ class Sampled(NamedTuple):
     same_difference: Array
     share: Array
     """The default share as fitted."""
+    shape_assumed: Mask
+
+    def mean_moves(self, days: np.ndarray, share_assumed: float) -> dict[str, Array]:
+        """The means of `moves` over some of the refitted `days`, by assumption, end and column.
+
+        The shape moves only the `share_assumed` of all days, whatever their share of the refits.
+        """
+        means = {
+            name: np.array([mean(end[days]) for end in ends]) for name, ends in self.moves.items()
+        }
+        assumed = days[self.shape_assumed[days]]
+        by_shape = np.array([mean(end[assumed]) for end in self.moves["shape"]])
+        means["shape"] = share_assumed * by_shape if share_assumed else np.zeros_like(by_shape)
+        return means
 
 
 def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
     """From direct/variants.csv, and the estimates of p."""
-    kept = ["ticker", "date", "choice", "value", "sound", "default_share", *SLOPES]
+    kept = ["ticker", "date", "choice", "value", "sound", "default_share", *SLOPES, SHAPE_ASSUMED]
     rows = read_large_csv(path, lambda block: block[kept], ["ticker", "date", "choice"])
     columns = [
         finding_value(_slopes(rows, finding.specification), finding, config.grid.years)
@@ -78,9 +94,10 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
         changes[..., -1] = logit(by_p[..., -1]) - logit(share)
     moves = {"p": _over_p(changes, p_ranges(keys.ticker, power, config))}
     moves["p"][..., -1] = expit(logit(share) + moves["p"][..., -1]) - share
-    moves |= {name: extremes(name.replace("_", " ")) for name in ("recovery", "tail", "short_end")}
+    moves |= {name: extremes(name.replace("_", " ")) for name in ASSUMPTIONS[1:]}
     direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
-    return Sampled(keys, rows.sound[first].to_numpy(bool), moves, direct - paper, share)
+    sound, assumed = (rows[name][first].to_numpy(bool) for name in ("sound", SHAPE_ASSUMED))
+    return Sampled(keys, sound, moves, direct - paper, share, assumed)
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:

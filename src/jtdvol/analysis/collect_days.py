@@ -7,7 +7,7 @@ from typing import Any
 
 from jtdvol.analysis.flags import day_flags
 from jtdvol.config import Config
-from jtdvol.config.run import OTHER_TICKERS
+from jtdvol.config.section import OTHER_TICKERS
 from jtdvol.csvfile import write_csv
 from jtdvol.data.day import DaySummary
 from jtdvol.engine.job import Job
@@ -17,13 +17,20 @@ from jtdvol.models.market.survival import Weibull
 from jtdvol.steps.quote_filters import FILTERS
 from jtdvol.steps.results import CreditFit, DirectFit, GridSurface, RepriceCheck, SmileFit
 
+SHAPE_COLUMNS = (
+    "cds_shape_source",
+    "cds_shape_date",
+    "cds_shape_low",
+    "cds_shape",
+    "cds_shape_high",
+)
 DAY_COLUMNS = (
     *("ticker", "date", "status", "reason", "c", "a", "cds_rmse_bp"),
     *("sigma", "nu", "theta", "gamma", "vol_rmse", "reprice_call_error", "reprice_survival_error"),
     *("reprice_refinements", "flags", "recovery", "dividend_source", "rates_age"),
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
-    *("inside_spread", "cds_mean_bp", "without_vol"),
+    *("inside_spread", "cds_mean_bp", "without_vol", *SHAPE_COLUMNS),
 )
 DAY_STEPS = ("fit_weibull", "fit_vgssd", "recover", "reprice")
 
@@ -41,6 +48,9 @@ def common_columns(
     if isinstance(credit, CreditFit):
         row |= {"cds_rmse_bp": credit.rmse_bp, "recovery": credit.recovery}
         row["cds_mean_bp"] = credit.mean_spread_bp
+        if shape := credit.shape:
+            values = shape.source, shape.earlier_date, *shape.shapes
+            row |= dict(zip(SHAPE_COLUMNS, values, strict=True))
     if not isinstance(fit, Stopped):
         row |= {name: getattr(fit, name) for name in ("vol_rmse", "without_vol", "inside_spread")}
     return row
@@ -83,7 +93,7 @@ def write_days(job: Job, options_suffice: bool = False) -> None:
             options |= day.inputs.quotes > 0
             tickers.add(day.ticker)
             yield {"ticker": day.ticker, "date": day.date} | row
-        _check_tickers_of_p(job.config, tickers)
+        _check_named_tickers(job.config, tickers)
         if not usable and not (options and options_suffice):
             reasons = "; ".join(f"{why}: {n}" for (_, why), n in outcomes.most_common(5))
             raise InputError(
@@ -96,14 +106,12 @@ def write_days(job: Job, options_suffice: bool = False) -> None:
         job.log(f"{count} {status}" + f": {reason}" * bool(reason))
 
 
-def _check_tickers_of_p(config: Config, tickers: set[str]) -> None:
-    """A misspelt ticker would silently get another p. A run on part of the data may lack some."""
-    whole = not (config.tickers or config.start or config.end)
-    if (
-        whole
-        and isinstance(config.p, dict)
-        and (unknown := {*config.p} - {*tickers, OTHER_TICKERS})
-    ):
-        raise InputError(
-            f"p names {', '.join(sorted(unknown))}, but {config.raw} has no such ticker"
-        )
+def _check_named_tickers(config: Config, tickers: set[str]) -> None:
+    """A misspelt ticker would silently get another value. A partial run may lack some."""
+    if config.tickers or config.start or config.end:
+        return
+    for key, values in (("p", config.p), ("cds.shape", config.cds.shape)):
+        if isinstance(values, dict) and (unknown := {*values} - {*tickers, OTHER_TICKERS}):
+            raise InputError(
+                f"{key} names {', '.join(sorted(unknown))}, but {config.raw} has no such ticker"
+            )

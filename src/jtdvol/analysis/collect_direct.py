@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from jtdvol.analysis.collect_days import common_columns
+from jtdvol.analysis.collect_days import SHAPE_COLUMNS, common_columns
 from jtdvol.analysis.collect_surfaces import parquet_writer, surface_writer
 from jtdvol.analysis.flags import day_flags
 from jtdvol.config import Config
@@ -29,7 +29,7 @@ DAY_COLUMNS = (
     *("rows_dropped_on_reading", "cds_used", "cds_dropped_tenor", "quotes", "quotes_used"),
     *(f"dropped_{name}" for name in FILTERS),
     *("inside_spread_all", "f_tail_low", "f_tail_high", "tail_power", "spot_ratio"),
-    *("without_vol", "quotes_ignored"),
+    *("without_vol", "quotes_ignored", *SHAPE_COLUMNS),
 )
 BAND_COLUMNS = tuple(
     f"{name}_{end}"

@@ -28,7 +28,7 @@ NO_DEEP_PUT = "no deep put has a bid, so there is only a bound"
 
 def write_dynamics(job: Job) -> None:
     folder = job.results.folder / "dynamics"
-    known = dict(histories(job.results, ANY_SPLIT))
+    known = dict(histories(job.results, job.config.cds, ANY_SPLIT))
     quotes = LaterQuotes(job.results.folder / "direct" / "quotes.parquet")
     reasons: Counter[str] = Counter()
     with (

@@ -9,7 +9,7 @@ from jtdvol.csvfile import csv_writer
 from jtdvol.engine.job import Job
 from jtdvol.engine.outcome import Stopped
 from jtdvol.steps import regress
-from jtdvol.steps.results import Variant
+from jtdvol.steps.results import SHAPE_ASSUMED, Variant
 
 Row = dict[str, Any]
 SLOPES = {
@@ -23,6 +23,7 @@ COLUMNS = (
     *("sound", "default_share"),
     *SLOPES,
     *ELASTICITIES,
+    SHAPE_ASSUMED,
 )
 SHORT_END_COLUMNS = (
     *("ticker", "date", "multiple", "multiple_used", "status", "reason"),
@@ -52,7 +53,7 @@ def write_variants(job: Job) -> None:
 
 def _row(variant: Variant) -> Row:
     row: Row = {"choice": variant.choice, "value": variant.value, "status": "ok", "reason": ""}
-    row["sound"] = variant.sound
+    row |= {"sound": variant.sound, SHAPE_ASSUMED: variant.shape_assumed}
     if variant.stopped:
         return row | {"status": variant.stopped.status, "reason": variant.stopped.reason}
     row |= {"value_used": variant.value_used, "default_share": variant.share}

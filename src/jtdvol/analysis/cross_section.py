@@ -91,7 +91,7 @@ def by_name(study: Study) -> pd.DataFrame:
     for column in ("cds_mean_bp", "cds_rmse_bp", "vol_rmse", "inside_spread"):
         table[column] = days[column].groupby(ticker).median()
     for name in ("log_share", "log_hazard"):
-        own = study.slopes(name)
+        own = study.for_tables.slopes(name)
         for term in SPECIFICATIONS[name].terms[1:]:
             kept = own[term].astype(float).where(own.kept)
             table[f"{name}_{term}"] = kept.groupby(ticker[own.index]).mean()

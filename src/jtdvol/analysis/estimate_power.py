@@ -71,14 +71,20 @@ class Modelled:
         curves = np.column_stack([_curve(means[name]) for name in columns])
         own = variants[variants.date.isin(tried.date)]
         fitted = own[own.choice == "as fitted"].set_index("date")[columns]
-        tails = own[own.choice == "tail"].set_index("date")[columns]
-        moved = (tails - fitted.reindex(tails.index)).abs().groupby("date", observed=True).max()
-        # The range over the tail's conventions counts as two standard errors.
-        by_tail = (moved.mean() / 2 / fitted.mean().abs().clip(lower=0.1)).fillna(0).to_numpy()
+
+        def relative_error(choice: str) -> Array:
+            """The range over an assumption counts as two standard errors."""
+            refits = own[own.choice == choice].set_index("date")[columns]
+            moved = (
+                (refits - fitted.reindex(refits.index)).abs().groupby("date", observed=True).max()
+            )
+            return (moved.mean() / 2 / fitted.mean().abs().clip(lower=0.1)).fillna(0).to_numpy()
+
+        by_assumptions = np.hypot(relative_error("tail"), relative_error("shape"))
         # The spreads moved on all days, of which these are a sample.
         spread = tried.groupby("value")[columns].sem().fillna(0)
         by_days = np.column_stack([np.interp(SEARCHED, spread.index, spread[n]) for n in columns])
-        errors = np.hypot(curves * np.hypot(MODEL_ERROR, by_tail), by_days)
+        errors = np.hypot(curves * np.hypot(MODEL_ERROR, by_assumptions), by_days)
         return cls(curves, errors, fitted.mean().to_numpy(), tried.date.nunique())
 
 
@@ -110,7 +116,7 @@ def estimate_power(
     kept = ["ticker", "date", "choice", "value", "status", "sound", *ELASTICITIES]
     variants = read_large_csv(
         path,
-        lambda block: block.loc[block.choice.isin(["as fitted", "p", "tail"]), kept],
+        lambda block: block.loc[block.choice.isin(["as fitted", "p", "tail", "shape"]), kept],
         ["ticker", "date", "choice", "status"],
     )
     places, rows, pool = variants.groupby("ticker", observed=True).indices, [], []

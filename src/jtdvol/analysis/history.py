@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.analysis.spreads import load_spreads
+from jtdvol.config.method import CdsSettings
 from jtdvol.csvfile import csv_blocks
 from jtdvol.data.store import load_returns
 from jtdvol.engine.layout import Results
@@ -45,9 +46,11 @@ class History(NamedTuple):
     wrong_close: Mask
 
 
-def histories(results: Results, split_like: float) -> Iterator[tuple[str, History]]:
+def histories(
+    results: Results, settings: CdsSettings, split_like: float
+) -> Iterator[tuple[str, History]]:
     """In order of ticker."""
-    table = load_spreads(results.store, results.shards, list(TENORS.values()))
+    table = load_spreads(results.store, results.shards, list(TENORS.values()), settings)
     flags = pd.concat([block["flags"] for block in csv_blocks(results.folder / "days.csv")])
     for flag in ("cds_spike", "cds_curve_changed", "close_contradicts_options"):
         table[flag] = flags.str.contains(flag).to_numpy(bool)

@@ -8,6 +8,7 @@ import pandas as pd
 from jtdvol.analysis.history import SPLIT_LIKE, TENORS, History, histories
 from jtdvol.analysis.intervals import cosines, critical, usual_terms
 from jtdvol.analysis.observed import summed_slope
+from jtdvol.config.method import CdsSettings
 from jtdvol.engine.layout import Results
 from jtdvol.models.arrays import Array
 
@@ -21,11 +22,11 @@ COLUMNS = (
 )
 
 
-def elasticities(results: Results, level: float) -> pd.DataFrame:
+def elasticities(results: Results, settings: CdsSettings, level: float) -> pd.DataFrame:
     """A row for each name, tenor and horizon with enough changes."""
     rows = [
         (ticker, *row)
-        for ticker, history in histories(results, SPLIT_LIKE)
+        for ticker, history in histories(results, settings, SPLIT_LIKE)
         for row in name_elasticities(history, level)
     ]
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -15,7 +15,7 @@ from jtdvol.models.market.black import implied_vol
 from jtdvol.models.market.curves import Market
 from jtdvol.models.paper.vgssd.default_free import fitted_vols
 from jtdvol.models.solvers.tree import european_vols, quoted_prices
-from jtdvol.steps.fit_weibull import cds_quotes
+from jtdvol.steps.credit_curve import cds_quotes
 from jtdvol.steps.inputs import day_market, study_grid
 from jtdvol.steps.one_day import PaperFit
 from jtdvol.steps.paper_quotes import PaperQuotes
@@ -112,6 +112,11 @@ def _band(fit: DirectFit | Stopped) -> tuple[GridSurface, ...]:
 def _summary(row: dict[str, Any]) -> str:
     parts = [row["status"], row["reason"], *row["flags"].split()]
     parts += [f"{symbol} = {row[name]:.3f}" for name, symbol in PARAMETERS.items() if name in row]
+    if "cds_shape" in row:
+        parts.append(
+            f"one-year spread taken as {row['cds_shape']:.2f} of the five-year one "
+            f"(from the {row['cds_shape_source']})"
+        )
     if "cds_rmse_bp" in row:
         parts.append(f"CDS error {row['cds_rmse_bp']:.1f} bp")
     if "vol_rmse" in row:

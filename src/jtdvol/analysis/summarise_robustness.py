@@ -1,7 +1,9 @@
 """Mean slopes under each variant of the study."""
 
+import datetime as dt
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
@@ -12,14 +14,27 @@ from jtdvol.config import Config
 from jtdvol.engine.layout import Record, Results
 from jtdvol.engine.outcome import Stopped
 from jtdvol.steps import regress
+from jtdvol.steps.results import SHAPE_ASSUMED
 from jtdvol.steps.vary_choices import Variant, variants
 
 
 def summarise(results: Results, config: Config) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Mean slopes for each variant, ticker and specification, and each variant's lost days."""
     listed = variants(config)
+    kinds: dict[str, dict[bool, set[dt.date]]] = defaultdict(lambda: defaultdict(set))
+    for day in results.merged("fit_weibull"):
+        if not isinstance(day.result, Stopped):
+            kinds[day.ticker][bool(day.result.shape)].add(day.date)
+
+    def summarised(ticker: str, days: Iterable[Record[Any]]) -> tuple[list[Any], list[Any]]:
+        """On the days of Tables 4 and 5: those with a whole CDS curve, if the firm has any."""
+        own = kinds.pop(ticker, defaultdict(set))
+        left_out = own[True] if own[False] else set()
+        means, lost = _summarise_ticker(ticker, [d for d in days if d.date not in left_out], listed)
+        return [row | {SHAPE_ASSUMED: bool(own[True]) and not own[False]} for row in means], lost
+
     by_ticker = {
-        ticker: _summarise_ticker(ticker, list(days), listed)
+        ticker: summarised(ticker, days)
         for ticker, days in itertools.groupby(results.merged("vary_choices"), attrgetter("ticker"))
     }
     means, lost = zip(*map(by_ticker.__getitem__, paper_order(by_ticker)), strict=True)

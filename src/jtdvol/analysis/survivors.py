@@ -6,7 +6,6 @@ days for each.
 """
 
 import itertools
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ import pandas as pd
 from jtdvol.analysis.assumptions import Sampled, finding_value
 from jtdvol.analysis.cross_section import ALL, mean
 from jtdvol.analysis.intervals import day_numbers, mean_interval
-from jtdvol.analysis.study import Study
+from jtdvol.analysis.study import DayIndex, Study
 from jtdvol.analysis.summary import paper_order
 from jtdvol.analysis.verdicts import ASSUMPTIONS, FINDINGS, MOST_UNSOUND, Evidence, verdict
 from jtdvol.config import Config
@@ -30,7 +29,7 @@ COLUMNS = (
     *("share_on_tail", "days", "verdict", "depends_on", "by_construction"),
     *(f"{name}_{end}" for name in ASSUMPTIONS[:3] for end in ("least", "most")),
     *("same_difference", "same_difference_low", "same_difference_high"),
-    *("share_contradicted", "days_refitted"),
+    *("share_contradicted", "days_refitted", "shape_least", "shape_most", "share_shape_assumed"),
 )
 
 
@@ -41,6 +40,7 @@ class Daily(NamedTuple):
     values: Array
     on_tail: Mask
     contradicted: Mask
+    shape_assumed: Mask
 
     @classmethod
     def of(cls, study: Study) -> "Daily":
@@ -50,14 +50,17 @@ class Daily(NamedTuple):
         )
         years = study.config.grid.years
         values = [finding_value(study.slopes(f.specification), f, years) for f in FINDINGS.values()]
-        return cls(keys.reset_index(drop=True), np.column_stack(values), on_tail, contradicted)
+        assumed = study.shape_assumed[fitted].to_numpy(bool)
+        return cls(
+            keys.reset_index(drop=True), np.column_stack(values), on_tail, contradicted, assumed
+        )
 
 
 def survivors(
     config: Config, paper: Daily, direct: Daily, sample: Sampled, pooled: bool
 ) -> pd.DataFrame:
     """A row for each finding and name, and for all names together if `pooled`."""
-    places = _Days(paper.keys).find(direct.keys)
+    places = DayIndex(paper.keys).find(direct.keys)
     shared = np.flatnonzero(places >= 0)
     names, tickers = pd.factorize(direct.keys.ticker.iloc[shared], sort=True)
     dates = day_numbers(direct.keys.date.iloc[shared])
@@ -66,7 +69,11 @@ def survivors(
         day_numbers(sample.keys.date),
     )
 
-    def rows(label: str, own: np.ndarray, tried: np.ndarray) -> Iterator[dict[str, object]]:
+    def row(key: str, own: np.ndarray, tried: np.ndarray) -> dict[str, object]:
+        finding, i = FINDINGS[key], list(FINDINGS).index(key)
+        assumed = direct.shape_assumed[shared[own]]
+        if finding.is_about_maturity and not assumed.all():
+            own, tried = own[~assumed], tried[~sample.shape_assumed[tried]]
         flagged = direct.on_tail[shared[own]], direct.contradicted[shared[own]]
         unsound = np.any(flagged, axis=0)
         shares = [*np.mean(flagged, axis=1), unsound.mean()]
@@ -74,59 +81,44 @@ def survivors(
         if unsound.mean() <= MOST_UNSOUND:
             own, tried = own[~unsound], tried[sample.sound[tried]]
         days = shared[own]
-        moves = {name: [mean(end[tried]) for end in ends] for name, ends in sample.moves.items()}
-        same = sample.same_difference[tried]
+        share_assumed = direct.shape_assumed[days].mean()
+        moves = {
+            name: tuple(ends[:, i])
+            for name, ends in sample.mean_moves(tried, share_assumed).items()
+        }
+        same = sample.same_difference[tried, i : i + 1]
         same_ends = mean_interval(same, refitted[tried], refitted_dates[tried], config.bootstrap)
-        same = np.vstack([mean(same), same_ends])
-        for i, (key, finding) in enumerate(FINDINGS.items()):
-            theirs, ours = paper.values[places[days], i], direct.values[days, i]
-            table = np.column_stack([ours, ours - theirs, theirs])
-            table[~np.isfinite(table[:, 1])] = np.nan
-            ends = mean_interval(table[:, :2], names[own], dates[own], config.bootstrap)
-            by_direct, difference, by_paper = mean(table)
-            own_moves = {name: (least[i], most[i]) for name, (least, most) in moves.items()}
-            found = Evidence._make(
-                [by_paper, by_direct, *ends[:, 0], *same[:, i], own_moves, *shares]
-            )
-            row = {"ticker": label, "item": key, **found._asdict(), "difference": difference}
-            row |= dict(zip(("difference_low", "difference_high"), ends[:, 1], strict=True))
-            for name, (least, most) in own_moves.items():
-                row |= {f"{name}_least": by_direct + least, f"{name}_most": by_direct + most}
-            decided = verdict(finding, found)
-            yield row | {
-                "days": int(np.isfinite(table[:, 1]).sum()),
-                "days_refitted": len(tried),
-                "verdict": decided.verdict,
-                "depends_on": "; ".join(decided.depends_on),
-                "by_construction": finding.by_construction,
-            }
+        theirs, ours = paper.values[places[days], i], direct.values[days, i]
+        table = np.column_stack([ours, ours - theirs, theirs])
+        table[~np.isfinite(table[:, 1])] = np.nan
+        ends = mean_interval(table[:, :2], names[own], dates[own], config.bootstrap)
+        by_direct, difference, by_paper = mean(table)
+        means = by_paper, by_direct, *ends[:, 0], *mean(same), *same_ends[:, 0]
+        found = Evidence._make([*means, moves, *shares, assumed.all()])
+        cells = {"item": key, **found._asdict(), "difference": difference}
+        cells |= dict(zip(("difference_low", "difference_high"), ends[:, 1], strict=True))
+        for name, (least, most) in moves.items():
+            cells |= {f"{name}_least": by_direct + least, f"{name}_most": by_direct + most}
+        decided = verdict(finding, found)
+        return cells | {
+            "days": int(np.isfinite(table[:, 1]).sum()),
+            "days_refitted": len(tried),
+            "share_shape_assumed": share_assumed,
+            "verdict": decided.verdict,
+            "depends_on": "; ".join(decided.depends_on),
+            "by_construction": finding.by_construction,
+        }
 
     groups = [(ALL, names >= 0, refitted >= 0)] * (pooled and len(shared) > 0)
     codes = ((ticker, tickers.get_loc(ticker)) for ticker in paper_order(tickers))
     found = [
-        row
+        {"ticker": label} | row(key, *map(np.flatnonzero, members))
         for label, *members in itertools.chain(
             groups, ((t, names == n, refitted == n) for t, n in codes)
         )
-        for row in rows(label, *map(np.flatnonzero, members))
+        for key in FINDINGS
     ]
     return pd.DataFrame(found, columns=COLUMNS)
-
-
-class _Days:
-    """Finds rows by ticker and date, in far less memory than an index of pairs would."""
-
-    def __init__(self, keys: pd.DataFrame) -> None:
-        self._tickers, self._dates = (pd.Index(keys[name].unique()) for name in ("ticker", "date"))
-        self._places = np.full((len(self._tickers) + 1, len(self._dates) + 1), -1, np.int32)
-        self._places[self._cell(keys)] = np.arange(len(keys))
-
-    def find(self, rows: pd.DataFrame) -> np.ndarray:
-        """Each row's place among the keys, or -1."""
-        return self._places[self._cell(rows)]
-
-    def _cell(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        return self._tickers.get_indexer(rows.ticker), self._dates.get_indexer(rows.date)
 
 
 def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
@@ -136,15 +128,16 @@ def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
     own = own.join(direct.days[["ticker", "date", *errors]])
     tried = np.zeros(len(own), bool)
     for block in csv_blocks(path):
-        tried[_Days(own).find(block)] = True
+        places = DayIndex(own).find(block)
+        tried[places[places >= 0]] = True
     own = own[tried]
-    measures, days = ["multiple_used", *slopes, *errors], _Days(own)
+    measures, days = ["multiple_used", *slopes, *errors], DayIndex(own)
     fitted = own[measures].to_numpy(float)
     multiples = sorted({1.0, *direct.config.direct.short_end})
     # A day that allows no move in one direction counts there as it was fitted.
     changes, moved = np.zeros((len(multiples), len(measures))), np.zeros(len(multiples), int)
     for block in csv_blocks(path):
-        rows = block[block.specification == "log_hazard"]
+        rows = block[(block.specification == "log_hazard") & (days.find(block) >= 0)]
         place = np.searchsorted(multiples, rows.multiple.to_numpy(float) * (1 - 1e-9))
         change = rows[measures].to_numpy(float) - fitted[days.find(rows)]
         np.add.at(changes, place, np.nan_to_num(change))

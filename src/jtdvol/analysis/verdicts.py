@@ -8,8 +8,14 @@ import numpy as np
 ALIKE = 0.25
 # The largest share of days whose f is not identified that still leaves a verdict to the others.
 MOST_UNSOUND = 0.5
-ASSUMPTIONS = ("p", "recovery", "tail", "short_end")
-NAMED = {"p": "p", "recovery": "recovery", "tail": "the tail", "short_end": "the short end"}
+ASSUMPTIONS = ("p", "recovery", "tail", "short_end", "shape")
+NAMED = {
+    "p": "p",
+    "recovery": "recovery",
+    "tail": "the tail",
+    "short_end": "the short end",
+    "shape": "the CDS curve's assumed shape",
+}
 CONTRADICTED = "a CDS curve that the puts contradict"
 
 
@@ -22,6 +28,11 @@ class Finding(NamedTuple):
     """What the paper claims of the sign, or 0 if the claim is about size."""
     by_construction: bool = False
     """The model gives this sign on almost any quotes."""
+
+    @property
+    def is_about_maturity(self) -> bool:
+        """Such a finding would only repeat the shape of a CDS curve that is assumed."""
+        return self.term != "log_strike"
 
 
 FINDINGS = {
@@ -62,6 +73,8 @@ class Evidence(NamedTuple):
     share_contradicted: float
     share_unsound: float
     """The shares of days flagged `f_rests_on_tail`, `cds_contradicts_puts`, and either."""
+    shape_assumed: bool = False
+    """None of the days has a whole CDS curve."""
 
 
 class Verdict(NamedTuple):
@@ -73,6 +86,8 @@ def verdict(finding: Finding, found: Evidence) -> Verdict:
     """The rule that docs/verdicts.md states."""
     if np.isnan(found.direct):
         return Verdict("no days")
+    if found.shape_assumed and finding.is_about_maturity:
+        return Verdict("no verdict", (NAMED["shape"],))
     if finding.by_construction and finding.sign * found.direct > 0:
         return Verdict("by construction")
     ends = np.array(

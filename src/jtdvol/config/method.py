@@ -1,10 +1,18 @@
 """The sections that the per-day steps read."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from jtdvol.config.section import Fraction, Positive, PositiveRange, Range, Section
+from jtdvol.config.section import (
+    OTHER_TICKERS,
+    Fraction,
+    Positive,
+    PositiveRange,
+    Range,
+    Section,
+    one_or_each,
+)
 
 Weights = Literal["vega", "price", "relative"]
 CurveName = Literal["weibull", "piecewise", "smooth"]
@@ -12,6 +20,7 @@ Preferred = Literal["volatility", "price"]
 ForwardSource = Literal["dividends", "parity"]
 PremiumSource = Literal["tree", "model"]
 Period = Literal["day", "week", "month", "year"]
+Shape = Annotated[float, Field(ge=0.03, le=3)]
 
 
 class CdsSettings(Section):
@@ -27,13 +36,31 @@ class CdsSettings(Section):
     max_tenor_years: float = Field(default=10, gt=0, le=50)
     """Longer contracts are thinly traded."""
     min_tenors: int = Field(default=3, ge=2)
-    """Two tenors fix c and a with nothing left over to check them."""
+    """A curve with fewer usable tenors is a short curve. Two tenors fix c and a with nothing left
+    over to check them."""
+    short_curves: Literal["complete", "skip"] = "complete"
+    """complete gives a short curve an assumed shape, and flags the day cds_shape_assumed. skip
+    leaves the day out."""
+    shape: Shape | dict[str, Shape] | None = None
+    """The shape of a short curve, as its one-year spread over its five-year spread. For each
+    ticker, write {GM: 0.3, F: 0.5}. null, or a ticker that is not listed when there is no key
+    `default`, takes the firm's own recent curve, or else a built-in table."""
     assumed_rate: float = Field(default=0.0, ge=-0.1, le=1)
     """Discounts the CDS on a day with no zero curve, which is flagged. Options never use it."""
     c_bounds: PositiveRange = (0.05, 1e4)
     """Distressed curves push an unbounded c to zero. A fit on a bound is flagged."""
     a_bounds: PositiveRange = (0.1, 5.0)
     """Table 1 runs from 0.78 to 1.56."""
+
+    def stated_shape(self, ticker: str) -> float | None:
+        if isinstance(self.shape, dict):
+            return self.shape.get(ticker, self.shape.get(OTHER_TICKERS))
+        return self.shape
+
+    @field_validator("shape", mode="wrap")
+    @classmethod
+    def _one_or_each(cls, value: Any, _: Any) -> Any:
+        return None if value is None else one_or_each(Shape, value)
 
 
 class QuoteSettings(Section):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from jtdvol.config.analysis import BootstrapSettings, CompareSettings, RobustnessSettings
 from jtdvol.config.ingest import IngestSettings
@@ -17,11 +17,11 @@ from jtdvol.config.method import (
     RepriceSettings,
     VgssdSettings,
 )
-from jtdvol.config.section import Positive, Power, Section
+from jtdvol.config.section import OTHER_TICKERS, Positive, Power, Section, one_or_each
 from jtdvol.config.synthetic import SyntheticSettings
 
 SYNTHETIC_FOLDER = Path("data/raw/synthetic")
-PAPER_POWER, OTHER_TICKERS = -1.5, "default"
+PAPER_POWER = -1.5
 
 
 class Config(Section):
@@ -100,15 +100,7 @@ class Config(Section):
     @field_validator("p", mode="wrap")
     @classmethod
     def _one_or_each(cls, value: Any, _: Any) -> Any:
-        # Each form is checked alone, so that a mistake gets one message and not one for each.
-        if not isinstance(value, Mapping):
-            return TypeAdapter(Power).validate_python(value)
-        if not value:
-            raise ValueError("give a number, or a number for each of one or more tickers")
-        if wrong := [key for key in value if not isinstance(key, str)]:
-            raise ValueError(f"put each ticker in quotes; one was read as {wrong[0]!r}")
-        named = {key if key == OTHER_TICKERS else key.strip().upper(): value[key] for key in value}
-        return TypeAdapter(dict[str, Power]).validate_python(named)
+        return one_or_each(Power, value)
 
     @field_validator("raw", "results", mode="before")
     @classmethod

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.market.curves import Curve
 
@@ -14,6 +17,8 @@ READING_FLAGS = {
     "cds_curve_changed": "the CDS curve has another source, tier, currency or clause than the last",
     "cds_spike": "the CDS spread jumps to twice or half its level, and is back within five quotes",
 }
+# A CDS curve shows its shape if it has this many tenors, which reach from short to long.
+FEWEST_TENORS, SHORT_MONTHS, LONG_MONTHS = 3, 24, 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,29 @@ class CdsRows:
     def __len__(self) -> int:
         return len(self.tenor_months)
 
+    @property
+    def shows_shape(self) -> bool:
+        return shows_shape(self.tenor_months.tolist())
+
+    def where(self, chosen: Mask | NDArray[np.intp]) -> "CdsRows":
+        return CdsRows(*(values[chosen] for values in vars(self).values()))
+
+    def joined(self, other: "CdsRows") -> "CdsRows":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        both = CdsRows(*map(np.concatenate, pairs))
+        return both.where(np.argsort(both.tenor_months))
+
+
+def shows_shape(months: Sequence[float]) -> bool:
+    """Whether a curve with these increasing tenors can lend its shape to a later day."""
+    return len(months) >= FEWEST_TENORS and months[0] <= SHORT_MONTHS and months[-1] >= LONG_MONTHS
+
+
+@dataclass(frozen=True, eq=False)
+class EarlierCurve:
+    date: dt.date
+    rows: CdsRows
+
 
 @dataclass(frozen=True)
 class DaySummary:
@@ -82,6 +110,8 @@ class MarketDay:
     """Option and CDS rows of this day that ingestion dropped; the audit gives the reasons."""
     flags: tuple[str, ...] = ()
     """Keys of `READING_FLAGS`."""
+    earlier_cds: EarlierCurve | None = None
+    """The firm's last whole CDS curve of the past year, if the day's own is less full."""
 
     @property
     def summary(self) -> DaySummary:

@@ -2,7 +2,8 @@
 
 `store.json` gives the format version and the number of shards. Each `days-NNNN.parquet` has one
 row for each day of its shard, in order of ticker and date, with quotes and curves as lists.
-Version 2 added each day's flags; a store of version 1 opens with none.
+Version 2 added each day's flags, and version 3 the earlier CDS curve of a day with few tenors.
+An older store opens without them.
 """
 
 import datetime as dt
@@ -20,12 +21,12 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from jtdvol.data.arrow import to_numpy, whole
-from jtdvol.data.day import CdsRows, MarketDay, OptionRows
+from jtdvol.data.day import CdsRows, EarlierCurve, MarketDay, OptionRows
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import Array
 from jtdvol.models.market.curves import Curve
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "store.json"
 RETURNS = "returns.parquet"
 OPTION_FIELDS = tuple(field.name for field in fields(OptionRows))
@@ -161,8 +162,13 @@ class _Group:
         row = {name: values[index] for name, values in self._scalars.items()}
         stepwise = row["dividend_source"] in ("forwards", "dividends")
         spot, row["flags"] = row.pop("spot"), tuple(row.get("flags", "").split())
+        earlier = None
+        if (age := lists.get("earlier_cds_age", np.empty(0))).size:
+            rows = CdsRows(*(lists[f"earlier_cds_{name}"] for name in CDS_FIELDS))
+            earlier = EarlierCurve(row["date"] - dt.timedelta(age[0]), rows)
         return MarketDay(
             **row,
+            earlier_cds=earlier,
             spot=None if math.isnan(spot) else spot,
             rates=Curve(lists["rate_times"], lists["rates"]) if lists["rates"].size else None,
             dividends=Curve(lists["dividend_times"], lists["dividend_yields"], stepwise),

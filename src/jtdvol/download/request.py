@@ -65,6 +65,8 @@ PRESETS = {
         dt.date(2007, 9, 30),
     )
 }
+# The paper fits whole CDS curves, so its replication assumes no shape.
+PRESET_SETTINGS = {"paper": "cds={short_curves: skip}"}
 
 
 def parse_firm(place: str, ticker: str, secid: str = "", redcode: str = "") -> Firm:

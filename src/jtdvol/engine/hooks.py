@@ -19,6 +19,9 @@ HIDDEN_LINES = re.compile(
     r"|Elapsed time|Assuming unrestricted|Updating checkpoint|DAG of jobs will be updated"
     r"|Singularity containers|Job \d+ has been submitted|$)"
 )
+FAILURE = re.compile(
+    r"CalledProcessError|Shutting down|Exiting because a job|At least one job did not complete"
+)
 
 
 class Hooks:
@@ -52,12 +55,19 @@ class Hooks:
         if self._get("local_exec", False) and not measured:
             sys.executable = python
 
-    def shorten_output(self, on_job: Callable[[str], None]) -> None:
-        """Hide the bookkeeping, unless it is asked for. `on_job` hears each job's rule instead."""
+    def shorten_output(
+        self, on_job: Callable[[str], None], explained: Callable[[], object]
+    ) -> None:
+        """Hide the bookkeeping, unless it is asked for. `on_job` hears each job's rule instead.
+
+        Snakemake's account of a failed job is hidden too, if the job has `explained` itself.
+        """
 
         def brief(record: logging.LogRecord) -> bool:
             if (event := str(getattr(record, "event", ""))) == "job_info":
                 on_job(getattr(record, "rule_name", ""))
+            if (event == "job_error" or FAILURE.search(record.getMessage())) and explained():
+                return False
             hidden = event in HIDDEN_EVENTS or HIDDEN_LINES.match(record.getMessage())
             return record.levelno >= logging.WARNING or not hidden
 

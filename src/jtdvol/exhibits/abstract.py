@@ -7,7 +7,8 @@ import pandas as pd
 from jtdvol.analysis.headline import at_the_money
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
-from jtdvol.analysis.verdicts import FINDINGS
+from jtdvol.analysis.verdicts import FINDINGS, NAMED
+from jtdvol.exhibits.assumed_shape import shape_sentences
 from jtdvol.exhibits.estimate import overall
 from jtdvol.exhibits.headline import share_in_words
 from jtdvol.exhibits.labels import count, listed, names, power_in_words
@@ -22,6 +23,7 @@ RISES = {
     "not identified": "is not settled by the quotes",
     "inconclusive": "is inconclusive",
     "no verdict": "gets no verdict from so short a sample",
+    NAMED["shape"]: "cannot be tested without whole CDS curves",
     "no days": "cannot be judged",
 }
 
@@ -46,6 +48,7 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
         f"variance{band * bool(pd.notna(share.low))}.",
         "That assumes that the rate of default moves as the stock price to the power "
         f"{power_in_words(study.config)}.",
+        *shape_sentences(study, table("direct/share") if direct else None),
     ]
     if not direct:
         parts.append(
@@ -74,7 +77,7 @@ def _power(table: Tables) -> str:
     moved = table("direct/share").set_index("item").loc["p"]
     shares = f"{share_in_words(moved.least)} to {share_in_words(moved.most)}"
     if (found := overall(table("dynamics/power"))) is None:
-        others = f" Other values give {shares}." * bool(pd.notna(moved.least))
+        others = f" Other values of p give {shares}." * bool(pd.notna(moved.least))
         return f"This sample cannot estimate p.{others}"
     # Of many names, a few would be rejected by chance.
     rejected = table("dynamics/power").p_value_tenors.dropna().lt(0.05).mean() > 0.5
@@ -90,9 +93,10 @@ def _verdicts(findings: pd.DataFrame) -> Iterator[str]:
     if rows.empty:
         return
     rises = rows[rows.item == "f_rises"]
+    on_shape = (rises.verdict == "no verdict") & (rises.depends_on == NAMED["shape"])
     parts = [
         RISES[str(verdict)] + f" for {listed(list(own.ticker))}" * (len(own) < len(rises))
-        for verdict, own in rises.groupby("verdict", sort=False)
+        for verdict, own in rises.groupby(rises.verdict.mask(on_shape, NAMED["shape"]), sort=False)
     ]
     claim = "The paper's finding that default risk at a given price rises with maturity"
     yield f"{claim} {listed(parts)}."

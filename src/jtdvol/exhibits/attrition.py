@@ -13,6 +13,7 @@ from jtdvol.steps.quote_filters import FILTERS
 FLAGS = {
     **READING_FLAGS,
     "assumed_rate": "no zero curve, so the CDS is discounted at cds.assumed_rate",
+    "cds_shape_assumed": "the CDS curve has too few tenors, so its shape is assumed",
     "recovery_averaged": "tenors quote different recoveries, whose mean is used",
     "no_dividends": "no dividend information, so the yield is zero",
     "moment_margin_binds": "the fit is held back to keep the power moment finite",

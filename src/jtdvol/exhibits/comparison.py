@@ -105,6 +105,7 @@ def _notes(fits: pd.DataFrame, days: dict[str, int]) -> list[str]:
         f"Refits that failed: {failed:.0f}; their prices without a volatility: {unpriced:,.0f}.",
         "Compare models within a panel, since a fit to one market only predicts the other.",
         "Where the CDS curves are themselves Weibull, carr-madan's CDS error proves nothing.",
+        "Only days with a whole CDS curve are compared, and none whose shape is assumed.",
     ]
 
 

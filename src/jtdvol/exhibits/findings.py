@@ -11,6 +11,7 @@ from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
 from jtdvol.csvfile import csv_blocks
 from jtdvol.exhibits.abstract import Tables
+from jtdvol.exhibits.assumed_shape import table_notes
 from jtdvol.exhibits.attrition import describe_flag
 from jtdvol.exhibits.cross_section import with_interval
 from jtdvol.exhibits.labels import count, names
@@ -21,9 +22,10 @@ from jtdvol.exhibits.table import number
 def paper_findings(study: Study, table: Tables) -> Iterator[str]:
     """What the paper's own method gives."""
     if (study.days.status == "ok").any():
+        yield from table_notes(study, study.days.ticker.unique())
         yield from _elasticities(study, table("tables/elasticities"), table("tables/cross_section"))
         if study.config.cds.curve == "weibull":
-            yield _weibull_shape(study, table("tables/cross_section"))
+            yield _weibull_shape(study.for_tables, table("tables/cross_section"))
     yield _against_paper(study, table("tables/published"))
 
 

@@ -22,9 +22,11 @@ from jtdvol.exhibits.table import Panel, Table, number, source_cell, span
 from jtdvol.steps.inputs import SPOT
 
 
-def save_headline(curves: pd.DataFrame, stem: Path, source: Source, method: str, band: str) -> None:
-    """The figure, and its numbers as CSV. `band` says what the shading is."""
-    save_figure(_figure(curves, method, band), stem, source.line)
+def save_headline(
+    curves: pd.DataFrame, stem: Path, source: Source, method: str, band: str, line: str
+) -> None:
+    """The figure, and its numbers as CSV. `band` explains the shading, and `line` goes below."""
+    save_figure(_figure(curves, method, band), stem, line)
     data = curves.assign(source=source_cell(source))
     write_csv(stem.with_suffix(".csv"), list(data.columns), data.to_dict("records"))
 
@@ -56,25 +58,30 @@ def share_in_words(share: float) -> str:
     return number(share, _form(share))
 
 
-def share_table(curves: pd.DataFrame, sample: Sampled, level: float) -> Table:
+def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assumed: float) -> Table:
+    """`share_assumed` is the share of the days whose CDS curve has an assumed shape."""
     fitted = at_the_money(curves)
     days = sample.sound if sample.sound.any() else ~sample.sound
     ranges = {"quotes": (fitted.low, fitted.high)}
     for name, ends in sample.moves.items():
+        if name == "shape" and not share_assumed:
+            continue
+        weight = share_assumed if name == "shape" else 1
         # The refitted days have a mean of their own, so their change is carried over in log odds.
         shares = np.column_stack([sample.share, *(sample.share + ends[..., -1])])[days]
         odds = logit(mean(shares[np.isfinite(shares).all(1)]))
-        ranges[name] = tuple(expit(logit(fitted["mean"]) + odds[1:] - odds[0]))
+        ranges[name] = tuple(expit(logit(fitted["mean"]) + weight * (odds[1:] - odds[0])))
     data = pd.DataFrame(
         [(name, fitted["mean"], *ends) for name, ends in ranges.items()],
         columns=["item", "default_share", "least", "most"],
     )
-    named = {"quotes": f"the quotes: a day's {level:.0%} band", **NAMED}
+    banded = "the quotes and the assumed shape" if share_assumed else "the quotes"
+    named = {"quotes": f"{banded}: a day's {level:.0%} band", **NAMED}
     rows = [[named[row.item], span(row.least, row.most, ".1%")] for row in data.itertuples()]
     note = (
         f"The mean share is {number(fitted['mean'], '.1%')}, at the spot and the grid's last "
         "maturity. p runs over each name's estimated interval, or else over direct.p_range. The "
-        f"last four rows come from {count(days.sum(), 'refitted day')}."
+        f"rows after the first come from {count(days.sum(), 'refitted day')}."
     )
     title = "The default share of variance, and what it depends on"
     return Table(title, data, ["allowing for", "range"], [Panel("", rows)], [note])

@@ -8,6 +8,7 @@ from jtdvol.analysis import summary
 from jtdvol.analysis.cross_section import ALL, pooled
 from jtdvol.analysis.intervals import interval_note
 from jtdvol.analysis.study import Study
+from jtdvol.exhibits.assumed_shape import labelled
 from jtdvol.exhibits.labels import count, names, power_in_words, symbol
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.steps.regress import SPECIFICATIONS
@@ -27,23 +28,31 @@ SHORT_END = (
 
 def paper_tables(study: Study) -> dict[str, Table]:
     """With many names, the readers' forms pool them, and the CSV files still have each."""
-    first, others = summary.two_groups(_fitted_names(study))
-    return {
-        "table1": _weibull(study, summary.paper_order(study.days.ticker.unique())),
-        "table2": _default_free(study, 2, first),
-        "table3": _default_free(study, 3, others),
-    } | regression_tables(study)
+    used = study.for_tables
+    first, others = summary.two_groups(_fitted_names(used))
+    tables = {
+        "table1": _weibull(used, summary.paper_order(used.days.ticker.unique())),
+        "table2": _default_free(used, 2, first),
+        "table3": _default_free(used, 3, others),
+    }
+    return {name: labelled(table, study) for name, table in tables.items()} | regression_tables(
+        study
+    )
 
 
 def regression_tables(study: Study, direct: bool = False) -> dict[str, Table]:
     method = ", by the direct fit" * direct
     shape = study.config.cds.curve == "weibull" and not direct
-    return {
-        "table4": _regressions(study, 4, f"Default share regressions{method}", READINGS),
+    tables = {
+        "table4": _regressions(study.for_tables, 4, f"Default share regressions{method}", READINGS),
         "table5": _regressions(
-            study, 5, f"Regressions of log f(t){method}", WEIBULL_SHAPE if shape else SHORT_END
+            study.for_tables,
+            5,
+            f"Regressions of log f(t){method}",
+            WEIBULL_SHAPE if shape else SHORT_END,
         ),
     }
+    return {name: labelled(table, study) for name, table in tables.items()}
 
 
 def _fitted_names(study: Study) -> list[str]:

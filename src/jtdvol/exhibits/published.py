@@ -13,6 +13,7 @@ from jtdvol.config.run import PAPER_POWER
 from jtdvol.csvfile import read_csv
 from jtdvol.data.origin import Source
 from jtdvol.data.synthetic.calendar import END, START, trading_days
+from jtdvol.exhibits.assumed_shape import labelled
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.paper_tables import paper_tables
 from jtdvol.exhibits.table import Panel, Table, number
@@ -57,9 +58,13 @@ def why_not_graded(study: Study) -> str:
         return "the data is synthetic, and its parameters were drawn to resemble the paper's"
     if study.source.annotated:
         return "the folder's SOURCE.txt marks it as other than plain vendor data"
-    fitted = in_paper_period(study).fitted.ticker.value_counts()
+    period = in_paper_period(study)
+    fitted = period.days.ticker[(period.days.status == "ok") & ~period.shape_assumed].value_counts()
     if min(fitted.get(ticker, 0) for ticker in TICKERS) < COVERAGE * len(trading_days()):
-        return f"GM and F must each have a surface on {COVERAGE:.0%} of the paper's trading days"
+        return (
+            "GM and F must each have a whole CDS curve and a surface on "
+            f"{COVERAGE:.0%} of the paper's trading days"
+        )
     choices = ("p", "r2_threshold")
     if study.config.cds.curve != "weibull" or any(
         getattr(study.config, c) != getattr(PAPER, c) for c in choices
@@ -120,7 +125,8 @@ def comparison_table(study: Study) -> Table:
     note = f"Not graded: {reason}." if reason else f"Computed over {START} to {END}."
     once = "Table 4's cells appear under each of three readings, so do not add up their verdicts."
     columns = ["", "", "published", "computed", "tolerance", "verdict"]
-    return Table("Published beside computed", data, columns, panels, [note, once], text_columns=2)
+    table = Table("Published beside computed", data, columns, panels, [note, once], text_columns=2)
+    return labelled(table, study)
 
 
 def at_mean_parameters(ticker: str) -> dict[str, list[float]]:

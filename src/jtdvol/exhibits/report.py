@@ -23,6 +23,7 @@ from jtdvol.exhibits.findings import checks, paper_findings
 from jtdvol.exhibits.labels import count, power_in_words
 from jtdvol.exhibits.table import html_fragment
 from jtdvol.files import write_text
+from jtdvol.steps.results import SHAPE_ASSUMED
 
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
 SCRIPT, STYLE = TEMPLATE.with_name("report.js"), TEMPLATE.with_name("report.css")
@@ -103,7 +104,9 @@ def closing_lines(folder: Path, study: Study, direct: bool) -> str:
     lines = _outcomes("Paper's method", study.days)
     if direct:
         blocks = csv_blocks(folder / "direct" / "days.csv")
-        lines += _outcomes("Direct fit", pd.concat(b[["status", "reason"]] for b in blocks))
+        lines += _outcomes(
+            "Direct fit", pd.concat(b[["status", "reason", "flags"]] for b in blocks)
+        )
         if line := config_line(read_csv(folder / "dynamics" / "power.csv")):
             lines += ["To use the estimates of p, put this line in your config file:", f"  {line}"]
     return "\n".join([*lines, f"Report: {folder / 'report.html'}"])
@@ -115,4 +118,6 @@ def _outcomes(method: str, days: pd.DataFrame) -> list[str]:
     reasons = days.reason[days.status != "ok"].value_counts().sort_index()
     main = reasons.sort_values(ascending=False, kind="stable").head(REASONS_SHOWN)
     lines = [f"{method}: {count(len(days), 'ticker-day')}, {listed}."]
+    assumed = days["flags"][days.status == "ok"].str.contains(SHAPE_ASSUMED).sum()
+    lines += [f"  {assumed:,} fitted with an assumed shape of the CDS curve"] * bool(assumed)
     return lines + [f"  {n:,}: {reason}" for reason, n in main.items()]

@@ -5,10 +5,12 @@ from matplotlib.figure import Figure
 
 from jtdvol.analysis.cross_section import ALL
 from jtdvol.analysis.intervals import FEW_NAMES
+from jtdvol.exhibits.assumed_shape import rests_on_shape
 from jtdvol.exhibits.labels import symbol
 from jtdvol.exhibits.style import COLOURS, empty_figure, new_figure
 from jtdvol.exhibits.table import Panel, Table, number
 from jtdvol.steps.regress import SPECIFICATIONS, TERMS
+from jtdvol.steps.results import SHAPE_ASSUMED
 
 TITLES = {
     "log_share": "log share",
@@ -62,6 +64,8 @@ def robustness_table(means: pd.DataFrame) -> Table:
         "K and t stand for log strike and log maturity, and T for maturity.",
         "The CSV gives the number kept, and lost_days.csv the days without a surface.",
     ]
+    if assumed := list(means.ticker[means[SHAPE_ASSUMED]].unique()):
+        notes.insert(0, rests_on_shape(assumed))
     groups = [*((TITLES[name], 2) for name in SPECIFICATIONS), ("", 1)]
     columns = ["", *("K", "t") * 3, "T", "t", "days"]
     return Table("Robustness of the elasticities", means, columns, panels, notes, groups=groups)

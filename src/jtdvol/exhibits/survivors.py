@@ -10,11 +10,12 @@ from jtdvol.exhibits.labels import count, listed
 from jtdvol.exhibits.table import Panel, Table, number, span
 
 RULE = (
-    "A sign survives or is reversed only if it holds over its interval and all four ranges "
+    "A sign survives or is reversed only if it holds over its interval and all the ranges "
     "together. A size is judged by the difference between the methods on the same forwards and "
     f"quotes: it survives within {ALIKE:.0%} of the larger value, and depends on the method beyond "
     "that. A finding is not identified if the ranges leave it open, or if most days rest on the "
     "tail or have puts that contradict the CDS curve. With no interval there is no verdict. "
+    "A day on which the CDS curve's shape is assumed gives no verdict on a slope in maturity. "
     "By construction means that the model gives this sign on almost any quotes."
 )
 
@@ -36,7 +37,8 @@ def survivors_table(data: pd.DataFrame, settings: BootstrapSettings) -> Table:
         "Means over the days on which both methods have a surface, whatever their R², less "
         "those that rest on the tail or contradict the puts, unless most do. The rise "
         "is that of log f(t) from the first maturity to the last, by Table 5's regression. The "
-        "range is the direct fit's over p, recovery, the tail and the short end together.",
+        "range is the direct fit's over p, recovery, the tail, the short end and any assumed "
+        "shape of the CDS curve together.",
         interval_note(settings),
         RULE,
     ]

@@ -73,12 +73,20 @@ FROM_THE_PAPERS = (
 MEANS_OF_DIRECT_FITS, FEWEST_DAYS = ("direct/figure1", "direct/figure2"), 20
 # Likewise each row of these tables, which has its own count of `days`.
 MEDIANS_OF_QUOTES = ("dynamics/default",)
+# These show single days' c and a, which give the spreads back on a day with one or two tenors.
+SHOW_WEIBULL_PARAMETERS = (
+    "tables/table1",
+    "tables/published",
+    "figures/parameters",
+    "figures/figure1",
+    "figures/figure2",
+)
 
 _LABELS = """
     ticker date status reason flags source table item case kind group specification statistic term
     parameter model fitted_to choice value tenor horizon_days multiple paper exhibit note verdict
     dividend_source kept on_own_days depends_on by_construction target horizon rival outcome strike
-    sound
+    sound cds_shape_assumed cds_shape_source cds_shape_date
 """
 _COUNTS = """
     count days days_ok days_failed days_both days_flagged days_kept days_moved days_fitted names
@@ -86,7 +94,7 @@ _COUNTS = """
     parity_expiries effective_parameters rates_age rows_dropped_on_reading cds_used quotes
     cds_dropped_tenor quotes_used quotes_without_vol reprice_refinements reproduced differs
     share_contradicted days_contradicted days_refitted changes fitted_days without_vol
-    quotes_ignored lags
+    quotes_ignored lags share_shape_assumed
 """
 _ERRORS = """
     vol_rmse cds_rmse_bp short_cds_rmse_bp cds_miss_bp inside_spread noise reprice_call_error
@@ -104,6 +112,7 @@ _ESTIMATES = """
     recovery_least recovery_most tail_least tail_most same_difference same_difference_low
     same_difference_high f_tail_low f_tail_high tail_power p_value p_value_paper p_value_tenors
     observed model_at_run model_at_estimate implied bound cds largest_recovery
+    shape_least shape_most
 """
 COLUMNS = frozenset(
     [
@@ -118,6 +127,9 @@ COLUMNS = frozenset(
 WITHHELD_COLUMNS = {
     "cds_mean_bp": "is a mean of one day's spreads",
     "recovery": "is the vendor's recovery rate",
+    **dict.fromkeys(
+        ("cds_shape", "cds_shape_low", "cds_shape_high"), "can be a ratio of the vendor's spreads"
+    ),
     "default_1y": "gives the one-year spread",
     "value_used": "can give the vendor's recovery rate",
     "shares": "ties the day's spread to its close",

@@ -16,6 +16,7 @@ from jtdvol.share import allowed
 
 UNKNOWN = "is not known to be safe"
 STALE = "is not in the report, so it may be out of date"
+GIVES_SPREADS = "gives the spreads of a day that has only one or two"
 REWRITTEN = ("report.html", "manifest.json")
 # A log's lines of counts. An error's line may quote a cell, and any decimal number may be a price.
 _WORDS = r"(?:(?!\d[.,]\d\d?\b|\d\.\d).)*"
@@ -61,6 +62,8 @@ def copy_allowed(results: Path, package: Path, page: str) -> Selection:
             reason = STALE
         elif stem in allowed.MEDIANS_OF_QUOTES and _has_thin_row(results / f"{stem}.csv"):
             reason = f"has a median of fewer than {allowed.FEWEST_DAYS} days' quotes"
+        elif stem in allowed.SHOW_WEIBULL_PARAMETERS and days.exact_columns:
+            reason = GIVES_SPREADS
         elif stem in tables and suffix == "csv":
             lost = _copy_columns(source, _ready(target), days.exact_columns * (stem == "days"))
             selection.left_out += [LeftOut(name, *pair) for pair in lost.items()]
@@ -152,7 +155,7 @@ def _copy_columns(source: Path, target: Path, exact: tuple[str, ...]) -> dict[st
     rows = _rows(source)
     header = next(rows)
     lost = {n: allowed.WITHHELD_COLUMNS.get(n, UNKNOWN) for n in header if n not in allowed.COLUMNS}
-    lost |= dict.fromkeys(exact, "gives the spreads of a day that has only two")
+    lost |= dict.fromkeys(exact, GIVES_SPREADS)
     kept = [index for index, name in enumerate(header) if name not in lost]
     with target.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -177,7 +180,7 @@ class _Days:
         for cells in rows:
             day = dict(zip(header, cells, strict=True))
             fitted[day.get("ticker", "")] += day.get("status") == "ok"
-            if day.get("c") and day.get("cds_used") == "2":
+            if day.get("c") and day.get("cds_used") in ("1", "2"):
                 self.exact_columns = ("c", "a")
         # Many names are drawn together.
         counts = [fitted.total()] if len(fitted) > FEW_NAMES else list((+fitted).values())

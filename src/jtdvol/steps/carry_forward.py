@@ -21,8 +21,8 @@ from jtdvol.models.market.curves import Curve, Market
 from jtdvol.models.market.put_default import PutDefault, largest_recovery, put_default
 from jtdvol.models.market.stale import stale_quotes
 from jtdvol.models.market.survival import flat_hazard
+from jtdvol.steps.credit_curve import cds_quotes, usable_tenors
 from jtdvol.steps.direct_quotes import DirectQuotes
-from jtdvol.steps.fit_weibull import cds_quotes, usable_tenors
 from jtdvol.steps.quote_filters import USED, listed_chain
 from jtdvol.steps.results import CreditFit, DirectDay, DirectFit
 
@@ -67,7 +67,9 @@ def run(
     day: MarketDay, config: Config, cache: Cache, direct: DirectDay, later: Later
 ) -> DynamicDay:
     puts, by_cds, recovery = _puts(day, config), np.nan, np.nan
-    if isinstance(puts, PutDefault) and isinstance(credit := direct.credit, CreditFit):
+    credit = direct.credit
+    # An assumed shape is chosen to agree with the puts, so comparing the two would prove nothing.
+    if isinstance(puts, PutDefault) and isinstance(credit, CreditFit) and not credit.shape:
         by_cds = 1 - float(credit.curve.survival(puts.maturity))
         recovery = largest_recovery(credit.curve, credit.recovery, puts)
     if not isinstance(fit := direct.fit, DirectFit):

@@ -12,10 +12,11 @@ from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import NOT_REACHED, Stopped, attempt
 from jtdvol.models.direct.bands import Uncertainty
 from jtdvol.models.direct.model import model_of
-from jtdvol.models.market.cds_quotes import CdsQuotes
 from jtdvol.models.market.curves import Market
+from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
 from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps import fit_weibull, regress
+from jtdvol.steps.credit_curve import FittedCds
 from jtdvol.steps.direct_measures import grid_bands, grid_surface, reprice, vol_error
 from jtdvol.steps.direct_quotes import DirectQuotes
 from jtdvol.steps.inputs import close_flags, day_market, missing_input, too_few
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
 
 # Years. A longer option, which no exchange lists, gets no model price.
 LONGEST = 10.0
+# Even with the right shape, real spreads lie about this fraction from the assumed ones.
+ASSUMED_SPREAD_NOISE = 0.1
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> DirectDay:
@@ -51,7 +54,7 @@ def _run(
         return DirectDay(credit, NOT_REACHED)
     if reason := missing_input(day):
         return DirectDay(credit, Stopped("skipped", reason))
-    cds = fit_weibull.cds_quotes(day.cds, day.date, day.rates, config.cds)
+    cds = FittedCds.of(day, credit.shape, config.cds)
     inputs = day.options, day_market(day), cds, credit.curve, config.power(day.ticker)
     settings = config.quotes, config.vgssd.min_quotes, config.grid, config.direct.for_one_fit
     checks = config.reprice, config.bootstrap.level
@@ -68,7 +71,7 @@ def stored_fit(*arguments: Any) -> DirectFit | Stopped:
 def fit(
     rows: OptionRows,
     market: Market,
-    cds: CdsQuotes,
+    cds: FittedCds,
     curve: SurvivalCurve,
     p: float,
     filters: QuoteSettings,
@@ -87,8 +90,12 @@ def fit(
     def search() -> DirectFit:
         found = quotes.fit(curve, p)
         model = model_of(found)
-        uncertainty = Uncertainty.of(found, cds, settings.cds_noise)
-        model = replace(model, recovery=cds.recovery, uncertainty=uncertainty)
+        noise = np.where(cds.quoted, settings.cds_noise, ASSUMED_SPREAD_NOISE)
+        uncertainty = Uncertainty.of(found, cds.quotes, noise)
+        if cds.shape_ends:
+            ends = [fit_smooth_hazard(end).curve for end in cds.shape_ends]
+            uncertainty = uncertainty.with_shapes(found, ends, cds.room_to_flatten)
+        model = replace(model, recovery=cds.quotes.recovery, uncertainty=uncertainty)
         prices, live = np.full(len(rows), np.nan), (rows.maturity > 0) & (rows.maturity < LONGEST)
         prices[live] = model.prices(listed_chain(rows).where(live))
         surface = grid_surface(model, grid)

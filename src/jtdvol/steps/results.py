@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from jtdvol.config.method import RepriceSettings
+    from jtdvol.data.day import CdsRows
     from jtdvol.engine.outcome import Stopped
     from jtdvol.models.arrays import Array, Mask
     from jtdvol.models.direct import CarrMadanDirect
@@ -25,6 +27,30 @@ if TYPE_CHECKING:
 
 # The flags of a direct fit whose f is not identified.
 UNSOUND = ("f_rests_on_tail", "cds_contradicts_puts")
+SHAPE_ASSUMED = "cds_shape_assumed"
+
+
+@dataclass(frozen=True, eq=False)
+class AssumedShape:
+    """A CDS curve with too few tenors, completed. A shape is the 1-year over the 5-year spread."""
+
+    source: str
+    earlier_date: dt.date | None
+    """The date of the firm's own curve that the shape comes from, if it does."""
+    shapes: list[float]
+    """The steep end of the range, the shape that is fitted, and the flat end."""
+    curve: CdsRows
+    """The usable quotes, and assumed par spreads at the tenors that they lack."""
+    quoted: Mask
+    end_spreads: list[Array]
+    """The spreads of `curve` at the steep and at the flat end of the range."""
+    room_to_flatten: float
+    """How many times the way to the flat end the shape can go before a put rules it out."""
+
+    def towards(self, end: int, fraction: float = 1.0) -> CdsRows:
+        """The curve at a `fraction` of the way to the steep (0) or the flat (1) end, in logs."""
+        spreads = self.curve.spread
+        return replace(self.curve, spread=spreads * (self.end_spreads[end] / spreads) ** fraction)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +65,7 @@ class CreditFit:
     recovery: float
     flags: list[str]
     counts: dict[str, int]
+    shape: AssumedShape | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +149,7 @@ class Variant:
     stopped: Stopped | None = None
     sound: bool = True
     """The day as fitted has none of `UNSOUND`."""
+    shape_assumed: bool = False
     regressions: dict[str, Regression] = field(default_factory=dict)
     share: float = math.nan
     """As `headline_share` gives it."""

@@ -17,10 +17,10 @@ from jtdvol.engine.layout import Results
 from jtdvol.engine.outcome import Stopped
 from jtdvol.models.interface import Observations
 from jtdvol.models.market.survival import SurvivalCurve
-from jtdvol.steps.fit_weibull import cds_quotes
+from jtdvol.steps.credit_curve import cds_quotes
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.paper_quotes import PaperQuotes
-from jtdvol.steps.results import UNSOUND
+from jtdvol.steps.results import SHAPE_ASSUMED, UNSOUND
 
 PERIODS = {"day": "%Y-%m-%d", "week": "%G-%V", "month": "%Y-%m", "year": "%Y"}
 HISTORY_DAYS = 504
@@ -32,15 +32,20 @@ def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
 
 
 def refitted_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
-    """Each ticker's first sound direct fit in each period, or else its first of any kind."""
+    """Each ticker's first sound direct fit in each period, or else its first of any kind.
 
-    def fitted(sound: bool) -> Iterator[tuple[str, dt.date]]:
+    Days with a whole CDS curve and days with an assumed shape are sampled apart.
+    """
+
+    def fitted(sound: bool, assumed: bool) -> Iterator[tuple[str, dt.date]]:
         for block in csv_blocks(results.folder / "direct" / "days.csv", 20_000):
             own = (block.status == "ok") & (block["flags"].str.contains("|".join(UNSOUND)) != sound)
+            own &= block["flags"].str.contains(SHAPE_ASSUMED) == assumed
             dates = map(dt.date.fromisoformat, block.date[own])
             yield from zip(block.ticker[own], dates, strict=True)
 
-    return first_days(itertools.chain(fitted(True), fitted(False)), config.direct.refit_every)
+    kinds = (itertools.chain(fitted(True, kind), fitted(False, kind)) for kind in (False, True))
+    return {day for days in kinds for day in first_days(days, config.direct.refit_every)}
 
 
 def first_days(days: Iterable[tuple[str, dt.date]], period: str) -> set[tuple[str, dt.date]]:
@@ -64,9 +69,13 @@ def one_month(results: Results, preferred: tuple[int, int]) -> set[tuple[str, dt
 
 
 def _usable_days(results: Results) -> Iterator[tuple[str, dt.date]]:
-    """The days with enough quotes, in order, whether or not VGSSD then fitted them."""
-    for day in results.merged("fit_vgssd"):
-        if not isinstance(day.result, Stopped) or day.result.status == "failed":
+    """The days with enough quotes, in order, whether or not VGSSD then fitted them.
+
+    A day with an assumed shape is left out, or models would be judged against our assumption.
+    """
+    for day, credit in zip(*map(results.merged, ("fit_vgssd", "fit_weibull")), strict=True):
+        enough = not isinstance(day.result, Stopped) or day.result.status == "failed"
+        if enough and SHAPE_ASSUMED not in credit.result.flags:
             yield day.ticker, day.date
 
 

@@ -12,6 +12,7 @@ from jtdvol.data.day import MarketDay
 from jtdvol.engine.cache import Cache
 from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.steps import fit_weibull
+from jtdvol.steps.assumed_shape import is_to_be_completed
 from jtdvol.steps.fit_vgssd import quote_inputs
 from jtdvol.steps.inputs import day_market, missing_input, too_few
 from jtdvol.steps.paper_quotes import PaperQuotes
@@ -21,6 +22,7 @@ from jtdvol.steps.quote_filters import close_contradicts_options, parity_pairs
 # and also so many of its standard errors.
 FORWARDS_APART, STANDARD_ERRORS = 0.02, 3
 CLOSE = "the close contradicts put-call parity"
+SHORT_CURVE = "too few CDS tenors are quoted, so a run would assume the shape of the curve"
 FORWARDS = (
     "the forwards contradict put-call parity (wrong dividends or rates, or a cost of borrowing)"
 )
@@ -38,6 +40,8 @@ def try_days(config: Config, days: Iterable[MarketDay], audit: Audit) -> None:
         if len(day.cds) and (reason := _skipped(day, config)):
             found[day.ticker, f"a run would skip the day ({reason})"].append(day.date)
             entries[day.ticker]["complete"] -= 1
+        elif is_to_be_completed(day, config.cds):
+            found[day.ticker, SHORT_CURVE].append(day.date)
     audit.findings = [
         f"{ticker}: {fault} on {dates[0]}" + f" and {len(dates) - 1:,} more" * (len(dates) > 1)
         for (ticker, fault), dates in sorted(found.items())

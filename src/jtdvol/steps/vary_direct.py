@@ -1,7 +1,8 @@
 """The direct fit under assumptions that one day's quotes cannot test, on a sample of days.
 
-They are p, the recovery rate, the tail, and the hazard before the first CDS matures. Both
-methods are also fitted to one set of quotes, so that only their interpolators differ.
+They are p, the recovery rate, the tail, the hazard before the first CDS matures, and the CDS
+curve's shape where that is assumed. Both methods are also fitted to one set of quotes, so that only
+their interpolators differ.
 """
 
 from __future__ import annotations
@@ -19,17 +20,25 @@ from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.direct.hedges import cds_hedges
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.targets import below_default_value
+from jtdvol.models.market.cds import CdsLegs
 from jtdvol.models.market.cds_quotes import CdsQuotes
 from jtdvol.models.market.chain import OptionChain
 from jtdvol.models.market.curves import Market
 from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
 from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps import regress
+from jtdvol.steps.credit_curve import (
+    FittedCds,
+    cds_quotes,
+    completed_quotes,
+    usable_tenors,
+    weibull_quotes,
+)
 from jtdvol.steps.direct_measures import grid_surface, vol_error
 from jtdvol.steps.direct_quotes import DirectQuotes
-from jtdvol.steps.fit_weibull import cds_quotes, smooth_fit, usable_tenors
+from jtdvol.steps.fit_weibull import smooth_fit
 from jtdvol.steps.inputs import POWERS, day_market, headline_share
-from jtdvol.steps.results import CreditFit, GridSurface, Variant
+from jtdvol.steps.results import AssumedShape, CreditFit, GridSurface, Variant
 from jtdvol.steps.same_quotes import same_quotes
 
 if TYPE_CHECKING:
@@ -41,7 +50,7 @@ if TYPE_CHECKING:
         QuoteSettings,
         VgssdSettings,
     )
-    from jtdvol.data.day import MarketDay
+    from jtdvol.data.day import CdsRows, MarketDay
     from jtdvol.engine.cache import Cache
 
 # A survival curve is ruled out if the options fit it worse by this much in log probability.
@@ -68,17 +77,21 @@ def vary(
     grid: GridSettings,
 ) -> list[Variant]:
     """The day is fitted again, since keeping a fit's working state would cost more than that."""
-    cds = cds_quotes(day.cds, day.date, day.rates, contracts)
+    shape, quoted = credit.shape, cds_quotes(day.cds, day.date, day.rates, contracts)
+    cds = FittedCds.of(day, shape, contracts).quotes
     quotes = DirectQuotes.of(day.options, day_market(day), credit.curve, filters, settings)
     fit, selection = quotes.fit(credit.curve, p), quotes.selection
     european = selection.chain.where(selection.used).european(fit.premium)
     tenors = day.cds.tenor_months[usable_tenors(day.cds, contracts)].astype(int).tolist()
     contradicted = bool(selection.failed("negative_put").any())
-    own = _Day(fit, european, cds, tenors, grid, contradicted)
+    own = _Day(fit, european, cds, quoted.legs, tenors, grid, contradicted)
 
     def at_recovery(rate: float) -> CdsQuotes:
         changed = contracts.model_copy(update={"recovery": rate})
-        return cds_quotes(day.cds, day.date, day.rates, changed)
+        return FittedCds.of(day, shape, changed).quotes
+
+    def shaped(rows: CdsRows) -> CdsQuotes:
+        return completed_quotes(rows, day.date, day.rates, contracts)
 
     def tried(choice: str, value: float, make: Callable[..., Variant], *more: object) -> Variant:
         found = attempt(make, *more)
@@ -89,13 +102,17 @@ def vary(
     variants += [tried("tail", other.vol.tail.edge, own.tail, other) for other in fit.other_tails]
     variants += [tried("short end", m, own.short_end, m) for m in settings.short_end]
     variants += [tried("recovery", r, own.recovery, r, at_recovery) for r in settings.recovery]
-    inputs = own.market, european, cds, credit.curve, p, contracts, filters, vgssd, grid
+    if shape:
+        ends = enumerate(shape.shapes[::2])
+        variants += [tried("shape", ratio, own.shape, shape, end, shaped) for end, ratio in ends]
+    for_weibull = weibull_quotes(day.cds, shape, day.date, day.rates, contracts)
+    inputs = own.market, european, for_weibull, credit.curve, p, contracts, filters, vgssd, grid
     both = attempt(same_quotes, *inputs)
     for i, method in enumerate(("paper", "direct")):
         found = Variant(stopped=both) if isinstance(both, Stopped) else _measured(both[i], grid)
         variants.append(replace(found, choice=f"same quotes, {method}"))
     sound = not (contradicted or fit.diagnostics.rests_on_tail)
-    return [replace(variant, sound=sound) for variant in variants]
+    return [replace(variant, sound=sound, shape_assumed=bool(shape)) for variant in variants]
 
 
 def _measured(surface: GridSurface, grid: GridSettings) -> Variant:
@@ -107,7 +124,10 @@ class _Day:
     fit: Calibration
     european: OptionChain
     cds: CdsQuotes
+    """With any spreads that are assumed."""
+    quoted_legs: CdsLegs
     tenor_months: list[int]
+    """Of the quoted contracts, which alone get an elasticity."""
     grid: GridSettings
     contradicted: bool
     """The puts contradict the CDS curve as it is, so they can rule out no other."""
@@ -159,6 +179,16 @@ class _Day:
         surface = grid_surface(Stock(self.market, dynamics), self.grid)
         return replace(_measured(surface, self.grid), value_used=between(reach))
 
+    def shape(
+        self, shape: AssumedShape, end: int, quotes: Callable[[CdsRows], CdsQuotes]
+    ) -> Variant:
+        """At the steep (0) or the flat (1) end of the range, or as near as the options allow."""
+        reach, dynamics = self._furthest(
+            lambda fraction: fit_smooth_hazard(quotes(shape.towards(end, fraction))).curve
+        )
+        fitted, aim = shape.shapes[1], shape.shapes[2 * end]
+        return self._variant(dynamics, fitted * (aim / fitted) ** reach)
+
     def _furthest(self, curve: Callable[[float], SurvivalCurve]) -> tuple[float, Dynamics]:
         """How far from 0, as fitted, to 1 the options let `curve` go, and the fit there."""
         allowed, refused, fit, reach = (0.0, 0.0), (1.0, np.inf), self.fitted, 1.0
@@ -186,7 +216,7 @@ class _Day:
 
     def _variant(self, dynamics: Dynamics, value: float) -> Variant:
         surface = grid_surface(Stock(self.market, dynamics), self.grid)
-        hedges = cds_hedges(dynamics, self.market.spot, self.cds.legs, self.cds.recovery)
+        hedges = cds_hedges(dynamics, self.market.spot, self.quoted_legs, self.cds.recovery)
         by_tenor = dict(zip(map(str, self.tenor_months), hedges.elasticity.tolist(), strict=True))
         return replace(_measured(surface, self.grid), value_used=value, elasticities=by_tenor)
 

@@ -9,12 +9,15 @@ from jtdvol.data.canonical.collector import Collector
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import settle
 from jtdvol.data.canonical.rows import CDS, Rows, keys_of, starts_of
-from jtdvol.models.arrays import Mask
+from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.market.cds import CdsLegs
+from jtdvol.models.market.cds_quotes import conventional_spreads
+from jtdvol.models.market.curves import Curve
 
 # A spike lies this factor from the quotes on both sides, which lie within BACK of each other.
 SPIKE, BACK = 2.0, 1.5
 LONGEST_SPIKE, LONGEST_SPAN_DAYS = 5, 45
-BENCHMARK_MONTHS = 60
+BENCHMARK_MONTHS, USUAL_RECOVERY = 60, 0.4
 SUMMARY = np.dtype([("key", np.int64), ("rank", np.int64), ("tenor", float), ("spread", float)])
 
 
@@ -43,11 +46,24 @@ def _summary(quotes: Rows) -> Rows:
     """For each day, its kind of curve and the spread nearest to five years."""
     keys = keys_of(quotes)
     distance = np.abs(quotes["tenor_months"] - BENCHMARK_MONTHS)
-    nearest = np.lexsort([distance, np.isnan(quotes["spread"]), keys])[starts_of(keys)]
+    nearest = np.lexsort([distance, keys])[starts_of(keys)]
     days = np.empty(len(nearest), SUMMARY)
     days["key"], days["rank"] = keys[nearest], quotes["rank"][nearest]
-    days["tenor"], days["spread"] = quotes["tenor_months"][nearest], quotes["spread"][nearest]
+    days["tenor"], days["spread"] = quotes["tenor_months"][nearest], _spreads(quotes[nearest])
     return days
+
+
+def _spreads(quotes: Rows) -> Array:
+    """An upfront's is rough, since no rates are known yet, but a spike is a factor of two."""
+    spreads, priced = quotes["spread"].copy(), np.isnan(quotes["spread"])
+    for months in np.unique(quotes["tenor_months"][priced]):
+        own = quotes[places := priced & (quotes["tenor_months"] == months)]
+        legs = CdsLegs.continuous(months / 12, Curve.flat(0.0))
+        recovery = np.nan_to_num(own["recovery"], nan=USUAL_RECOVERY)
+        spreads[places], _ = conventional_spreads(
+            legs, recovery, own["coupon"], own["spread"], own["upfront"]
+        )
+    return spreads
 
 
 def _changes(days: Rows, curves: dict[int, str]) -> Mask:

@@ -12,6 +12,7 @@ from jtdvol.data import store
 from jtdvol.data.arrow import from_lists, from_numpy, from_strings
 from jtdvol.data.canonical.days import Days
 from jtdvol.data.canonical.dividends import YEAR
+from jtdvol.data.canonical.earlier_curves import EarlierCurves
 from jtdvol.data.canonical.rows import Ints, Rows
 from jtdvol.data.cells.dates import as_date
 from jtdvol.models.arrays import Array
@@ -27,6 +28,7 @@ class Writer:
     def __init__(self, folder: Path, shards: int, tickers: list[str], rates: Rows) -> None:
         self._folder, self._shards, self._tickers, self._rates = folder, shards, tickers, rates
         self._files: list[pq.ParquetWriter] = []
+        self._earlier = EarlierCurves()
 
     def add(self, days: Days, flags: list[str]) -> None:
         """`flags` has each day's flags, separated by spaces."""
@@ -108,4 +110,14 @@ class Writer:
             **{
                 f"cds_{n}": from_lists(days.cds.offsets, days.cds.rows[n]) for n in store.CDS_FIELDS
             },
+            **self._earlier_columns(days),
         }
+
+    def _earlier_columns(self, days: Days) -> dict[str, pa.Array]:
+        curves = self._earlier.of(days)
+        sizes = np.array([len(curve) for curve in curves])
+        rows = np.concatenate([days.cds.rows[:0], *(curve for curve in curves if len(curve))])
+        values = {name: rows[name] for name in store.CDS_FIELDS}
+        values["age"] = (np.repeat(days.dates, sizes) - rows["date"]).astype(float)
+        offsets = np.append(0, np.cumsum(sizes))
+        return {f"earlier_cds_{name}": from_lists(offsets, own) for name, own in values.items()}

@@ -2,20 +2,24 @@
 
 Four sources are taken as independent: the options' noise, by the fit's own covariance; the noise in
 each CDS spread; the hazard before the first CDS matures; and the convention for the tail, whose
-range counts as the band's whole width. Each is carried through the forward equation.
+range counts as the band's whole width. Where the CDS curve's shape is assumed, that is a fifth.
+Each is carried through the forward equation.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.direct.calibration import Calibration
 from jtdvol.models.direct.dynamics import ROUGH, Dynamics
 from jtdvol.models.market.cds_quotes import CdsQuotes
+from jtdvol.models.market.shape_table import RANGE_DEVIATIONS
 from jtdvol.models.market.smooth_hazard import hazard_shocks
+from jtdvol.models.market.survival import SurvivalCurve
 
 # The fraction of a standard deviation over which a response counts as linear.
 SMALL = 1e-3
@@ -42,21 +46,49 @@ class Uncertainty:
     shocks: list[Dynamics]
     """The fit after a shock of one standard deviation to the survival curve, for each shock."""
     tails: list[Dynamics]
+    shapes: list[Dynamics] = field(default_factory=list)
+    """The fit at the steep and at the flat end of the range of an assumed shape."""
+    room_to_flatten: float = np.inf
+    """How many times the way to the flat end the puts allow."""
 
     @classmethod
-    def of(cls, fit: Calibration, cds: CdsQuotes, cds_noise: float) -> Self:
+    def of(cls, fit: Calibration, cds: CdsQuotes, cds_noise: Array | float) -> Self:
         """`cds_noise` is the standard deviation of a spread's error, over the spread."""
         refits = fit.refits
         curves = hazard_shocks(cds, refits.fitted.curve, cds_noise)
         shocks = [refits.nudge(replace(refits.fitted, curve=curve)) for curve in curves]
         return cls(refits.fitted, refits.linear.covariance_root(), shocks, fit.other_tails)
 
+    def with_shapes(self, fit: Calibration, ends: Sequence[SurvivalCurve], room: float) -> Self:
+        """Also allowing for an assumed shape, whose range `ends` with these two curves."""
+
+        def fitted(curve: SurvivalCurve) -> Dynamics:
+            other = replace(self.fitted, curve=curve)
+            try:
+                return fit.refits.refit(other)[0]
+            except ModelError:  # The first-order answer exists even where no search converges.
+                return fit.refits.nudge(other)
+
+        return replace(self, shapes=[fitted(curve) for curve in ends], room_to_flatten=room)
+
     def around(self, vol: Array, f: Array, share: Array, k: Array, t: Array, level: float) -> Bands:
         """The bands of the fitted values at strikes `k` over the forward. All have one shape."""
         moves = self._moves(k.ravel(), t.ravel()).reshape(3, *k.shape, -1)
-        random, tails = np.split(moves, [-len(self.tails)], axis=-1)
-        reach = ndtri((1 + level) / 2) * np.linalg.norm(random, axis=-1)
-        down, up = (np.hypot(reach, (sign * tails).max(-1, initial=0)) for sign in (-1, 1))
+        edges = moves.shape[-1] - len(self.shapes) - np.array([len(self.tails), 0])
+        random, tails, shapes = np.split(moves, edges, axis=-1)
+        deviations = ndtri((1 + level) / 2)
+        reach = deviations * np.linalg.norm(random, axis=-1)
+        if self.shapes:
+            shapes = shapes * np.minimum(
+                deviations / RANGE_DEVIATIONS, [np.inf, self.room_to_flatten]
+            )
+        down, up = (
+            np.hypot(
+                np.hypot(reach, (sign * tails).max(-1, initial=0)),
+                (sign * shapes).max(-1, initial=0),
+            )
+            for sign in (-1, 1)
+        )
         with np.errstate(over="ignore"):
             by_vol, by_f = (
                 Band(value * np.exp(-down[i]), value, value * np.exp(up[i]))
@@ -67,7 +99,7 @@ class Uncertainty:
 
     def _moves(self, k: Array, t: Array) -> Array:
         """Of log σ, log f and the share's log odds: by quantity, point and source."""
-        own, others = self.fitted, [*self.shocks, *self.tails]
+        own, others = self.fitted, [*self.shocks, *self.tails, *self.shapes]
         times, time = np.unique(t, return_inverse=True)
         mesh = own.mesh(times, *ROUGH)
         rows, solved, x = mesh.times.searchsorted(times), own.evolve(mesh), np.log(k)

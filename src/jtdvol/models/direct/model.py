@@ -102,6 +102,8 @@ class CarrMadanDirect(Stock, CreditEquityModel):
         missed = f"no positive hazard reprices the CDS curve: missed by {credit.miss_bp:.2g} bp"
         said = {
             missed: not credit.exact,
+            "one CDS tenor shows no shape, so the hazard is flat, which overstates the first "
+            "year's default on most real curves": len(cds.spreads) == 1,
             f"quotes left out for having no bid or no volatility: {unusable.sum()}": unusable.any(),
             f"puts left out as cheaper than the CDS curve allows: {cheap.sum()}": cheap.any(),
             f"quotes left out as arbitrages against several others: {stale.sum()}": stale.any(),
@@ -119,7 +121,8 @@ class CarrMadanDirect(Stock, CreditEquityModel):
 
         A band covers the truth at its point with the chance `level`. It allows for noise in the
         options and the CDS curve, the hazard before the first CDS, and σ below the quotes. It
-        holds p and the recovery rate fixed.
+        also allows for the CDS curve's shape, where that is assumed. It holds p and
+        the recovery rate fixed.
         """
         if self.uncertainty is None:
             raise ModelError("a stored model has no bands; fit the day again with fit_day")

@@ -9,6 +9,7 @@ from jtdvol.models.arrays import Array, Mask
 from jtdvol.models.market.black import black_vega
 from jtdvol.models.market.chain import OptionChain
 from jtdvol.models.market.curves import Market
+from jtdvol.models.market.put_default import default_value
 
 # The price is known to lie within the spread, and less surely at its middle. So beyond `NEAR` half
 # spreads from the mid an error grows faster, by a slope that sets in over about `ROUNDING`.
@@ -83,5 +84,5 @@ def below_default_value(market: Market, survival: Array, quotes: OptionChain) ->
 
     No σ fits them. Judging by the ask leaves in a put whose mid is low by noise alone.
     """
-    worth = quotes.strike * market.discount(quotes.maturity) * (1 - survival)
+    worth = default_value(market, survival, quotes)
     return ~quotes.call & (np.where(np.isnan(quotes.ask), quotes.price, quotes.ask) <= worth)

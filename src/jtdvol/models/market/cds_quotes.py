@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jtdvol.models.arrays import Array, ModelError, floats, positive
+from jtdvol.models.arrays import Array, Mask, ModelError, floats, positive
 from jtdvol.models.market.cds import CdsLegs, Survival
 
 MAX_HAZARD = 200.0
@@ -54,16 +54,8 @@ class CdsQuotes:
         coupons, spreads, upfronts, _ = np.broadcast_arrays(
             floats(coupons), floats(spreads), floats(upfronts), legs.maturities
         )
-        by_upfront = np.isnan(spreads)
-        premium, paid = np.where(by_upfront, coupons, spreads), np.where(by_upfront, upfronts, 0)
-
-        def gap(hazards: Array) -> Array:
-            protection, annuity = legs.flat_values(hazards)
-            return (1 - recovery) * protection - premium * annuity - paid
-
-        protection, annuity = legs.flat_values(_bisect(gap, len(coupons)))
-        spreads = np.where(by_upfront, (1 - recovery) * protection / annuity, spreads)
-        return cls(legs, spreads, recovery, coupons, annuity)
+        spreads, annuities = conventional_spreads(legs, recovery, coupons, spreads, upfronts)
+        return cls(legs, within_reach(spreads), recovery, coupons, annuities)
 
     def errors(self, survival: Survival) -> Array:
         """Model less quoted spread. An upfront's error counts as a spread on its flat annuity."""
@@ -93,12 +85,39 @@ class CdsQuotes:
         return 1e4 * float(np.sqrt(np.mean(self.errors(survival) ** 2)))
 
 
-def _bisect(gap: Callable[[Array], Array], size: int) -> Array:
-    low, high = np.zeros(size), np.full(size, MAX_HAZARD)
-    if not ((gap(low) < 0) & (gap(high) > 0)).all():
+def conventional_spreads(
+    legs: CdsLegs, recovery: Array | float, coupons: Array, spreads: Array, upfronts: Array
+) -> tuple[Array, Array]:
+    """Each quote's spread, and the value of a unit premium, under the flat hazard that it implies.
+
+    A quote is its spread or, where that is NaN, its upfront. `legs` has a contract for each quote,
+    or one for all. The spread is NaN for a quote that no hazard gives.
+    """
+    by_upfront = np.isnan(spreads)
+    premium, paid = np.where(by_upfront, coupons, spreads), np.where(by_upfront, upfronts, 0)
+
+    def gap(hazards: Array) -> Array:
+        protection, annuity = legs.flat_values(hazards)
+        return (1 - recovery) * protection - premium * annuity - paid
+
+    hazards, reached = _bisect(gap, len(coupons))
+    protection, annuity = legs.flat_values(hazards)
+    spreads = np.where(by_upfront, (1 - recovery) * protection / annuity, spreads)
+    return np.where(reached, spreads, np.nan), annuity
+
+
+def within_reach(spreads: Array) -> Array:
+    """`spreads` from `conventional_spreads`, if every quote had one."""
+    if np.isnan(spreads).any():
         raise ModelError("a fixed-coupon CDS quote is out of reach of any hazard at this recovery")
+    return spreads
+
+
+def _bisect(gap: Callable[[Array], Array], size: int) -> tuple[Array, Mask]:
+    low, high = np.zeros(size), np.full(size, MAX_HAZARD)
+    reached = (gap(low) < 0) & (gap(high) > 0)
     for _ in range(56):
         middle = (low + high) / 2
         above = gap(middle) > 0
         low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return (low + high) / 2
+    return (low + high) / 2, reached

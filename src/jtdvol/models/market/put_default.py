@@ -56,6 +56,11 @@ def put_default(market: Market, chain: OptionChain) -> PutDefault:
     return PutDefault(t, float(puts.strike[lowest] / market.spot), float(implied), float(bound))
 
 
+def default_value(market: Market, survival: Array, puts: OptionChain) -> Array:
+    """What default alone makes each put worth, given the chance of `survival` to its expiry."""
+    return puts.strike * market.discount(puts.maturity) * (1 - survival)
+
+
 def largest_recovery(curve: SurvivalCurve, recovery: float, puts: PutDefault) -> float:
     """The recovery rate at which the CDS curve implies as much default as the asks allow.
 

@@ -87,7 +87,9 @@ def fit_smooth_hazard(quotes: CdsQuotes, short_end: float | None = None) -> Smoo
     return SmoothFit(curve, 1e4 * float(errors.max()), exact)
 
 
-def hazard_shocks(quotes: CdsQuotes, curve: SurvivalCurve, noise: float) -> list[SmoothHazard]:
+def hazard_shocks(
+    quotes: CdsQuotes, curve: SurvivalCurve, noise: Array | float
+) -> list[SmoothHazard]:
     """`curve`, as `fit_smooth_hazard` gave it, after independent shocks of one standard deviation.
 
     Each spread has one, whose size over the spread is `noise`. The last moves the hazard at time 0
@@ -100,7 +102,7 @@ def hazard_shocks(quotes: CdsQuotes, curve: SurvivalCurve, noise: float) -> list
     response = np.linalg.pinv(jacobian)
     by_spread, by_roughness = np.hsplit(response, [len(quotes.spreads)])
     short_end = by_roughness @ by_roughness[0] / np.linalg.norm(by_roughness[0])
-    shocks = [*by_spread.T * noise / accuracy, short_end]
+    shocks = [*(by_spread * noise / accuracy).T, short_end]
     return [replace(curve, coefficients=curve.coefficients * np.exp(shock)) for shock in shocks]
 
 
