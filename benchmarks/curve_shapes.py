@@ -18,11 +18,12 @@ import yaml
 from jtdvol.config import Config
 from jtdvol.data.ingest import ingest
 from jtdvol.data.store import load_days
-from jtdvol.models.market import shape_table
-from jtdvol.models.market.shape_table import RANGE_DEVIATIONS, ShapeTable
+from jtdvol.models.market.short_curve import RANGE_DEVIATIONS
 from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
+from jtdvol.steps import shape_table
 from jtdvol.steps.assumed_shape import short_curve
 from jtdvol.steps.credit_curve import cds_quotes
+from jtdvol.steps.shape_table import ShapeTable
 
 SPREADS_BP = [30, 100, 300, 700, 1500]
 # Distress shapes a curve in much the same way in any year.

@@ -19,11 +19,11 @@ from jtdvol.engine.manifest import open_run, stored_day
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import ModelError
-from jtdvol.models.market.shape_table import OLDEST_CURVE_DAYS
 from jtdvol.models.paper.model import CarrMadan
 from jtdvol.steps.assumed_shape import is_to_be_completed
 from jtdvol.steps.inputs import day_market
 from jtdvol.steps.one_day import paper_fit
+from jtdvol.steps.shape_table import OLDEST_CURVE_DAYS
 
 if TYPE_CHECKING:
     from jtdvol.models.direct import CarrMadanDirect

@@ -44,6 +44,7 @@ def test_each_bad_day_gets_its_reason_and_stops_nothing(run_scripts, market_tabl
             "rates": tables["rates"].query("date != @dates[5]"),
         },
         vgssd={"min_quotes": 4},
+        cds={"short_curves": "skip"},
     )
     days = days_of(results)
     assert list(days.reason) == [

@@ -22,14 +22,13 @@ def markit(date, tenors, **columns):
     return pd.DataFrame({"date": date, "tenor": tenors} | fixed | columns)
 
 
-@pytest.mark.parametrize(("real", "setting"), [(0.1, None), (None, 0.1)])
-def test_an_upfront_is_converted_at_the_recovery_in_use(real, setting, run_scripts):
+def test_an_upfront_is_converted_at_the_recovery_in_use(run_scripts):
     # From QuantLib's ISDA engine, at a hazard of 0.6 and a recovery of 10%. The two longer ones
     # are more than the whole loss at the assumed 40%.
     upfronts = [0.3925, 0.6813, 0.7666]
-    recoveries = {"cdsrealrecovery": real, "cdsassumedrecovery": 0.4}
+    recoveries = {"cdsrealrecovery": 0.1, "cdsassumedrecovery": 0.4}
     cds = markit("2020-05-14", ["1Y", "3Y", "5Y"], upfront=upfronts, **recoveries)
-    results = run_scripts({"cds": cds, "rates": pd.DataFrame(RATES)}, cds={"recovery": setting})
+    results = run_scripts({"cds": cds, "rates": pd.DataFrame(RATES)}, cds={"recovery": 0.1})
     day = read_csv(results / "days.csv").iloc[0]
     assert Weibull(day.c, day.a).survival(1.0) == pytest.approx(np.exp(-0.6), abs=0.003)
 

@@ -76,7 +76,8 @@ def test_each_column_comes_from_its_own_days_and_method():
     def daily(days, values, flags):
         keys = pd.DataFrame({"ticker": "X", "date": dates[days], "status": "ok", "flags": flags})
         slopes = pd.DataFrame(dict.fromkeys(("log_strike", "maturity", "log_maturity"), values))
-        return Daily.of(SimpleNamespace(days=keys, config=Config(), slopes=lambda _: slopes))
+        study = {"days": keys, "config": Config(), "shape_assumed": keys["flags"] == "never"}
+        return Daily.of(SimpleNamespace(**study, slopes=lambda _: slopes))
 
     paper = daily(slice(25), np.append(50, 1 + wave[1:25]), "")
     flags = ["f_rests_on_tail"] * 6 + ["poor_fit cds_contradicts_puts"] * 3 + [""] * 16
@@ -88,6 +89,7 @@ def test_each_column_comes_from_its_own_days_and_method():
         moves,
         np.outer(1 + 6 * (np.arange(25) > 8), np.ones(8)),
         share=NAN,
+        shape_assumed=np.zeros(25, bool),
     )
     rows = survivors(Config(), paper, direct, sample, False).set_index("item")
     row, level = rows.loc["f_on_maturity"], 3 + wave[10:25].mean()
@@ -106,6 +108,7 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     rows = [
         {"ticker": ticker, "date": "2005-01-03", "choice": choice, "value": value}
         | {"log_hazard_maturity": slope, "default_share": expit(slope), "sound": True}
+        | {"cds_shape_assumed": False}
         for ticker in "AB"
         for choice, value, slope in tried
     ]

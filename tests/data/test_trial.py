@@ -39,13 +39,21 @@ def checked(folder, capsys, *flags):
     return heading, int(count), sections.get("Found on trying the days", "").strip()
 
 
+def test_a_day_with_one_tenor_is_complete_and_the_check_says_what_a_run_would_assume(
+    folder, capsys
+):
+    _, complete, finding = checked(write(folder, tenors=("5Y",)), capsys)
+    assert complete == 1
+    assert "a run would assume the shape of the curve on 2024-03-14" in finding
+
+
 def test_a_sound_day_is_complete(folder, capsys):
     assert checked(write(folder), capsys) == ("complete", 1, "")
 
 
 @pytest.mark.parametrize(
     "fault",
-    [{"days": (36,)}, {"bid": 0}, {"tenors": ("1M", "2M", "5Y")}, {"bp": 9000}],
+    [{"days": (36,)}, {"bid": 0}, {"tenors": ("1M", "2M", "20Y")}, {"bp": 9000}],
     ids=["one expiry", "no bids", "odd tenors", "puts worth less than default"],
 )
 def test_a_day_that_a_run_skips_is_not_complete(folder, capsys, fault):

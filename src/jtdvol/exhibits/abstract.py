@@ -10,10 +10,9 @@ from jtdvol.analysis.summary import paper_order
 from jtdvol.analysis.verdicts import FINDINGS, NAMED
 from jtdvol.exhibits.assumed_shape import shape_sentences
 from jtdvol.exhibits.estimate import overall
-from jtdvol.exhibits.headline import share_in_words
 from jtdvol.exhibits.labels import count, listed, names, power_in_words
 from jtdvol.exhibits.survivors import shown_rows
-from jtdvol.exhibits.table import number, span
+from jtdvol.exhibits.table import number, share_in_words, span
 
 Tables = Callable[[str], pd.DataFrame]
 """Reads one of the run's tables by its name."""

@@ -7,9 +7,8 @@ import pandas as pd
 
 from jtdvol.analysis.study import Study
 from jtdvol.analysis.summary import paper_order
-from jtdvol.exhibits.headline import share_in_words
 from jtdvol.exhibits.labels import count, listed
-from jtdvol.exhibits.table import Table
+from jtdvol.exhibits.table import Table, share_in_words
 from jtdvol.steps.results import SHAPE_ASSUMED
 
 NAMES_LISTED = 6

@@ -18,7 +18,7 @@ from jtdvol.data.origin import Source
 from jtdvol.exhibits.labels import count
 from jtdvol.exhibits.style import COLOURS, DASHES, empty_figure, new_figure, save_figure, shade
 from jtdvol.exhibits.surface_figures import NO_SURFACE
-from jtdvol.exhibits.table import Panel, Table, number, source_cell, span
+from jtdvol.exhibits.table import Panel, Table, number, share_in_words, source_cell, span
 from jtdvol.steps.inputs import SPOT
 
 
@@ -42,20 +42,12 @@ def _figure(curves: pd.DataFrame, method: str, band: str) -> Figure:
         shade(ax, own.strike, [own.low, own.high], COLOURS[1 - i])
     if np.isfinite(share := at_the_money(curves)["mean"]):
         ax.plot(SPOT, share, "o", color=COLOURS[0], markersize=4)
-        ax.annotate(number(share, _form(share)), (SPOT, share), (5, 5), textcoords="offset points")
+        ax.annotate(share_in_words(share), (SPOT, share), (5, 5), textcoords="offset points")
     ax.set(xlabel="strike, with the stock at 100", ylabel="share of variance", ylim=(0, None))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_title(f"How much of volatility is default, by the {method}")
     ax.legend(title=f"Shading: {band}" if curves.low.notna().any() else None, alignment="left")
     return figure
-
-
-def _form(share: float) -> str:
-    return ".0%" if share >= 0.1 else ".1%"
-
-
-def share_in_words(share: float) -> str:
-    return number(share, _form(share))
 
 
 def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assumed: float) -> Table:

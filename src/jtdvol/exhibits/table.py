@@ -194,3 +194,7 @@ def html_fragment(table: Table, notes: Sequence[str]) -> str:
         lines += [line(row, "td") for row in rows]
     lines.append(f'</tbody></table></div><p class="note">{html.escape(" ".join(notes))}</p>')
     return "\n".join([*lines, "</figure>"]) + "\n"
+
+
+def share_in_words(share: float) -> str:
+    return number(share, ".0%" if share >= 0.1 else ".1%")

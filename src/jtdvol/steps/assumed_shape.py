@@ -16,18 +16,13 @@ from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.models.market.chain import OptionChain
 from jtdvol.models.market.curves import Curve, Market
 from jtdvol.models.market.put_default import default_value
-from jtdvol.models.market.shape_table import (
-    OLDEST_CURVE_DAYS,
-    RANGE_LEVEL,
-    LikelyShape,
-    built_in_table,
-)
-from jtdvol.models.market.short_curve import ShortCurve
+from jtdvol.models.market.short_curve import RANGE_LEVEL, ShortCurve
 from jtdvol.models.market.survival import SurvivalCurve
 from jtdvol.steps.credit_curve import cds_quotes, contracts, tenor_counts, usable_tenors
 from jtdvol.steps.inputs import day_market, missing_input
 from jtdvol.steps.quote_filters import select_quotes
 from jtdvol.steps.results import AssumedShape
+from jtdvol.steps.shape_table import OLDEST_CURVE_DAYS, LikelyShape, built_in_table
 
 if TYPE_CHECKING:
     from jtdvol.config import Config

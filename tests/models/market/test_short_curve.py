@@ -6,8 +6,8 @@ import QuantLib as ql
 from numpy.testing import assert_allclose
 
 from jtdvol import CdsLegs, CdsQuotes, Curve, ModelError, PiecewiseHazard
-from jtdvol.models.market.shape_table import RANGE_DEVIATIONS, built_in_table
-from jtdvol.models.market.short_curve import ShortCurve
+from jtdvol.models.market.short_curve import RANGE_DEVIATIONS, ShortCurve
+from jtdvol.steps.shape_table import built_in_table
 
 DATE, RATE = dt.date(2014, 8, 29), 0.02
 
@@ -56,6 +56,15 @@ def test_any_few_quotes_are_repriced_even_where_they_overrule_the_shape(spreads)
     assert_allclose(few.quotes.errors(few.hazard(0.25).survival) / few.quotes.spreads, 0, atol=1e-6)
 
 
+def test_in_deep_distress_two_long_quotes_overrule_a_shape_that_cannot_give_them():
+    inverted = PiecewiseHazard([1, 10], [1.2, 0.3])
+    spreads = legs(60, 120).par_spreads(inverted.survival, 0.4)
+    few = short(dict(zip((60, 120), spreads, strict=True)))
+    curve = few.hazard(0.5)
+    assert_allclose(few.quotes.errors(curve.survival) / spreads, 0, atol=1e-4)
+    assert few.shape_of(curve) > 1
+
+
 def test_an_earlier_curve_lends_its_hump():
     humped = PiecewiseHazard([1, 2, 10], [0.01, 0.05, 0.02])
     few = short({60: legs(60).par_spreads(humped.survival, 0.4)[0]}, humped)
@@ -65,7 +74,7 @@ def test_an_earlier_curve_lends_its_hump():
 
 def test_two_quotes_that_no_hazard_gives_are_refused():
     with pytest.raises(ModelError, match="no positive hazard"):
-        short({12: 0.2, 60: 0.01}).hazard(0.3)
+        short({12: 0.2, 60: 0.001}).hazard(0.3)
 
 
 def test_the_table_follows_the_period_and_the_level_and_is_never_flat_in_calm_years():

@@ -124,10 +124,9 @@ def _add(chunk: Chunk, row: np.ndarray, tenors: Array, quotes: dict[str, Marked]
         coupon = Choice({"100": "a coupon of 1%", "500": "one of 5%"})
         cause = "has fixed-coupon quotes but no running coupon"
         reading.faults.append(reading.fail(cause, coupon_bp=coupon))
-    # A conventional spread means a price only at the assumed recovery. Other quotes need none.
+    # Conventional spreads and upfronts are tied together by the assumed recovery.
     real, assumed = (chunk.scaled(role, usual.RECOVERY)[row] for role in ("recovery", "assumed"))
-    tied = ~np.isnan(quotes["convspread"][0]) & ~par
-    first, second = np.where(tied, assumed, real), np.where(tied, real, assumed)
+    first, second = np.where(par, real, assumed), np.where(par, assumed, real)
 
     rows = chunk.rows(CDS).take(row)
     rows["tenor_months"] = tenors

@@ -17,7 +17,7 @@ from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.direct.calibration import Calibration
 from jtdvol.models.direct.dynamics import ROUGH, Dynamics
 from jtdvol.models.market.cds_quotes import CdsQuotes
-from jtdvol.models.market.shape_table import RANGE_DEVIATIONS
+from jtdvol.models.market.short_curve import RANGE_DEVIATIONS
 from jtdvol.models.market.smooth_hazard import hazard_shocks
 from jtdvol.models.market.survival import SurvivalCurve
 

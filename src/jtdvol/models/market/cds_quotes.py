@@ -109,7 +109,10 @@ def conventional_spreads(
 def within_reach(spreads: Array) -> Array:
     """`spreads` from `conventional_spreads`, if every quote had one."""
     if np.isnan(spreads).any():
-        raise ModelError("a fixed-coupon CDS quote is out of reach of any hazard at this recovery")
+        raise ModelError(
+            "a fixed-coupon CDS quote is out of reach of any hazard at this recovery; an upfront "
+            "above the loss at default needs a lower recovery rate"
+        )
     return spreads
 
 

@@ -10,6 +10,7 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.optimize import brentq, least_squares
+from scipy.special import ndtri
 
 from jtdvol.models.arrays import Array, ModelError
 from jtdvol.models.market.cds import CdsLegs
@@ -24,6 +25,11 @@ WIDEST_GAP = 6.0
 LEVELS = 20.0
 NO_HAZARD = "no positive hazard reprices the day's few CDS quotes"
 STEPS_A_YEAR = 48
+# A quote counts as repriced within this fraction of its spread.
+TOLERANCE = 1e-4
+# The range given for an assumed shape holds the true one with this chance.
+RANGE_LEVEL = 0.9
+RANGE_DEVIATIONS = float(ndtri((1 + RANGE_LEVEL) / 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +75,14 @@ class ShortCurve:
         levels = np.full(count, level(gap))
         if count > 1:
             levels = least_squares(partial(self._errors, gap), levels, method="lm").x
-        if np.abs(self._errors(gap, levels)).max() > 1e-4:
+        if np.abs(self._errors(gap, levels)).max() > TOLERANCE:
+            # In deep distress even long quotes tell of the first year, and overrule the shape.
+            def misses(values: Array) -> Array:
+                return np.append(self._errors(values[0], values[1:]), 1e-4 * np.diff(values[1:]))
+
+            found = least_squares(misses, [0, *np.full(count, level(0.0))], method="lm").x
+            gap, levels = found[0], found[1:]
+        if np.abs(self._errors(gap, levels)).max() > TOLERANCE:
             raise ModelError(NO_HAZARD)
         return self._curve(gap, levels)
 

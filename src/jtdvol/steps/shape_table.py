@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 import yaml
-from scipy.special import ndtri
 
-RANGE_LEVEL = 0.9
-RANGE_DEVIATIONS = float(ndtri((1 + RANGE_LEVEL) / 2))
+from jtdvol.models.market.short_curve import RANGE_DEVIATIONS
+
 # An older curve of the same firm predicts the shape no better than the table does.
 OLDEST_CURVE_DAYS = 183
 
