@@ -1,12 +1,13 @@
 """Programs written for a release, and what it stored, keep working.
 
 Each folder in tests/released is frozen. Its results.tgz is a run of that release on
-data/raw/published-surfaces with two shards, and `direct` if it had that, less the
-figures, the report and the logs.
+data/raw/published-surfaces with two shards, and `direct` and `dynamics` if it had those,
+less the figures, the report and the logs.
 """
 
 import datetime as dt
 import importlib
+import json
 import re
 import tarfile
 from pathlib import Path
@@ -18,6 +19,9 @@ from jtdvol.cli import main
 from jtdvol.config import Config
 from jtdvol.config.file import read_config
 from jtdvol.data import store
+from jtdvol.download.record import read_record
+from jtdvol.engine.codec import decode
+from jtdvol.engine.packs import entries
 from jtdvol.files import project_root
 
 RELEASES = sorted((Path(__file__).parents[1] / "released").iterdir())
@@ -113,6 +117,23 @@ def test_released_results_serve_every_command(release, tmp_path):
     assert not stray.exists()
     assert cache_files(results)
     assert release.name != "0.1.0" or cache_files(results) == used
+
+
+def test_the_last_releases_cache_records_and_download_record_open_whole(tmp_path):
+    results = unpack(release := RELEASES[2], tmp_path)
+    stored = [entry.body for shard in (0, 1) for entry, _ in entries(results / "cache", shard, 2)]
+    stored += [
+        line for path in results.glob("work/*/*.jsonl") for line in path.read_text().splitlines()
+    ]
+    assert len([decode(text) for text in stored]) > 25
+    written = json.loads((release / "download.json").read_bytes())
+    assert read_record(release).model_dump(mode="json", exclude_unset=True) == written
+
+
+@pytest.mark.workflow
+def test_every_released_rule_is_still_a_rule(project):
+    listed = set(project.run("--list-rules", raw=None).split())
+    assert set((RELEASES[2] / "rules.txt").read_text().split()) <= listed
 
 
 @pytest.mark.workflow
