@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study paper resume quick test lint bench reference lock
+.PHONY: study paper resume quick test lint bench reference codebook lock
 
 # ARGS goes to Snakemake: make study ARGS="robustness --config raw=FOLDER"
 study: $(READY)
@@ -27,7 +27,7 @@ lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
 # PyFENG is under the GPL, so it stays out of the lock and off the project's import path.
@@ -43,6 +43,9 @@ reference: $(READY)
 	cd results && tar -c synthetic/tables/*.csv published-surfaces/days.csv \
 		published-surfaces/tables/table?.csv published-surfaces/papers/verdicts.csv | tar -xC ../data/reference
 	cp results/synthetic/direct/headline.png docs/
+
+codebook: $(READY)
+	$(BIN)/python -m jtdvol.report.codebook >docs/outputs.md
 
 # Needs uv.
 lock:

@@ -1,5 +1,5 @@
-# From the checkout: conda env create -f environment.yml && conda activate jtdvol
-# Versions come from the same lock as `make` uses. This file has not been tested with conda.
+# From the checkout: micromamba create -f environment.yml && micromamba activate jtdvol
+# Versions come from the same lock as `make` uses. .ci/conda tests this file.
 name: jtdvol
 channels:
   - conda-forge

@@ -8,8 +8,8 @@ import pandas as pd
 from inference import run_scripts
 
 from jtdvol.config.synthetic import SyntheticSettings
-from jtdvol.csvfile import read_csv
 from jtdvol.data.synthetic.write import write_part
+from jtdvol.io.csvfile import read_csv
 from jtdvol.models.direct.warm_up import warm_up
 
 PAPER = ("ingest", "fit_weibull", "fit_vgssd", "recover", "reprice", "collect_days")

@@ -20,10 +20,10 @@ from jtdvol.data.ingest import ingest
 from jtdvol.data.store import load_days
 from jtdvol.models.market.short_curve import RANGE_DEVIATIONS
 from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
-from jtdvol.steps import shape_table
-from jtdvol.steps.assumed_shape import short_curve
-from jtdvol.steps.credit_curve import cds_quotes
-from jtdvol.steps.shape_table import ShapeTable
+from jtdvol.studies.common import shape_table
+from jtdvol.studies.common.assumed_shape import short_curve
+from jtdvol.studies.common.credit_curve import cds_quotes
+from jtdvol.studies.common.shape_table import ShapeTable
 
 SPREADS_BP = [30, 100, 300, 700, 1500]
 # Distress shapes a curve in much the same way in any year.

@@ -15,12 +15,12 @@ from jtdvol import CarrMadanDirect, VolQuotes, fit_smooth_hazard, implied_vol, p
 from jtdvol.config.synthetic import SyntheticSettings
 from jtdvol.data.synthetic.write import write_part
 from jtdvol.models.direct.model import model_of
+from jtdvol.models.direct.quotes import DirectQuotes
 from jtdvol.models.solvers.fokker_planck import solve_law
 from jtdvol.notebook import open_day
-from jtdvol.steps.credit_curve import cds_quotes
-from jtdvol.steps.direct_quotes import DirectQuotes
-from jtdvol.steps.inputs import day_market
-from jtdvol.steps.score import held_out_strikes
+from jtdvol.studies.common.credit_curve import cds_quotes
+from jtdvol.studies.common.market import day_market
+from jtdvol.studies.comparison.score import held_out_strikes
 
 ROUNDS, SEEDS, RANDOM_MARKETS = 7, range(10), 100
 CDS_NOISES = (0.0, 0.01)
@@ -113,7 +113,9 @@ def peer(scratch: Path, chosen: list[str] | None) -> None:
     day, config = open_day(Path(folder), ticker, date)
     cds = cds_quotes(day.cds, day.date, day.rates, config.cds)
     curve = fit_smooth_hazard(cds).curve
-    quotes = DirectQuotes.of(day.options, day_market(day), curve, config.quotes, config.direct)
+    quotes = DirectQuotes.of(
+        day.options, day_market(day), curve, *config.direct.selection(config.quotes)
+    )
     found, listed = quotes.fit(curve, config.p), quotes.selection.chain.where(quotes.selection.used)
     market, european = found.stock.market, listed.european(found.premium)
     hidden = held_out_strikes(VolQuotes(listed.strike, listed.maturity, listed.price), 3)

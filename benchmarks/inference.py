@@ -13,12 +13,12 @@ from known_markets import LARGE, SMALL, random_market
 from scipy.signal import lfilter
 
 from jtdvol import CarrMadanDirect, paper_grid
-from jtdvol.analysis.estimate_power import estimate_power
-from jtdvol.analysis.intervals import mean_interval
-from jtdvol.analysis.measure_power import slope
 from jtdvol.config.analysis import BootstrapSettings
-from jtdvol.csvfile import read_csv, write_csv
-from jtdvol.files import project_root
+from jtdvol.io.csvfile import read_csv, write_csv
+from jtdvol.io.files import project_root
+from jtdvol.stats.intervals import mean_interval
+from jtdvol.studies.direct.hazard_power import estimate_hazard_power
+from jtdvol.studies.paper.extensions.observed_elasticities import slope
 
 POWERS = (0.0, -0.75, -1.5, -2.5)
 DIRECT = ("fit_direct", "collect_direct", "vary_direct", "collect_variants")
@@ -58,7 +58,7 @@ def study(folder: Path, histories: dict, option_days: int, scripts, **settings) 
             own = table[table.date.isin(tables["options"].date)]
             own.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
     results = run_scripts(raw, folder / "results", scripts, ingest=NO_HOLIDAYS, **settings)
-    found = estimate_power(series, results / "direct" / "variants.csv", 0.95)
+    found = estimate_hazard_power(series, results / "direct" / "variants.csv", 0.95)
     write_csv(results / "dynamics" / "power.csv", found.columns, found.to_dict("records"))
     return results
 

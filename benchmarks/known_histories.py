@@ -13,8 +13,8 @@ from known_markets import SMALL, TENORS, Known
 from scipy.interpolate import RegularGridInterpolator
 
 from jtdvol import CdsLegs, Curve
-from jtdvol.analysis import history
 from jtdvol.data.synthetic.away import as_quoted, credit_path
+from jtdvol.studies.common import history
 
 RATE, RECOVERY = 0.04, 0.4
 LOG_SPOTS, LOG_CREDITS = np.linspace(-2.4, 2.4, 17), np.linspace(-1.5, 1.5, 5)

@@ -19,7 +19,7 @@ import pyarrow.parquet as pq
 from study import measure
 
 from jtdvol.data import store
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 from jtdvol.launch import snakemake_command
 
 SHARDS = 200

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rates
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 SHARDED = (
     "fit_weibull",
@@ -90,6 +90,8 @@ def run_scripts(tmp_path, write_tables):
         for log in results.glob("logs/*"):
             log.unlink()
         built = [target for target in ("direct", "dynamics") if f"write_{target}" in then]
+        (results / "work").mkdir(exist_ok=True)
+        (results / "work" / "targets.txt").write_text(" ".join(built))
         for script in (*STUDY, *then, *EXHIBITS * exhibits):
             for shard in range(config["shards"] if script in SHARDED else 1):
                 job = SimpleNamespace(
@@ -98,9 +100,7 @@ def run_scripts(tmp_path, write_tables):
                     wildcards=SimpleNamespace(shard=shard),
                     threads=1,
                     output=[str(results / "work" / "kernels.compiled")],
-                    params=SimpleNamespace(
-                        sections=built, options_suffice="dynamics" in built, left_behind=[]
-                    ),
+                    params=SimpleNamespace(sections=built, left_behind=[]),
                 )
                 path = project_root() / "workflow" / "scripts" / f"{script}.py"
                 runpy.run_path(str(path), {"snakemake": job})

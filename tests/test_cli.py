@@ -10,7 +10,7 @@ from jtdvol.cli import main
 from jtdvol.config import Config
 from jtdvol.engine.layout import Results
 from jtdvol.engine.manifest import write_manifest
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import yaml
 from jtdvol.config import Config
 from jtdvol.config.file import documented_defaults, parse_config, read_config
 from jtdvol.errors import InputError
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 from jtdvol.models.market.cds_fit import A_BOUNDS, C_BOUNDS
 from jtdvol.models.paper.vgssd.fit import BOUNDS
-from jtdvol.steps.fit_vgssd import limits
+from jtdvol.studies.paper.fit_vgssd import limits
 
 
 def test_the_shipped_file_is_the_documented_default():

@@ -188,7 +188,7 @@ def _check(arguments: argparse.Namespace) -> int:
     """Show each file's map, what is missing and dropped, and which days a run would skip."""
     from jtdvol.config.file import read_config
     from jtdvol.data.ingest import check
-    from jtdvol.steps.trial import try_days
+    from jtdvol.studies.paper.checks.trial import try_days
 
     _warn_if_unfinished(arguments.folder)
     config = read_config(arguments.configfile)
@@ -205,13 +205,13 @@ def _check(arguments: argparse.Namespace) -> int:
 
 def _day(arguments: argparse.Namespace) -> int:
     """Draw one day of a finished run by both methods, fitted again with the run's config."""
-    from jtdvol.analysis.one_day import day_view
     from jtdvol.engine.cache import Cache
     from jtdvol.engine.manifest import open_run, stored_day
-    from jtdvol.exhibits.day import day_figure
-    from jtdvol.exhibits.style import save_figure
-    from jtdvol.steps import fit_direct
-    from jtdvol.steps.one_day import paper_fit
+    from jtdvol.report.page.day_figure import day_figure
+    from jtdvol.report.page.day_view import day_view
+    from jtdvol.report.style import save_figure
+    from jtdvol.studies.direct import fit_direct
+    from jtdvol.studies.paper.one_day import paper_fit
 
     results, config = open_run(arguments.results)
     day = stored_day(results, arguments.ticker.upper(), arguments.date)
@@ -225,11 +225,12 @@ def _day(arguments: argparse.Namespace) -> int:
 def _verify(arguments: argparse.Namespace) -> int:
     """Compare a run with a reference. The exit status is 1 if any cell differs."""
     from jtdvol.engine.verify import differences, files_to_compare
+    from jtdvol.studies.catalogue import all_outputs
 
     folders, total = (arguments.results, arguments.reference), 0
-    files = files_to_compare(*folders)
-    for name in files:
-        lines = list(differences(*folders, name, arguments.rtol, arguments.atol))
+    files = files_to_compare(*folders, all_outputs())
+    for name, key in files.items():
+        lines = list(differences(*folders, name, key, arguments.rtol, arguments.atol))
         total += len(lines)
         if len(lines) > DIFFERENCES_SHOWN:
             lines[DIFFERENCES_SHOWN:] = [f"{name}: and {len(lines) - DIFFERENCES_SHOWN} more"]

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 # --config, or -C after any short flags that take no value, and a setting that is joined to it.
 CONFIG_FLAG = re.compile(r"--config(?:=(.*))?|-[npkfFt]*C=?(.*)", re.DOTALL)

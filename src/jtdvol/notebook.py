@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from jtdvol.analysis import collect_days, collect_direct
 from jtdvol.config import Config
 from jtdvol.config.file import parse_config
 from jtdvol.config.section import merged
@@ -20,10 +19,12 @@ from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.paper.model import CarrMadan
-from jtdvol.steps.assumed_shape import is_to_be_completed
-from jtdvol.steps.inputs import day_market
-from jtdvol.steps.one_day import paper_fit
-from jtdvol.steps.shape_table import OLDEST_CURVE_DAYS
+from jtdvol.studies.common.assumed_shape import is_to_be_completed
+from jtdvol.studies.common.market import day_market
+from jtdvol.studies.common.shape_table import OLDEST_CURVE_DAYS
+from jtdvol.studies.direct import collect as direct_days
+from jtdvol.studies.paper import collect as paper_days
+from jtdvol.studies.paper.one_day import paper_fit
 
 if TYPE_CHECKING:
     from jtdvol.models.direct import CarrMadanDirect
@@ -85,7 +86,7 @@ def fit_day(
 
 def _paper_model(day: MarketDay, config: Config) -> CarrMadan:
     credit, smile, surface = paper_fit(day, config, Cache())
-    row = collect_days.day_row(config, day.summary, credit, smile, surface, NOT_REACHED)
+    row = paper_days.day_row(config, day.summary, credit, smile, surface, NOT_REACHED)
     if isinstance(credit, Stopped) or isinstance(smile, Stopped) or isinstance(surface, Stopped):
         raise _no_fit(day, row)
     market = replace(day_market(day), dividends=smile.dividends)
@@ -95,10 +96,10 @@ def _paper_model(day: MarketDay, config: Config) -> CarrMadan:
 
 
 def _direct_model(day: MarketDay, config: Config) -> "CarrMadanDirect":
-    from jtdvol.steps import fit_direct  # loads numba
+    from jtdvol.studies.direct import fit_direct  # loads numba
 
     found = fit_direct.alone(day, config)
-    row = collect_direct.day_row(config, day.summary, found)
+    row = direct_days.day_row(config, day.summary, found)
     if isinstance(found.fit, Stopped):
         raise _no_fit(day, row)
     return replace(found.fit.model, notes=tuple(row["flags"].split()))

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from jtdvol.config.ingest import LayoutName
 from jtdvol.data.settings import IngestSettings
 from jtdvol.data.vendors import LAYOUTS, roles_of
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 DAY = ("XYZ", "2024-03-14", 99)
 KEYS = {"ticker": "XYZ", "date": "2024-03-14"}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 from jtdvol.models.market.cds import CdsLegs
 from jtdvol.models.market.curves import Curve, Market
 from jtdvol.models.market.survival import Weibull

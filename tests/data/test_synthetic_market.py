@@ -6,7 +6,7 @@ import QuantLib as ql
 from jtdvol.data.synthetic.calendar import trading_days
 from jtdvol.data.synthetic.market import MISHAPS, quote_tables, true_parameters
 from jtdvol.data.synthetic.receipts import PREFIX, edits, write_receipt
-from jtdvol.exhibits.published import published_table
+from jtdvol.studies.paper.checks.published import published_table
 
 
 def test_the_calendar_is_quantlibs_new_york_stock_exchange():

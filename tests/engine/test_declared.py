@@ -3,7 +3,7 @@ import pytest
 from jtdvol.config import Config
 from jtdvol.engine.declared import UndeclaredSetting, declared_settings, restricted
 from jtdvol.engine.outcome import attempt
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 SCRIPTS = sorted((project_root() / "workflow" / "scripts").glob("*.py"))
 
@@ -26,3 +26,8 @@ def test_the_workflow_sees_the_settings_that_a_script_is_handed(tmp_path):
 def test_a_script_has_no_other_way_to_the_config(script):
     assert set(declared_settings(script, Config())) <= set(Config.model_fields)
     assert "snakemake.config" not in script.read_text("utf-8")
+
+
+def test_a_script_that_declares_nothing_depends_on_every_setting(tmp_path):
+    (script := tmp_path / "step.py").write_text("print(snakemake.config)")
+    assert declared_settings(script, Config()) == dict(Config())

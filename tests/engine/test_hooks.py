@@ -12,6 +12,6 @@ def test_a_snakemake_without_the_hooks_gets_plain_jobs_and_its_own_output(monkey
     hooks.silence()
     hooks.start_scripts_with("warm")
     assert (hooks.is_main, hooks.is_dry, sys.executable) == (True, False, "plain")
-    assert "direct" in hooks.targets
+    assert not any([hooks.is_module, hooks.has_prefix, hooks.deploys_conda, *hooks.script_rules()])
     Hooks(Fields(local_exec=True, rules=[Fields(benchmark=None)]), None).start_scripts_with("warm")
     assert sys.executable == "warm"

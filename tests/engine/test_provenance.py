@@ -1,13 +1,12 @@
-import ast
+import importlib
+import sys
 
 import numpy as np
 import pytest
 
 from jtdvol.config.method import CdsSettings
-from jtdvol.engine.provenance import PACKAGE, code_hash, digest
+from jtdvol.engine.provenance import code_hash, digest
 from jtdvol.models.market.survival import Weibull
-
-ABOVE_ENGINE = ("jtdvol.steps", "jtdvol.analysis", "jtdvol.exhibits")
 
 
 def test_values_that_differ_have_different_digests():
@@ -21,23 +20,18 @@ def test_values_that_differ_have_different_digests():
 
 
 @pytest.mark.parametrize(
-    ("folder", "barred"),
-    [
-        ("models", ("pandas", "pathlib", "pydantic", "snakemake", "jtdvol.")),
-        ("config", ("snakemake", "numpy", "jtdvol.data", "jtdvol.engine", *ABOVE_ENGINE)),
-        ("data", ("snakemake", "jtdvol.engine", *ABOVE_ENGINE)),
-        ("engine", ("snakemake", "matplotlib", "scipy", *ABOVE_ENGINE)),
-        ("steps", ("snakemake", "matplotlib", "pandas", *ABOVE_ENGINE[1:])),
-        ("analysis", ("snakemake", "matplotlib", "jtdvol.exhibits")),
-    ],
+    "kind", ["@dataclass\nclass Curve:", "class Curve(NamedTuple):", "class Curve(BaseModel):"]
 )
-def test_imports_run_one_way(folder, barred):
-    on_disk = PACKAGE / "models" / "solvers" / "killed" / "compiler.py"
-    for path in set((PACKAGE / folder).rglob("*.py")) - {on_disk}:
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
-                assert name.startswith("jtdvol.models") or not name.startswith(barred), (path, name)
+def test_an_argument_stands_for_the_code_of_its_class_too(kind, tmp_path, monkeypatch):
+    def hashed(name, factor):
+        text = "from dataclasses import *\nfrom typing import *\nfrom pydantic import BaseModel\n"
+        text += f"{kind}\n    x: float\n    def hazard(self): return {factor} * self.x\n"
+        (tmp_path / f"{name}.py").write_text(text)
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.delitem(sys.modules, name, raising=False)
+        return digest(importlib.import_module(name).Curve(x=1.0))
+
+    assert hashed("first", 1) == hashed("same", 1) != hashed("doubled", 2)
 
 
 def test_a_modules_data_counts_as_its_code(tmp_path):

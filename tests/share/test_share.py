@@ -11,8 +11,8 @@ import pytest
 from jtdvol.cli import main
 from jtdvol.config.file import read_config
 from jtdvol.engine.manifest import open_run
-from jtdvol.files import project_root
-from jtdvol.share import allowed
+from jtdvol.io.files import project_root
+from jtdvol.io.outputs import FEWEST_SHARED_DAYS
 from jtdvol.share.selection import UNKNOWN
 
 DIRECT = ["compile_kernels", "fit_direct", "collect_direct", "score_direct", "vary_direct"]
@@ -86,7 +86,7 @@ def test_no_vendors_number_is_shared_and_verify_accepts_the_rest(
     assert (results / "tables/table4.html").read_text() in new
     assert base64.b64encode((package / "figures/figure1.png").read_bytes()).decode() in new
 
-    # Each file and column of a run belongs in one of the lists of jtdvol.share.allowed.
+    # Each file and column of a run must be declared in its study's outputs.py.
     assert [place for place, reason in left_out(package).items() if reason == UNKNOWN] == []
     assert contents(results) == before
     config = read_config([package / "config.yaml"])
@@ -101,12 +101,18 @@ def test_no_vendors_number_is_shared_and_verify_accepts_the_rest(
 
 @pytest.fixture
 def results(tmp_path):
-    """A run of the first release, with a report that has the marks."""
+    """A run of the first release, with a report that has the marks and nothing out of date."""
     with tarfile.open(project_root() / "tests/released/0.1.0/results.tgz") as archive:
         archive.extractall(tmp_path, filter="data")
     folder = tmp_path / "published-surfaces"
     (folder / "report.html").write_text(MARKED)
+    set_out_of_date(folder, [])
     return folder
+
+
+def set_out_of_date(results, targets):
+    manifest = json.loads((results / "manifest.json").read_bytes())
+    (results / "manifest.json").write_text(json.dumps(manifest | {"out_of_date": targets}))
 
 
 @pytest.fixture
@@ -155,14 +161,13 @@ def test_unknown_files_and_columns_stay_behind_and_are_listed(results, package, 
 
 
 @pytest.mark.parametrize("shown", [True, False])
-def test_an_optional_target_goes_only_while_the_report_shows_it(results, package, shown):
+def test_an_optional_target_goes_only_while_the_manifest_vouches_for_it(results, package, shown):
     rows = "ticker,date,tenor,elasticity\nGM,2005-01-03,1Y,-1.5\n"
     write(results / "dynamics", {"elasticities.csv": rows, "scores.html": "<figure>scores"})
     # This table lies in the same folder, but the target direct makes it.
     write(results / "dynamics", {"power.csv": "ticker,p\nGM,-1\n", "power.html": "<figure>p"})
     write(results, {"direct/fit.html": "<figure>fit"})
-    page = MARKED + "<figure>fit<figure>p" + "<figure>scores" * shown
-    (results / "report.html").write_text(page)
+    set_out_of_date(results, [] if shown else ["dynamics"])
     assert share(results, package) == 0
     assert (package / "dynamics/power.csv").exists()
     assert (package / "dynamics/elasticities.csv").exists() == shown
@@ -171,7 +176,7 @@ def test_an_optional_target_goes_only_while_the_report_shows_it(results, package
     assert main(["verify", str(results), str(package)]) == shown
 
 
-@pytest.mark.parametrize(("days", "shared"), [(allowed.FEWEST_DAYS, True), (1, False)])
+@pytest.mark.parametrize(("days", "shared"), [(FEWEST_SHARED_DAYS, True), (1, False)])
 def test_a_median_of_the_puts_needs_many_days_in_each_row(results, package, days, shared):
     table = f"ticker,bound,days\nGM,0.1,500\nF,0.2,{days}\n"
     write(results / "dynamics", {"default.csv": table, "default.html": "<figure>20%"})
@@ -207,7 +212,7 @@ def test_a_curve_through_two_spreads_stays_behind(results, package):
     assert {"c", "a", "sigma"} & set(pd.read_csv(package / "days.csv")) == {"sigma"}
 
 
-@pytest.mark.parametrize(("days", "shared"), [(allowed.FEWEST_DAYS, True), (1, False)])
+@pytest.mark.parametrize(("days", "shared"), [(FEWEST_SHARED_DAYS, True), (1, False)])
 def test_the_direct_figures_need_many_days_of_each_name(results, package, days, shared):
     rows = "ticker,status\n" + "GM,ok\n" * 500 + "F,ok\n" * days + "F,skipped\n" * 50
     write(results, {"days.csv": rows, "direct/fit.html": "<figure>", "direct/figure1.png": "x"})

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 
 class Project:
@@ -50,9 +50,15 @@ class Project:
         assert bool(process.returncode) == fails, output
         return output
 
+    def edit(self, name, old, new):
+        """It fails if there is nothing to edit, so that a rename cannot make a test vacuous."""
+        text = (self.folder / name).read_text("utf-8")
+        assert text.count(old) == 1, f"{name} must have {old!r} once"
+        (self.folder / name).write_text(text.replace(old, new), "utf-8")
+
     def touch_source(self, module):
-        with (self.folder / "src" / "jtdvol" / module).open("a") as file:
-            file.write("# edited\n")
+        text = (self.folder / (name := f"src/jtdvol/{module}")).read_text("utf-8")
+        self.edit(name, text, text + "# edited\n")
 
     def tables(self, results=None):
         results = results or self.results

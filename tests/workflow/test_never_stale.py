@@ -29,6 +29,10 @@ def flip(path, place):
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
+def has_cached_surfaces(study):
+    return any(b"GridSurface" in path.read_bytes() for path in study.results.glob("cache/*.pack"))
+
+
 @pytest.fixture
 def study(project, market_tables, write_tables):
     write_tables(project.raw, market_tables([300, 320], ["GM"]))
@@ -86,7 +90,7 @@ def test_damaged_files_are_rebuilt_and_never_read(study):
         fit_day(study.results, "GM", date)
     for path in (work / "recover" / "0.jsonl", study.results / "regressions.csv"):
         path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
-    (work / "checksums" / "reprice-0.json").write_text("{")
+    study.edit(checksums := work / "checksums" / "reprice-0.json", checksums.read_text(), "{")
     output = study.run()
     rebuilt = re.findall(r"is damaged or gone, so (\w+) will run again", output)
     assert sorted(rebuilt) == ["ingest", "recover", "regress", "reprice"]
@@ -95,16 +99,28 @@ def test_damaged_files_are_rebuilt_and_never_read(study):
 
 
 def test_an_edit_during_a_run_stops_it_and_leaves_nothing_under_the_old_key(study):
-    source = study.folder / "src" / "jtdvol" / "steps" / "recover.py"
+    source = study.folder / "src" / "jtdvol" / "studies" / "paper" / "recover.py"
     original, process = source.read_text("utf-8"), study.start("collect_surfaces", cores=1)
     wait_for(process, "logs/ingest.log", study.results)
     source.write_text(original + "\nraise SystemExit('the edited code ran')\n", "utf-8")
     output = process.communicate()[0]
     assert process.returncode
     assert f"{source}: changed during the run; run the same command again" in output
-    assert not any(b"GridSurface" in p.read_bytes() for p in study.results.glob("cache/*.pack"))
+    assert not has_cached_surfaces(study)
     source.write_text(original, "utf-8")
     study.run("collect_surfaces")
+    assert has_cached_surfaces(study)
+
+
+def test_an_edit_to_an_arguments_class_gives_what_a_fresh_folder_would(study):
+    def hazard_scales():
+        study.run("collect_surfaces", cds="{curve: smooth}")
+        return pd.read_parquet(study.results / "surfaces.parquet").hazard_scale.to_numpy()
+
+    before = hazard_scales()
+    source = "src/jtdvol/models/market/smooth_hazard.py"
+    study.edit(source, "return self._spline(np.minimum(", "return 2 * self._spline(np.minimum(")
+    assert hazard_scales() == pytest.approx(2 * before, rel=1e-6)
 
 
 def test_ctrl_c_prints_two_lines(project, market_tables, write_tables):
@@ -124,9 +140,8 @@ def test_ctrl_c_prints_two_lines(project, market_tables, write_tables):
 
 
 def test_a_benchmark_directive_measures_the_job_itself(study):
-    rules = study.folder / "workflow" / "rules" / "exhibits.smk"
     measured = 'rule measure_bias:\n    benchmark:\n        "used.tsv"\n'
-    rules.write_text(rules.read_text().replace("rule measure_bias:\n", measured))
+    study.edit("workflow/rules/paper.smk", "rule measure_bias:\n", measured)
     study.run("measure_bias")
     # The client that hands a job to the warm process takes about 10 MB.
     assert pd.read_csv(study.folder / "used.tsv", sep="\t").max_rss[0] > 60

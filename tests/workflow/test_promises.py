@@ -22,7 +22,7 @@ from jtdvol.data import store
 from jtdvol.download.record import read_record
 from jtdvol.engine.codec import decode
 from jtdvol.engine.packs import entries
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 RELEASES = sorted((Path(__file__).parents[1] / "released").iterdir())
 EXAMPLES = {

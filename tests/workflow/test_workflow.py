@@ -52,7 +52,7 @@ def test_an_edit_to_the_source_recomputes_what_depends_on_it(
         project.run(*targets)
         return {rule for rule, days in computed_days(project.results).items() if days}
 
-    assert after_editing("exhibits/surface_figures.py") == set()
+    assert after_editing("studies/paper/figures.py") == set()
     assert {log.stem for log in project.results.glob("logs/*.log")} == {
         "draw_surfaces",
         "write_report",

@@ -1,132 +1,116 @@
-# From here on the rules are optional. A target's last rule has a stamp that covers all before it,
-# so that the report can tell whether the target is current.
-STUDY_RULES = list(STAMPS)
+# The paper's model fitted straight to the quotes.
+
+
+rule direct:
+    """Also the same model fitted straight to the quotes, and which findings survive that."""
+    input:
+        plan.targets.files("direct"),
 
 
 rule compile_kernels:
-    input:
-        stamp("compile_kernels"),
     output:
-        WORK / "kernels.compiled",
+        plan.work / "kernels.compiled",
     log:
-        LOGS / "compile_kernels.log",
+        plan.logs / "compile_kernels.log",
     priority: 7
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/compile_kernels.py"
 
 
 rule fit_direct:
     input:
-        rules.ingest.output.store,
-        rules.compile_kernels.output,
-        stamp("fit_direct"),
+        plan.results.store,
+        plan.work / "kernels.compiled",
     output:
-        records("fit_direct"),
+        plan.records("fit_direct"),
     log:
-        LOGS / "fit_direct-{shard}.log",
+        plan.logs / "fit_direct-{shard}.log",
     priority: 3
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/fit_direct.py"
 
 
 rule collect_direct:
     input:
-        all_records("fit_direct"),
-        stamp("collect_direct"),
+        plan.all_records(checkpoints, "fit_direct"),
     output:
-        [RESULTS / "direct" / f"{name}.csv" for name in ("days", "regressions", "forwards")],
-        [RESULTS / "direct" / f"{name}.parquet" for name in ("surfaces", "quotes")],
+        plan.outputs("collect_direct"),
     log:
-        LOGS / "collect_direct.log",
+        plan.logs / "collect_direct.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/collect_direct.py"
 
 
 rule vary_direct:
     input:
-        rules.ingest.output.store,
-        rules.collect_direct.output,
-        stamp("vary_direct"),
+        plan.results.store,
+        plan.files("collect_direct"),
     output:
-        records("vary_direct"),
+        plan.records("vary_direct"),
     log:
-        LOGS / "vary_direct-{shard}.log",
+        plan.logs / "vary_direct-{shard}.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/vary_direct.py"
 
 
 rule collect_variants:
     input:
-        all_records("vary_direct"),
-        stamp("collect_variants"),
+        plan.all_records(checkpoints, "vary_direct"),
     output:
-        [RESULTS / "direct" / f"{name}.csv" for name in ("variants", "short_end")],
+        plan.outputs("collect_variants"),
     log:
-        LOGS / "collect_variants.log",
+        plan.logs / "collect_variants.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/collect_variants.py"
 
 
 rule estimate_power:
     input:
-        rules.ingest.output.store,
-        rules.collect_days.output,
-        rules.collect_variants.output,
-        stamp("estimate_power"),
+        plan.results.store,
+        plan.files("collect_days", "collect_variants"),
     output:
-        table_files("dynamics", "power"),
-        figure_files("dynamics", "power"),
+        plan.outputs("estimate_power"),
     log:
-        LOGS / "estimate_power.log",
+        plan.logs / "estimate_power.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/estimate_power.py"
 
 
 rule score_direct:
     input:
-        rules.collect_surfaces.output,
-        rules.collect_direct.output,
-        stamp("score_direct"),
+        plan.files("collect_surfaces", "collect_direct"),
     output:
-        table_files("direct", "bias", "bias_slopes"),
-        figure_files("direct", "bias"),
+        plan.outputs("score_direct"),
     log:
-        LOGS / "score_direct.log",
+        plan.logs / "score_direct.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/score_direct.py"
 
 
 rule write_direct:
     input:
-        rules.collect_days.output,
-        rules.regress.output,
-        rules.collect_direct.output,
-        rules.score_direct.output,
-        rules.collect_variants.output,
-        rules.estimate_power.output,
-        stamp("write_direct", stamps_of(*STUDY_RULES, *OPTIONAL["direct"][:-1])),
+        plan.files(
+            "collect_days", "regress", "collect_direct", "collect_variants", "estimate_power"
+        ),
     output:
-        table_files("direct", "findings", "short_end_slopes", "fit", "share"),
-        table_files("direct", "table4", "table5", "attrition"),
-        figure_files("direct", "figure1", "figure2", "headline"),
-        RESULTS / "direct" / "headline.csv",
+        plan.outputs("write_direct"),
     log:
-        LOGS / "write_direct.log",
+        plan.logs / "write_direct.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/write_direct.py"

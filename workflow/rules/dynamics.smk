@@ -1,44 +1,49 @@
+# The directly fitted model through time.
+
+
+rule dynamics:
+    """Also `direct`, and the model through time: hedges, forecasts, and default from options alone."""
+    input:
+        plan.targets.files("dynamics"),
+
+
 rule carry_forward:
     input:
-        rules.ingest.output.store,
-        records("fit_direct"),
-        stamp("carry_forward"),
+        plan.results.store,
+        plan.records("fit_direct"),
     output:
-        records("carry_forward"),
+        plan.records("carry_forward"),
     log:
-        LOGS / "carry_forward-{shard}.log",
+        plan.logs / "carry_forward-{shard}.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/carry_forward.py"
 
 
 rule collect_dynamics:
     input:
-        rules.ingest.output.store,
-        rules.collect_days.output,
-        rules.collect_direct.output,
-        all_records("carry_forward"),
-        stamp("collect_dynamics"),
+        plan.results.store,
+        plan.files("collect_days", "collect_direct"),
+        plan.all_records(checkpoints, "carry_forward"),
     output:
-        [RESULTS / "dynamics" / f"{name}.csv" for name in ("elasticities", "puts", "errors")],
+        plan.outputs("collect_dynamics"),
     log:
-        LOGS / "collect_dynamics.log",
+        plan.logs / "collect_dynamics.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/collect_dynamics.py"
 
 
 rule write_dynamics:
     input:
-        rules.collect_dynamics.output,
-        stamp("write_dynamics", stamps_of("write_direct", *OPTIONAL["dynamics"][:-1])),
+        plan.files("collect_dynamics"),
     output:
-        table_files("dynamics", "scores", "default"),
+        plan.outputs("write_dynamics"),
     log:
-        LOGS / "write_dynamics.log",
+        plan.logs / "write_dynamics.log",
     conda:
-        CONDA
+        plan.conda
     script:
         "../scripts/write_dynamics.py"

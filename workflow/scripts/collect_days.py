@@ -1,7 +1,7 @@
 """Write days.csv."""
 
-from jtdvol.analysis.collect_days import write_days
 from jtdvol.engine.job import job
+from jtdvol.studies.paper.collect import write_days
 
 with job(
     snakemake,
@@ -18,4 +18,4 @@ with job(
         "end",
     ],
 ) as this:
-    write_days(this, getattr(snakemake.params, "options_suffice", False))
+    write_days(this)

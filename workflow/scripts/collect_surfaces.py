@@ -1,7 +1,7 @@
 """Write surfaces.parquet."""
 
-from jtdvol.analysis.collect_surfaces import write_surfaces
 from jtdvol.engine.job import job
+from jtdvol.studies.paper.collect import write_surfaces
 
 with job(snakemake, reads=["grid"]) as this:
     write_surfaces(this)

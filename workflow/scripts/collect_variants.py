@@ -1,7 +1,7 @@
 """Write the refitted days' results."""
 
-from jtdvol.analysis.collect_variants import write_variants
 from jtdvol.engine.job import job
+from jtdvol.studies.direct.collect_variants import write_variants
 
 with job(snakemake, reads=[]) as this:
     write_variants(this)

@@ -1,19 +1,25 @@
 """Draw Figures 1 and 2, and the default share that opens the report."""
 
-from jtdvol.analysis.headline import headline
-from jtdvol.analysis.one_day import PAPER
-from jtdvol.analysis.study import Study
 from jtdvol.engine.job import job
-from jtdvol.exhibits.assumed_shape import source_line
-from jtdvol.exhibits.headline import save_headline
-from jtdvol.exhibits.style import save_figure
-from jtdvol.exhibits.surface_figures import figure1, figure2, paper_measures, subsets
+from jtdvol.report.style import save_figure
+from jtdvol.studies.common.names import PAPER
+from jtdvol.studies.common.shape_notes import source_line
+from jtdvol.studies.common.study import Study
+from jtdvol.studies.paper import outputs
+from jtdvol.studies.paper.extensions.headline import headline
+from jtdvol.studies.paper.extensions.headline_exhibits import headline_figure, save_numbers
+from jtdvol.studies.paper.figures import figure1, figure2, paper_measures, subsets
 
 with job(snakemake, reads=["grid", "bootstrap"]) as this:
-    study, folder = Study.load(this.results, this.config), this.results.folder
-    groups = subsets(study, folder / "surfaces.parquet", paper_measures)
-    save_figure(figure1(study, groups), folder / "figures" / "figure1", line := source_line(study))
-    save_figure(figure2(study, groups), folder / "figures" / "figure2", line)
-    curves = headline(folder / "surfaces.parquet", this.config)
+    study, folder = (
+        Study.load(this.results, this.config, outputs.DAYS, outputs.REGRESSIONS),
+        this.results.folder,
+    )
+    surfaces, line = outputs.SURFACES.under(folder), source_line(study)
+    groups = subsets(study, surfaces, paper_measures)
+    save_figure(figure1(study, groups), outputs.FIGURE1.under(folder), line)
+    save_figure(figure2(study, groups), outputs.FIGURE2.under(folder), line)
+    curves = headline(surfaces, this.config)
     band = f"{this.config.bootstrap.level:.0%} interval\nfor the mean over days"
-    save_headline(curves, folder / "figures" / "headline", study.source, PAPER, band, line)
+    save_figure(headline_figure(curves, PAPER, band), outputs.HEADLINE_FIGURE.under(folder), line)
+    save_numbers(curves, outputs.HEADLINE, folder, study.source)

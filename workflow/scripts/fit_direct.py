@@ -2,7 +2,7 @@
 
 from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
-from jtdvol.steps import fit_direct
+from jtdvol.studies.direct import fit_direct
 
 with job(
     snakemake,

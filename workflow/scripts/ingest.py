@@ -10,7 +10,7 @@ from jtdvol.data.store import count_days
 from jtdvol.engine.job import job
 from jtdvol.engine.layout import BUSY
 from jtdvol.engine.sources import SourceChanged
-from jtdvol.files import write_text
+from jtdvol.io.files import write_text
 
 with job(snakemake, reads=["raw", "ingest", "shards", "tickers", "start", "end"]) as this:
     config, store = this.config, this.results.store

@@ -1,17 +1,16 @@
 """Measure how CDS spreads have moved with the stock."""
 
-from jtdvol.analysis.known_truth import power_caveat
-from jtdvol.analysis.measure_power import elasticities
 from jtdvol.engine.job import job
-from jtdvol.exhibits.power import power_figure, power_table
-from jtdvol.exhibits.style import save_figure
-from jtdvol.exhibits.table import save_table
+from jtdvol.report.style import save_figure
+from jtdvol.report.table import save_table
+from jtdvol.studies.common.known_truth import power_caveat
+from jtdvol.studies.paper import outputs
+from jtdvol.studies.paper.extensions.elasticity_exhibits import power_figure, power_table
+from jtdvol.studies.paper.extensions.observed_elasticities import observed_elasticities
 
 with job(snakemake, reads=["raw", "cds", "bootstrap"]) as this:
     folder, source, level = this.results.folder, this.results.source, this.config.bootstrap.level
-    found, caveat = (
-        elasticities(this.results, this.config.cds, level),
-        power_caveat(this.config.raw),
-    )
-    save_table(power_table(found, caveat), folder / "tables" / "power", source)
-    save_figure(power_figure(found, level), folder / "figures" / "power", f"{source.line} {caveat}")
+    found = observed_elasticities(this.results, this.config.cds, level)
+    caveat, stem = power_caveat(this.config.raw), outputs.OBSERVED_ELASTICITIES_FIGURE.under(folder)
+    save_table(power_table(found, caveat), outputs.OBSERVED_ELASTICITIES, folder, source)
+    save_figure(power_figure(found, level), stem, f"{source.line} {caveat}")

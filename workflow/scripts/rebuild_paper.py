@@ -3,14 +3,14 @@
 import json
 from pathlib import Path
 
-from jtdvol.analysis.intervals import FEW_NAMES
-from jtdvol.analysis.summary import paper_order
 from jtdvol.engine.job import job
-from jtdvol.exhibits.papers import bayraktar, carr_linetsky, hurd_yi, zhou
-from jtdvol.exhibits.papers.ledger import write_claims
-from jtdvol.exhibits.papers.sample import Sample, SampleDay
-from jtdvol.files import write_text
-from jtdvol.steps.sample import chosen_days, observed_days, one_month
+from jtdvol.io.files import write_text
+from jtdvol.stats.intervals import FEW_NAMES
+from jtdvol.studies.common.names import paper_order
+from jtdvol.studies.companions import bayraktar, carr_linetsky, hurd_yi, zhou
+from jtdvol.studies.companions.ledger import write_claims
+from jtdvol.studies.companions.sample import Sample, SampleDay
+from jtdvol.studies.comparison.sample import chosen_days, observed_days, one_month
 
 with job(snakemake, reads=["p", "cds", "quotes", "compare"]) as this:
     name, folder = snakemake.wildcards.paper, Path(snakemake.output[0])

@@ -2,7 +2,7 @@
 
 from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
-from jtdvol.steps import recover
+from jtdvol.studies.paper import recover
 
 with job(snakemake, reads=["p", "grid", "route"]) as this:
     run_shard(this, recover.run, after=["fit_weibull", "fit_vgssd"])

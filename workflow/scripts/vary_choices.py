@@ -2,7 +2,7 @@
 
 from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
-from jtdvol.steps import vary_choices
+from jtdvol.studies.robustness import vary_choices
 
 with job(
     snakemake,

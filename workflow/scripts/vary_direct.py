@@ -2,8 +2,8 @@
 
 from jtdvol.engine.job import job
 from jtdvol.engine.shards import run_shard
-from jtdvol.steps import vary_direct
-from jtdvol.steps.sample import refitted_days
+from jtdvol.studies.direct import vary_direct
+from jtdvol.studies.direct.sample import refitted_days
 
 with job(snakemake, reads=["p", "cds", "quotes", "vgssd", "grid", "direct"], lane="direct") as this:
     run_shard(this, vary_direct.run, only=refitted_days(this.results, this.config))

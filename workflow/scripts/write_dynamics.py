@@ -1,16 +1,18 @@
 """Score the forecasts, and set the puts' default beside the CDS curve's."""
 
-from jtdvol.analysis.scores import scores, unscored
 from jtdvol.engine.job import job
-from jtdvol.exhibits.dynamics import default_table, scores_table
-from jtdvol.exhibits.table import save_table
-from jtdvol.largecsv import read_large_csv
+from jtdvol.io.largecsv import read_large_csv
+from jtdvol.report.table import save_table
+from jtdvol.studies.dynamics import outputs
+from jtdvol.studies.dynamics.exhibits import default_table, scores_table
+from jtdvol.studies.dynamics.scores import scores, unscored
 
 with job(snakemake, reads=["bootstrap"]) as this:
-    folder, source = this.results.folder / "dynamics", this.results.source
-    found = scores(folder / "errors.csv", this.config.bootstrap.level)
-    save_table(scores_table(found, unscored(folder / "errors.csv")), folder / "scores", source)
+    folder, source = this.results.folder, this.results.source
+    errors = outputs.ERRORS.under(folder)
+    found = scores(errors, this.config.bootstrap.level)
+    save_table(scores_table(found, unscored(errors)), outputs.SCORES, folder, source)
     puts = read_large_csv(
-        folder / "puts.csv", lambda rows: rows.drop(columns="date"), ["ticker", "reason"]
+        outputs.PUTS.under(folder), lambda rows: rows.drop(columns="date"), ["ticker", "reason"]
     )
-    save_table(default_table(puts), folder / "default", source)
+    save_table(default_table(puts), outputs.DEFAULT, folder, source)

@@ -2,32 +2,53 @@
 
 import json
 
-from jtdvol.analysis.cross_section import by_name, cross_section
-from jtdvol.analysis.study import Study
 from jtdvol.engine.job import job
-from jtdvol.exhibits.assumed_shape import labelled, source_line
-from jtdvol.exhibits.attrition import attrition_table
-from jtdvol.exhibits.cross_section import cross_section_figure, cross_section_table, names_table
-from jtdvol.exhibits.paper_tables import elasticity_table, paper_tables
-from jtdvol.exhibits.published import PUBLISHED_MEANS, comparison_table, reconciliation_table
-from jtdvol.exhibits.style import save_figure
-from jtdvol.exhibits.table import save_table
+from jtdvol.report.style import save_figure
+from jtdvol.report.table import save_table
+from jtdvol.studies.common.outputs import AUDIT_JSON
+from jtdvol.studies.common.shape_notes import labelled, source_line
+from jtdvol.studies.common.study import Study
+from jtdvol.studies.paper import outputs
+from jtdvol.studies.paper.checks.attrition import attrition_table
+from jtdvol.studies.paper.checks.published import (
+    PUBLISHED_MEANS,
+    comparison_table,
+    reconciliation_table,
+)
+from jtdvol.studies.paper.extensions.cross_section import by_name, cross_section
+from jtdvol.studies.paper.extensions.cross_section_exhibits import (
+    cross_section_figure,
+    cross_section_table,
+    names_table,
+)
+from jtdvol.studies.paper.tables import elasticity_table, paper_tables
 
 with job(snakemake, reads=["p", "r2_threshold", "cds", "bootstrap"]) as this:
-    study, folder = Study.load(this.results, this.config), this.results.folder
-    across = cross_section(study.for_tables)
-    tables = paper_tables(study) | {
-        "elasticities": labelled(elasticity_table(study.for_tables, across), study),
-        "cross_section": labelled(cross_section_table(across, this.config.bootstrap), study),
-        "names": labelled(names_table(by_name(study)), study),
-        "published": comparison_table(study),
-        "attrition": attrition_table(study, json.loads((folder / "audit.json").read_bytes())),
+    study, folder = (
+        Study.load(this.results, this.config, outputs.DAYS, outputs.REGRESSIONS),
+        this.results.folder,
+    )
+    across, audit = (
+        cross_section(study.for_tables),
+        json.loads(AUDIT_JSON.under(folder).read_bytes()),
+    )
+    numbered = paper_tables(study)
+    tables = {
+        outputs.TABLE1: numbered["table1"],
+        outputs.TABLE2: numbered["table2"],
+        outputs.TABLE3: numbered["table3"],
+        outputs.TABLE4: numbered["table4"],
+        outputs.TABLE5: numbered["table5"],
+        outputs.ELASTICITIES: labelled(elasticity_table(study.for_tables, across), study),
+        outputs.CROSS_SECTION: labelled(cross_section_table(across, this.config.bootstrap), study),
+        outputs.NAMES: labelled(names_table(by_name(study)), study),
+        outputs.PUBLISHED: comparison_table(study),
+        outputs.ATTRITION: attrition_table(study, audit),
     }
-    for name, table in tables.items():
-        save_table(table, folder / "tables" / name, study.source)
-    save_table(reconciliation_table(), folder / "tables" / "reconciliation", PUBLISHED_MEANS)
-    for path in folder.glob("figures/cross_section.*"):
-        path.unlink()
+    for output, table in tables.items():
+        save_table(table, output, folder, study.source)
+    save_table(reconciliation_table(), outputs.RECONCILIATION, folder, PUBLISHED_MEANS)
+    outputs.CROSS_SECTION_FIGURE.remove_from(folder)
     if study.many_names:
-        stem = folder / "figures" / "cross_section"
+        stem = outputs.CROSS_SECTION_FIGURE.under(folder)
         save_figure(cross_section_figure(across), stem, source_line(study.for_tables))

@@ -1,5 +1,6 @@
 """The sections that the per-day steps read."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -13,6 +14,7 @@ from jtdvol.config.section import (
     Section,
     one_or_each,
 )
+from jtdvol.models.market.quote_limits import DIRECT_LIMITS, PAPER_LIMITS, QuoteLimits
 
 Weights = Literal["vega", "price", "relative"]
 CurveName = Literal["weibull", "piecewise", "smooth"]
@@ -64,27 +66,27 @@ class CdsSettings(Section):
 
 
 class QuoteSettings(Section):
-    days: PositiveRange = (14, 1100)
+    days: PositiveRange = PAPER_LIMITS.days
     """Days to expiry. The grid starts at 18 days, and prices nearer expiry are mostly ticks."""
-    moneyness: PositiveRange = (0.5, 2.0)
+    moneyness: PositiveRange = PAPER_LIMITS.moneyness
     """Strike over forward."""
-    max_deviations: Positive = 3.0
+    max_deviations: Positive = PAPER_LIMITS.max_deviations
     """|log(strike / forward)| over √t times the volatility of the expiry's nearest three strikes.
     Further out, a tick or a stale trade moves implied volatility by tens of points."""
-    drop_arbitrage: bool = True
+    drop_arbitrage: bool = PAPER_LIMITS.drop_arbitrage
     """Drop an option that costs more than one of its type and expiry nearer the money."""
     negative_puts: Literal["drop", "keep"] = "drop"
     """A default-free put not above zero is outside the model. Dropping it removes only the noise
     that happens to be low, which biases ν upwards; keep leaves it, unclipped, in the fit."""
-    min_price: Fraction = 0.002
+    min_price: Fraction = PAPER_LIMITS.min_price
     """A fraction of spot, so that a stock split changes nothing."""
-    max_spread: Positive = 1.0
+    max_spread: Positive = PAPER_LIMITS.max_spread
     """Ask less bid, over the mid."""
-    min_volume: float = Field(default=0, ge=0)
+    min_volume: float = Field(default=PAPER_LIMITS.min_volume, ge=0)
     """Applies where volume is given."""
-    min_open_interest: float = Field(default=0, ge=0)
+    min_open_interest: float = Field(default=PAPER_LIMITS.min_open_interest, ge=0)
     """Applies where open interest is given."""
-    vol: PositiveRange = (0.02, 5.0)
+    vol: PositiveRange = PAPER_LIMITS.vol
     """Implied volatility, as a decimal."""
     prefer: Preferred = "volatility"
     """What the paper's method takes from a quote that has both: the vendor's volatility, or the
@@ -95,6 +97,10 @@ class QuoteSettings(Section):
     exercise_premium: PremiumSource = "tree"
     """What the paper's method takes off an American price: the premium from a tree without
     default, or from the model fitted directly, with default. model implies prefer: price."""
+
+    @property
+    def limits(self) -> QuoteLimits:
+        return QuoteLimits(**{name: getattr(self, name) for name in vars(PAPER_LIMITS)})
 
 
 class VgssdSettings(Section):
@@ -148,14 +154,17 @@ class DirectSettings(Section):
         read = ("forwards", "days", "moneyness", "cds_noise")
         return DirectSettings(**{name: getattr(self, name) for name in read})
 
-    def filters(self, quotes: QuoteSettings) -> QuoteSettings:
-        """The study's filters, with the direct fit's own reach in expiry and strike."""
+    def selection(self, quotes: QuoteSettings) -> tuple[QuoteLimits, bool]:
+        """The last two arguments of `DirectQuotes.of`."""
+        return self.limits(quotes), self.forwards == "parity"
+
+    def limits(self, quotes: QuoteSettings) -> QuoteLimits:
+        """The study's limits, with the direct fit's own reach in expiry and strike."""
         wider = {}
-        for name, whole in (("days", (1.0, 1100.0)), ("moneyness", (0.05, 5.0))):
-            study = getattr(quotes, name)
-            unchanged = study == QuoteSettings.model_fields[name].default
-            wider[name] = getattr(self, name) or (whole if unchanged else study)
-        return quotes.model_copy(update=wider)
+        for name in ("days", "moneyness"):
+            changed = getattr(quotes, name) != getattr(PAPER_LIMITS, name)
+            wider[name] = getattr(self, name) or getattr(quotes if changed else DIRECT_LIMITS, name)
+        return replace(quotes.limits, **wider)
 
 
 class GridSettings(Section):

@@ -9,36 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jtdvol.models.arrays import Array, Mask
+from jtdvol.models.market.chain import OptionRows
 from jtdvol.models.market.curves import Curve
 
 DividendSource = Literal["forwards", "dividends", "yield", "none"]
-# What reading a day can find suspect, each with its meaning. The day is kept.
-READING_FLAGS = {
-    "cds_curve_changed": "the CDS curve has another source, tier, currency or clause than the last",
-    "cds_spike": "the CDS spread jumps to twice or half its level, and is back within five quotes",
-}
 # A CDS curve shows its shape if it has this many tenors, which reach from short to long.
 FEWEST_TENORS, SHORT_MONTHS, LONG_MONTHS = 3, 24, 48
-
-
-@dataclass(frozen=True, eq=False)
-class OptionRows:
-    """Option quotes in order of maturity, strike and type. NaN marks a value not given."""
-
-    maturity: Array
-    """Years to the last trading day, Actual/365."""
-    strike: Array
-    call: Mask
-    american: Mask
-    implied_vol: Array
-    bid: Array
-    ask: Array
-    price: Array
-    volume: Array
-    open_interest: Array
-
-    def __len__(self) -> int:
-        return len(self.strike)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +85,7 @@ class MarketDay:
     rows_dropped: int = 0
     """Option and CDS rows of this day that ingestion dropped; the audit gives the reasons."""
     flags: tuple[str, ...] = ()
-    """Keys of `READING_FLAGS`."""
+    """What reading the day found suspect, such as `cds_spike`. The day is kept."""
     earlier_cds: EarlierCurve | None = None
     """The firm's last whole CDS curve of the past year, if the day's own is less full."""
 

@@ -25,7 +25,7 @@ from jtdvol.data.readers.file import Task
 from jtdvol.data.readers.folder import FolderReader
 from jtdvol.data.readers.harvest import HarvestCache
 from jtdvol.errors import InputError
-from jtdvol.files import write_text
+from jtdvol.io.files import write_text
 
 __all__ = ["check", "ingest"]
 

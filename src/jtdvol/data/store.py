@@ -21,9 +21,10 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from jtdvol.data.arrow import to_numpy, whole
-from jtdvol.data.day import CdsRows, EarlierCurve, MarketDay, OptionRows
+from jtdvol.data.day import CdsRows, EarlierCurve, MarketDay
 from jtdvol.errors import InputError
 from jtdvol.models.arrays import Array
+from jtdvol.models.market.chain import OptionRows
 from jtdvol.models.market.curves import Curve
 
 FORMAT_VERSION = 3

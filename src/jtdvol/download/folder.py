@@ -16,7 +16,7 @@ from jtdvol.download.record import NAME, Piece, Record, now, read_record
 from jtdvol.download.server import Rows, Server
 from jtdvol.download.tables import TABLES, Column, Query
 from jtdvol.errors import InputError
-from jtdvol.files import atomic, sha256
+from jtdvol.io.files import atomic, sha256
 
 TYPES = {"float8": pa.float64(), "date": pa.date32(), "text": pa.string()}
 

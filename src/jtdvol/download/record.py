@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from jtdvol.errors import InputError
-from jtdvol.files import write_text
+from jtdvol.io.files import write_text
 
 FORMAT_VERSION = 1
 NAME = "download.json"

@@ -4,28 +4,20 @@ Each result is appended to a pack as soon as it is computed. A killed run theref
 finished days, a damaged entry is recomputed, and jobs share the folder without locks.
 """
 
-import datetime as dt
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from jtdvol.data.store import day_hash
 from jtdvol.engine.codec import decode, encode
-from jtdvol.engine.outcome import Stopped, attempt
+from jtdvol.engine.outcome import Stopped, attempt, recorded_faults
 from jtdvol.engine.packs import Entry, Place, entries, pack_path, read_entry
 from jtdvol.engine.provenance import digest
-from jtdvol.files import naming
+from jtdvol.io.files import naming
+from jtdvol.io.outputs import TickerDay
 
 T = TypeVar("T")
-
-
-class TickerDay(Protocol):
-    @property
-    def ticker(self) -> str: ...
-
-    @property
-    def date(self) -> dt.date: ...
 
 
 class Cache:
@@ -52,10 +44,12 @@ class Cache:
         key = digest(day.ticker, day.date, function, arguments)
         self.used.append(key)
         if (entry := self._find(key)) is None:
-            body = encode(attempt(function, *arguments)).encode()
+            with recorded_faults() as faults:
+                body = encode(attempt(function, *arguments)).encode()
             entry = Entry(key, day_hash(day.ticker, day.date), body)
             self._guard()
-            self._append(pack_path(self._folder, *self._shard, self._lane), entry)
+            if not faults:  # Otherwise a second run would neither log them nor count them.
+                self._append(pack_path(self._folder, *self._shard, self._lane), entry)
             self.computed += 1
         # A fresh result also passes through JSON, so that cold and warm runs see the same values.
         return decode(entry.body)

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 
 from jtdvol.engine.layout import Results
-from jtdvol.files import sha256, write_text
+from jtdvol.io.files import sha256, write_text
 
 READ_AGAIN = (".csv", ".json", ".jsonl", ".parquet")
 

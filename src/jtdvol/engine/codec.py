@@ -16,6 +16,21 @@ from typing import Any
 import numpy as np
 
 KIND = "@"
+# Release 0.3.0 stored these classes under modules that have since moved.
+_MOVED = {
+    f"steps.{old}.{name}": f"{new}.{name}"
+    for old, new, names in (
+        ("results", "studies.common.results", "CreditFit GridSurface RepriceCheck"),
+        ("results", "studies.paper.results", "SmileFit"),
+        ("results", "studies.direct.results", "DirectDay DirectFit PricedQuotes Variant"),
+        ("results", "stats.regression", "Regression"),
+        ("fit_vgssd", "studies.paper.fit_vgssd", "FreeFit"),
+        ("carry_forward", "studies.dynamics.carry_forward", "DynamicDay Forecasts Hedged"),
+        ("compare_models", "studies.comparison.compare_models", "Comparison HeldOut"),
+        ("score", "studies.comparison.score", "CdsScore Prediction"),
+    )
+    for name in names.split()
+}
 
 
 def encode(value: Any) -> str:
@@ -48,7 +63,7 @@ def _typed(fields: dict[str, Any]) -> Any:
         case "date":
             return dt.date.fromisoformat(fields["iso"])
         case name:
-            return _dataclass(name)(**fields)
+            return _dataclass(_MOVED.get(name, name))(**fields)
 
 
 @cache

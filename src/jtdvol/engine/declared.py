@@ -36,10 +36,13 @@ def restricted(config: Config, reads: Sequence[str]) -> Config:
 
 
 def declared_settings(script: Path, config: Config) -> dict[str, Any]:
-    """The values that `script` will be handed, found without running it."""
-    (reads,) = (
+    """The values that `script` will be handed, found without running it.
+
+    A script that declares none is taken to read them all.
+    """
+    declared = [
         ast.literal_eval(node.value)
         for node in ast.walk(ast.parse(script.read_bytes()))
         if isinstance(node, ast.keyword) and node.arg == "reads"
-    )
-    return dict(restricted(config, reads))
+    ]
+    return dict(restricted(config, [key for reads in declared or [[EVERYTHING]] for key in reads]))

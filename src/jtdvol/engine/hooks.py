@@ -6,9 +6,11 @@ Where a hook is missing, the run goes on with plain jobs and Snakemake's own out
 import logging
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from operator import attrgetter
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 # What the top of each job's script imports.
 JOB_MODULES = ("snakemake.iocontainers", "snakemake.shell")
@@ -24,9 +26,18 @@ FAILURE = re.compile(
 )
 
 
+class ScriptRule(NamedTuple):
+    file: Path
+    """The file that defines the rule."""
+    script: Path
+    add_input: Callable[[Path], None]
+
+
 class Hooks:
     def __init__(self, workflow: Any, logger: Any) -> None:
         self._workflow, self._logger = workflow, logger
+        self._earlier_rules = list(self._get("rules", ()))
+        self._is_module = self._get("modifier.base_snakefile", None) is not None
 
     def _get(self, name: str, otherwise: Any) -> Any:
         try:
@@ -44,9 +55,30 @@ class Hooks:
         return self._get("is_main_process", not _flagged("--target-jobs"))
 
     @property
-    def targets(self) -> set[str]:
-        """Known only once the Snakefile has been read."""
-        return set(self._get("dag_settings.targets", sys.argv[1:]))
+    def is_module(self) -> bool:
+        """Whether another workflow has imported this one."""
+        return self._is_module
+
+    @property
+    def has_prefix(self) -> bool:
+        """Whether that workflow moves this one's files with `prefix` or `replace_prefix`."""
+        names = "prefix", "_prefix_replacements"
+        return any(self._get(f"modifier.path_modifier.{name}", None) for name in names)
+
+    @property
+    def deploys_conda(self) -> bool:
+        return "conda" in map(str, self._get("deployment_settings.deployment_method", ()))
+
+    def script_rules(self) -> Iterator[ScriptRule]:
+        """The rules with a Python script that have been defined since these hooks were made.
+
+        This has no fallback but safety: a job whose rule has no stamp refuses to run.
+        """
+        for rule in self._get("rules", ()):
+            script = str(getattr(rule, "script", None))
+            if script.endswith(".py") and not any(rule is other for other in self._earlier_rules):
+                folder = Path(file := str(rule.snakefile)).parent
+                yield ScriptRule(Path(file), folder / script, partial(_add_input, rule))
 
     def start_scripts_with(self, python: str) -> None:
         """Unless jobs run elsewhere, or are measured: a benchmark would see only the client."""
@@ -81,6 +113,11 @@ class Hooks:
         for handler in getattr(self._logger, "handlers", []):
             if handler.name == "DefaultStreamHandler":
                 handler.filters.insert(0, keep)
+
+
+def _add_input(rule: Any, path: Path) -> None:
+    rule.input_modifier = rule.input_modifier or rule.output_modifier  # A rule may have no input.
+    rule.set_input(stamp=path)
 
 
 def _flagged(*flags: str) -> bool:

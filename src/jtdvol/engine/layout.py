@@ -7,15 +7,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from jtdvol.data.day import DaySummary
 from jtdvol.data.origin import Source
-from jtdvol.data.store import shard_of
+from jtdvol.data.store import load_days, shard_of
 from jtdvol.engine.codec import decode, encode
-from jtdvol.engine.outcome import Stopped
-from jtdvol.files import atomic
+from jtdvol.engine.outcome import Stopped, require_few_faults
+from jtdvol.errors import InputError
+from jtdvol.io.files import atomic
 
 BUSY = "busy.json"
 T = TypeVar("T")
@@ -31,6 +33,12 @@ class Record(Generic[T]):
     result: T | Stopped
     cached: list[str]
     """The cache entries behind `result`, which pruning keeps."""
+    faulted: bool = False
+    """The step met an unexpected exception on this day."""
+
+    @property
+    def key(self) -> tuple[str, dt.date]:
+        return self.ticker, self.date
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,24 @@ class Results:
     @property
     def lock(self) -> Path:
         return self.work / "lock"
+
+    @property
+    def stamps(self) -> Path:
+        return self.work / "stamps"
+
+    @property
+    def finished(self) -> Path:
+        """It holds a mark for each optional study that has been built whole."""
+        return self.work / "finished"
+
+    @property
+    def targets_file(self) -> Path:
+        return self.work / "targets.txt"
+
+    @property
+    def targets(self) -> list[str]:
+        """The targets that the present run was asked for."""
+        return self.targets_file.read_text().split() if self.targets_file.exists() else []
 
     @property
     def store(self) -> Path:
@@ -97,11 +123,36 @@ class Results:
                 for line in file:
                     if line[line.index('"ticker":') : line.index(',"inputs":')] in labels:
                         found.append(decode(line))
-        return {(record.ticker, record.date): record for record in found}
+        return {record.key: record for record in found}
 
     def merged(self, step: str) -> Iterator[Record[Any]]:
-        """A step's records from all shards, in order of ticker and date."""
+        """A step's records from all shards, in order of ticker and date.
+
+        Every step's records pass through here, so this is where too many faults stop the run.
+        """
+        faulted = worked = 0
         with ExitStack() as stack:
             paths = (self.records_file(step, shard) for shard in self.busy_shards)
             streams = [map(decode, stack.enter_context(path.open())) for path in paths]
-            yield from heapq.merge(*streams, key=lambda record: (record.ticker, record.date))
+            for record in heapq.merge(*streams, key=lambda record: record.key):
+                faulted += record.faulted
+                worked += record.faulted or bool(record.cached)
+                yield record
+        require_few_faults(step, faulted, worked, self.folder / "logs")
+
+    def joined(self, *steps: str) -> Iterator[tuple[Record[Any], ...]]:
+        """Each day's records from several steps that record every day."""
+        return self._same_days(*map(self.merged, steps))
+
+    def days_with(self, shard: int, *steps: str) -> Iterator[tuple[Any, ...]]:
+        """Each `MarketDay` of a shard, followed by its records from `steps`."""
+        return self._same_days(load_days(self.store, shard), *(self.read(n, shard) for n in steps))
+
+    def _same_days(self, *streams: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
+        for rows in zip_longest(*streams):
+            if len({row and (row.ticker, row.date) for row in rows}) > 1:
+                raise InputError(
+                    f"{self.work}: its steps do not list the same days; remove this folder and run "
+                    "again, which keeps the finished days"
+                )
+            yield rows

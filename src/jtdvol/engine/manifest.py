@@ -18,13 +18,13 @@ from jtdvol.engine.checksums import damaged
 from jtdvol.engine.layout import Results
 from jtdvol.engine.provenance import package_hash
 from jtdvol.errors import InputError
-from jtdvol.files import write_text
+from jtdvol.io.files import write_text
 
 FORMAT_VERSION = 1
 OUT_OF_DATE = "OUT_OF_DATE.txt"
 PACKAGES = (
     *("jinja2", "matplotlib", "numba", "numpy", "pandas", "pyarrow"),
-    *("pydantic", "python-calamine", "scipy", "snakemake"),
+    *("pydantic", "python-calamine", "scipy", "snakemake", "statsmodels"),
 )
 
 

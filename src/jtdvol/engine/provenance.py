@@ -18,7 +18,8 @@ def digest(*values: Any) -> str:
     """A hash that is the same in any process.
 
     It takes plain values, arrays, dataclasses and config sections. A function or a class stands
-    for its code.
+    for its code, and an object for its fields and the code of its class, since its methods
+    may be called.
     """
     return hashlib.sha256(b"\0".join(_parts(values))).hexdigest()[:32]
 
@@ -31,6 +32,8 @@ def _parts(value: Any) -> Iterator[bytes]:
     elif isinstance(value, bytes):
         yield from (b"%d" % len(value), value)
     elif isinstance(value, tuple | list):
+        if hasattr(value, "_fields"):
+            yield from _parts(type(value))
         yield b"[%d" % len(value)
         for item in value:
             yield from _parts(item)
@@ -42,9 +45,9 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield from (f"{value.dtype.str}{value.shape}".encode(), value.tobytes())
     elif dataclasses.is_dataclass(value):
         fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
-        yield from _parts([type(value).__name__, *fields])
+        yield from _parts([type(value), *fields])
     else:
-        yield value.model_dump_json().encode()
+        yield from _parts([type(value), value.model_dump_json()])
 
 
 @cache
@@ -54,7 +57,8 @@ def _source(code: Any) -> Path:
 
 @cache
 def code_hash(source: Path) -> str:
-    """A hash of `source`, the jtdvol modules that it imports at any depth, numpy and scipy."""
+    """A hash of `source`, the jtdvol modules that it imports at any depth, and the libraries
+    that compute with them."""
     seen, waiting = set(), [source]
     while waiting:
         if (path := waiting.pop()) not in seen:
@@ -78,7 +82,7 @@ def file_hash(path: Path) -> str:
 
 @cache
 def _numerical_libraries() -> list[str]:
-    return [version("numpy"), version("scipy")]
+    return [version(name) for name in ("numpy", "scipy", "statsmodels")]
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from jtdvol.engine.layout import Results
 from jtdvol.engine.lock import hold
 from jtdvol.engine.packs import entries, pack_path
-from jtdvol.files import atomic
+from jtdvol.io.files import atomic
 
 # Release 0.1.0 filed the steps' records under these names, and kept a file for each entry.
 RETIRED_STEPS = ("credit", "smile", "surface", "repricing", "regression", "robustness", "compare")

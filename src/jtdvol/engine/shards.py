@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Any
 
-from jtdvol.data.store import count_days, load_days
+from jtdvol.data.store import count_days
 from jtdvol.engine.job import Job
 from jtdvol.engine.layout import Record
 from jtdvol.engine.outcome import NOT_REACHED, Stopped
@@ -24,7 +24,7 @@ def run_shard(
     With `only`, other tickers and dates get no record. `more` goes to the step.
     """
     store, shard = job.results.store, job.shard
-    rows = zip(load_days(store, shard), *(job.results.read(n, shard) for n in after), strict=True)
+    rows = job.results.days_with(shard, *after)
 
     def records() -> Iterator[Record[Any]]:
         for day, *earlier in job.counted(rows, count_days(store, shard)):
@@ -33,6 +33,6 @@ def run_shard(
             results = [record.result for record in earlier]
             stopped = any(isinstance(result, Stopped) for result in results)
             result = NOT_REACHED if stopped else step(day, job.config, job.cache, *results, **more)
-            yield Record(day.ticker, day.date, day.summary, result, job.cache.used)
+            yield Record(day.ticker, day.date, day.summary, result, job.cache.used, job.has_faults)
 
     job.results.write(step.__module__.rpartition(".")[2], shard, records())

@@ -12,7 +12,7 @@ from typing import Any
 
 from jtdvol.engine.provenance import PACKAGE, file_hash
 from jtdvol.errors import InputError
-from jtdvol.files import project_root
+from jtdvol.io.files import project_root
 
 NAME = "sources.json"
 KINDS = (".py", ".yaml", ".jinja", ".js", ".css", ".csv")

@@ -1,40 +1,35 @@
 """Comparing two runs, cell by cell."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_float_dtype
 
-from jtdvol.csvfile import read_csv
 from jtdvol.errors import InputError
-
-COMPARED = (
-    *("tables/*.csv", "days.csv", "regressions.csv", "surfaces.parquet"),
-    *("robustness/*.csv", "compare/*.csv", "papers/claims.csv", "papers/verdicts.csv"),
-    *("direct/*.csv", "direct/*.parquet", "dynamics/*.csv"),
-)
-# The columns that name a row, where a file has them.
-KEYS = (
-    *("paper", "exhibit", "table", "specification", "ticker", "date", "choice", "value"),
-    *("model", "item", "case", "statistic", "term", "parameter"),
-    *("group", "tenor", "horizon_days", "multiple"),
-)
+from jtdvol.io.csvfile import read_csv
+from jtdvol.io.outputs import Output
 
 
-def files_to_compare(results: Path, reference: Path) -> list[Path]:
-    """Whatever `reference` holds, as relative paths."""
+def files_to_compare(
+    results: Path, reference: Path, outputs: Iterable[Output]
+) -> dict[Path, set[str]]:
+    """Those data files of `outputs` that `reference` holds, each with the columns of its key."""
     for folder in (results, reference):
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder")
-    files = [path for pattern in COMPARED for path in sorted(reference.glob(pattern))]
+    files: dict[Path, set[str]] = {}
+    for output in outputs:
+        if output.data_file and (reference / output.data_file).is_file():
+            files.setdefault(Path(output.data_file), set()).update(output.key)
     if not files:
         raise InputError(f"{reference}: holds no tables/*.csv or days.csv to compare with")
-    return [path.relative_to(reference) for path in files]
+    return files
 
 
 def differences(
-    results: Path, reference: Path, name: Path, rtol: float, atol: float
+    results: Path, reference: Path, name: Path, key: Container[str], rtol: float, atol: float
 ) -> Iterator[str]:
     """A line for each row, column or cell of the file `name` that differs from the reference."""
     if not (results / name).is_file():
@@ -42,7 +37,8 @@ def differences(
         return
     ours, theirs = _load(results / name), _load(reference / name)
     yield from (f"{name}: column {c} is missing" for c in theirs.columns if c not in ours.columns)
-    keys = [key for key in KEYS if key in theirs.columns and key in ours.columns]
+    # A number in the key may differ by rounding, so it is compared as a cell, in its row's order.
+    keys = [c for c in theirs if c in key and c in ours and not is_float_dtype(theirs[c])]
     ours, theirs = _keyed(ours, keys), _keyed(theirs, keys)
     for rows, what in (
         (theirs.index.difference(ours.index), "missing"),

@@ -16,8 +16,9 @@ import sys
 # In the order in which the study needs them. Jobs are served between one import and the next.
 PRELOADED = (
     *("jtdvol.engine.shards", "pandas"),
-    *("scipy.optimize", "jtdvol.exhibits.style", "matplotlib.backends.backend_pdf"),
-    *("jtdvol.steps.one_day", "jtdvol.steps.reprice", "fontTools.subset"),
+    *("scipy.optimize", "jtdvol.report.style", "matplotlib.backends.backend_pdf"),
+    *("jtdvol.studies.paper.one_day", "jtdvol.studies.paper.reprice", "fontTools.subset"),
+    "statsmodels.regression.linear_model",
 )
 OPT_OUT = "JTDVOL_COLD_JOBS"
 
@@ -77,7 +78,7 @@ def serve(descriptor: int) -> None:
                 module = importlib.import_module(waiting.pop(0))
             except Exception:  # A job that needs it will meet the fault, and report it.
                 continue
-            if module.__name__.startswith("jtdvol.steps"):
+            if module.__name__.startswith("jtdvol.studies"):
                 code_hash(Path(str(module.__file__)))  # Jobs then find its imports already read.
             # Else each job's garbage collector would walk, and so copy, all that is loaded.
             gc.freeze()

@@ -8,12 +8,12 @@ from typing import Any
 
 import yaml
 
-from jtdvol.csvfile import write_csv
 from jtdvol.download.plan import FILE_PATTERN
 from jtdvol.download.record import NAME, Record
 from jtdvol.engine.manifest import read_manifest
 from jtdvol.errors import InputError
-from jtdvol.files import write_text
+from jtdvol.io.csvfile import write_csv
+from jtdvol.io.files import write_text
 from jtdvol.share import report
 from jtdvol.share.queries import find_record, raw_folders, write_queries
 from jtdvol.share.readme import readme
@@ -56,7 +56,7 @@ def _build(
     results: Path, package: Path, manifest: dict[str, Any], record: Record | None
 ) -> Selection:
     page = text_of(path) if (path := results / "report.html").exists() else ""
-    selection = copy_allowed(results, package, page)
+    selection = copy_allowed(results, package, manifest)
 
     # The authors' own paths would name them to a referee, and lead nowhere on another machine.
     config = manifest["config"]
@@ -100,7 +100,7 @@ def _account(left_out: list[LeftOut]) -> list[str]:
         "which left_out.csv lists with the reasons."
     ]
     odd = dict.fromkeys(
-        f"  {item.file.partition('/')[0]}/: some or all of it {STALE}"
+        f"  {item.file.partition('/')[0]}/: it {STALE}"
         if item.reason == STALE
         else f"  {item.file}{f', column {item.column}' * bool(item.column)}: {item.reason}"
         for item in left_out

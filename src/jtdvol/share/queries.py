@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from jtdvol.csvfile import write_csv
 from jtdvol.download import plan, tables
 from jtdvol.download.preview import as_text
 from jtdvol.download.record import NAME, Lookup, Piece, Record, read_record
 from jtdvol.errors import InputError
-from jtdvol.files import write_text
+from jtdvol.io.csvfile import write_csv
+from jtdvol.io.files import write_text
 
 
 @dataclass(frozen=True)

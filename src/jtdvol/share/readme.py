@@ -10,9 +10,10 @@ import jinja2
 
 from jtdvol.config.run import SYNTHETIC_FOLDER
 from jtdvol.download.record import Record
-from jtdvol.share import allowed
+from jtdvol.io.outputs import FIGURE_FORMATS
 from jtdvol.share.queries import Repeat
 from jtdvol.share.selection import Selection, text_of
+from jtdvol.studies.catalogue import all_outputs
 
 TEMPLATE = Path(__file__).with_name("README.md.jinja")
 
@@ -48,7 +49,7 @@ def readme(
         downloads=_downloads(record) if record else {},
         others=len(manifest["inputs"]) - sum(bool(p.file) for p in record.pieces) if record else 0,
         has_report=(package / "report.html").exists(),
-        exhibits=list(_exhibits(package, selection.copied)),
+        exhibits=dict.fromkeys(_exhibits(package, selection.copied)),
     )
 
 
@@ -76,14 +77,11 @@ def _downloads(record: Record) -> dict[str, dict[str, Any]]:
 
 
 def _exhibits(package: Path, copied: Sequence[str]) -> Iterator[Exhibit]:
-    for suffix, listed in ((".csv", allowed.TABLES), (".pdf", allowed.FIGURES)):
-        for rule, stems in listed.items():
-            for stem in (stem for stem in stems if stem + suffix in copied):
-                titled = suffix == ".csv" and f"{stem}.md" in copied
-                title = text_of(package / f"{stem}.md").partition("\n")[0][2:-2] if titled else ""
-                yield Exhibit(
-                    stem + suffix, title or ("Figure" if suffix == ".pdf" else "Data"), rule
-                )
+    for output in all_outputs():
+        if output.rule and (name := output.files[0]) in copied:
+            title = text_of(package / f"{output.path}.md") if f"{output.path}.md" in copied else ""
+            kind = "Figure" if output.formats == FIGURE_FORMATS else "Data"
+            yield Exhibit(name, title.partition("\n")[0][2:-2] or kind, output.rule)
     for folder in dict.fromkeys(name.rpartition("/")[0] for name in copied):
         if folder.startswith("papers/"):
             yield Exhibit(f"{folder}/", "A companion paper's own exhibits", "rebuild_paper")

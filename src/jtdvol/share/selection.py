@@ -1,23 +1,25 @@
-"""Copying the tables, figures and logs that `allowed` names, and listing all else."""
+"""Copying the tables, figures and logs that are declared as shared, and listing all else."""
 
 import csv
 import re
 import shutil
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from jtdvol.analysis.intervals import FEW_NAMES
 from jtdvol.errors import InputError
-from jtdvol.share import allowed
+from jtdvol.io.outputs import FEWEST_SHARED_DAYS, TABLE_FORMATS, Output, Shared, Withheld
+from jtdvol.stats.intervals import FEW_NAMES
+from jtdvol.studies.catalogue import OPTIONAL, STUDIES
+from jtdvol.studies.common.outputs import LOGS, MANIFEST, REPORT
+from jtdvol.studies.paper.outputs import DAYS
 
 UNKNOWN = "is not known to be safe"
-STALE = "is not in the report, so it may be out of date"
+STALE = "may be out of date; run its target again with this release"
 GIVES_SPREADS = "gives the spreads of a day that has only one or two"
-REWRITTEN = ("report.html", "manifest.json")
+REWRITTEN = (REPORT.path, MANIFEST.path)
 # A log's lines of counts. An error's line may quote a cell, and any decimal number may be a price.
 _WORDS = r"(?:(?!\d[.,]\d\d?\b|\d\.\d).)*"
 LOG_LINE = re.compile(
@@ -44,50 +46,58 @@ class Selection:
     """The optional targets that the report shows."""
 
 
-def copy_allowed(results: Path, package: Path, page: str) -> Selection:
-    """`page` is the run's report, by which a current optional target is told from a stale one."""
-    selection = Selection(targets=[t for t in allowed.OPTIONAL if _is_shown(results, t, page)])
-    tables, figures = (
-        {stem for stems in listed.values() for stem in stems}
-        for listed in (allowed.TABLES, allowed.FIGURES)
-    )
-    days = _Days(results / "days.csv")
-    whole: set[str] = set()
+def copy_allowed(results: Path, package: Path, manifest: Mapping[str, Any]) -> Selection:
+    """Copy what the studies' declarations allow, of the targets that the manifest describes."""
+    selection = Selection(targets=current_targets(results, manifest))
+    days = _Days(DAYS.under(results))
+    incomplete: set[str] = set()
     # A table's CSV comes before its other forms, which depend on it.
     for name in sorted(_names(results, results), key=lambda name: not name.endswith(".csv")):
-        source, target = results / name, package / name
-        stem, _, suffix = name.rpartition(".")
-        reason = ""
-        if _target_of(stem or name) in set(allowed.OPTIONAL) - set(selection.targets):
+        source, stem = results / name, name.rpartition(".")[0]
+        target, outputs = _declarations(name)
+        if target not in (*selection.targets, "all"):
             reason = STALE
-        elif stem in allowed.MEDIANS_OF_QUOTES and _has_thin_row(results / f"{stem}.csv"):
-            reason = f"has a median of fewer than {allowed.FEWEST_DAYS} days' quotes"
-        elif stem in allowed.SHOW_WEIBULL_PARAMETERS and days.exact_columns:
-            reason = GIVES_SPREADS
-        elif stem in tables and suffix == "csv":
-            lost = _copy_columns(source, _ready(target), days.exact_columns * (stem == "days"))
-            selection.left_out += [LeftOut(name, *pair) for pair in lost.items()]
-            whole |= set() if lost else {stem}
-        elif stem in tables and suffix in ("tex", "md", "html") and stem not in whole:
-            reason = "may show a column that its CSV has lost"
-        elif stem in allowed.MEANS_OF_DIRECT_FITS and days.are_few:
-            reason = f"draws close fits to fewer than {allowed.FEWEST_DAYS} days of a name"
-        elif (
-            (stem in whole and suffix in ("tex", "md", "html"))
-            or (stem in figures and suffix in ("pdf", "png"))
-            or (stem in allowed.FROM_THE_PAPERS and suffix in ("csv", "txt", "pdf", "png"))
-        ):
-            shutil.copyfile(source, _ready(target))
-        elif re.fullmatch(r"logs/[^/]+\.log", name):
-            _copy_log(source, _ready(target))
         else:
-            reason = _why_withheld(name) or UNKNOWN
+            reason = days.objection(outputs[0], results) if outputs else UNKNOWN
+        if not reason and stem in incomplete and outputs[0].formats == TABLE_FORMATS:
+            reason = "may show a column that its CSV has lost"
         if reason:
             selection.left_out.append(LeftOut(name, "", reason))
+            continue
+        selection.copied.append(name)
+        if outputs[0] is LOGS:
+            _copy_log(source, _ready(package / name))
+        elif name.endswith(".csv"):
+            lost = _copy_columns(source, _ready(package / name), outputs, days)
+            selection.left_out += [LeftOut(name, *pair) for pair in lost.items()]
+            incomplete |= {stem} if lost else set()
         else:
-            selection.copied.append(name)
+            shutil.copyfile(source, _ready(package / name))
     selection.left_out.sort()
     return selection
+
+
+def current_targets(results: Path, manifest: Mapping[str, Any]) -> list[str]:
+    """The optional targets that have files, and that the run did not find out of date.
+
+    A manifest from before release 0.3.0 does not say which those are, so it vouches for none.
+    """
+    out_of_date = manifest.get("out_of_date", [study.target for study in OPTIONAL])
+    return [
+        study.target
+        for study in OPTIONAL
+        if study.target not in out_of_date
+        and any((results / name).exists() for output in study.outputs for name in output.files)
+    ]
+
+
+def _declarations(name: str) -> tuple[str, list[Output]]:
+    """The target that a file belongs to, and its declarations. One that varies has several."""
+    for study in STUDIES.values():
+        if outputs := [output for output in study.outputs if output.holds(name)]:
+            return study.target, outputs
+    folder = name.partition("/")[0]
+    return folder if folder in [study.target for study in OPTIONAL] else "all", []
 
 
 def _names(results: Path, folder: Path) -> Iterator[str]:
@@ -96,33 +106,16 @@ def _names(results: Path, folder: Path) -> Iterator[str]:
         name = path.relative_to(results).as_posix()
         if not path.is_dir():
             yield from [name] * (name not in REWRITTEN)
-        elif f"{name}/" in allowed.WITHHELD_FILES or path.is_symlink():
+        elif _declarations(f"{name}/")[1] or path.is_symlink():
             yield f"{name}/"
         else:
             yield from _names(results, path)
 
 
-def _why_withheld(name: str) -> str | None:
-    reasons = allowed.WITHHELD_FILES.items()
-    return next((reason for pattern, reason in reasons if fnmatchcase(name, pattern)), None)
-
-
-def _is_shown(results: Path, target: str, page: str) -> bool:
-    def fragments(owner: str) -> set[str]:
-        paths = results.glob(f"{owner}/*.html")
-        return {text_of(path) for path in paths if _target_of(f"{owner}/{path.stem}") == owner}
-
-    return any(fragment in page for fragment in fragments(target) - fragments("tables") - {""})
-
-
-def _target_of(stem: str) -> str:
-    return allowed.OTHER_TARGETS.get(stem, stem.partition("/")[0])
-
-
 def _has_thin_row(table: Path) -> bool:
     header, *rows = _rows(table)
     counts = (dict(zip(header, row, strict=True)).get("days", "") for row in rows)
-    return not all(count.isdigit() and int(count) >= allowed.FEWEST_DAYS for count in counts)
+    return not all(count.isdigit() and int(count) >= FEWEST_SHARED_DAYS for count in counts)
 
 
 def text_of(path: Path) -> str:
@@ -150,12 +143,17 @@ def _rows(path: Path) -> Iterator[list[str]]:
             ) from None
 
 
-def _copy_columns(source: Path, target: Path, exact: tuple[str, ...]) -> dict[str, str]:
+def _copy_columns(
+    source: Path, target: Path, outputs: list[Output], days: "_Days"
+) -> dict[str, str]:
     """Returns the columns left out, with the reasons."""
     rows = _rows(source)
     header = next(rows)
-    lost = {n: allowed.WITHHELD_COLUMNS.get(n, UNKNOWN) for n in header if n not in allowed.COLUMNS}
-    lost |= dict.fromkeys(exact, GIVES_SPREADS)
+    declared = {name: output.column(name).sharing for output in outputs for name in output.names}
+    reasons = {
+        name: days.reason(declared[name]) if name in declared else UNKNOWN for name in header
+    }
+    lost = {name: reason for name, reason in reasons.items() if reason}
     kept = [index for index, name in enumerate(header) if name not in lost]
     with target.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -176,12 +174,29 @@ class _Days:
     def __init__(self, path: Path) -> None:
         rows, fitted = _rows(path), Counter[str]()
         header = next(rows)
-        self.exact_columns: tuple[str, ...] = ()
+        self._has_short_curves = False
         for cells in rows:
             day = dict(zip(header, cells, strict=True))
             fitted[day.get("ticker", "")] += day.get("status") == "ok"
             if day.get("c") and day.get("cds_used") in ("1", "2"):
-                self.exact_columns = ("c", "a")
+                self._has_short_curves = True
         # Many names are drawn together.
         counts = [fitted.total()] if len(fitted) > FEW_NAMES else list((+fitted).values())
-        self.are_few = min(counts, default=0) < allowed.FEWEST_DAYS
+        self._are_few = min(counts, default=0) < FEWEST_SHARED_DAYS
+
+    def reason(self, sharing: Shared | Withheld) -> str:
+        """Why something with this rule must stay behind in this run, or nothing."""
+        if isinstance(sharing, Withheld):
+            return sharing.reason
+        if sharing is Shared.UNLESS_SHORT_CURVES and self._has_short_curves:
+            return GIVES_SPREADS
+        if sharing is Shared.WITH_MANY_DAYS and self._are_few:
+            return f"draws close fits to fewer than {FEWEST_SHARED_DAYS} days of a name"
+        return ""
+
+    def objection(self, output: Output, results: Path) -> str:
+        """The same for a whole output. A table that counts its days is judged by those counts."""
+        if output.sharing is Shared.WITH_MANY_DAYS and "days" in output.columns:
+            thin = _has_thin_row(results / output.files[0])
+            return f"has a median of fewer than {FEWEST_SHARED_DAYS} days' quotes" * thin
+        return self.reason(output.sharing)

@@ -17,9 +17,9 @@ from jtdvol import (
     Recovery,
     paper_grid,
 )
-from jtdvol.analysis import measure_bias
 from jtdvol.models.direct import calibration
 from jtdvol.models.solvers.fokker_planck import solve_law
+from jtdvol.studies.paper.checks import bias as measure_bias
 
 STRIKE, T = paper_grid()
 KNOWN = MARKETS["600 bp"]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from jtdvol import CdsLegs, CdsQuotes, Curve, ModelError, PiecewiseHazard
 from jtdvol.models.market.short_curve import RANGE_DEVIATIONS, ShortCurve
-from jtdvol.steps.shape_table import built_in_table
+from jtdvol.studies.common.shape_table import built_in_table
 
 DATE, RATE = dt.date(2014, 8, 29), 0.02
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical.collector import Selection
-from jtdvol.files import atomic, sha256
+from jtdvol.io.files import atomic, sha256
 
 Record = dict[str, Any]
 

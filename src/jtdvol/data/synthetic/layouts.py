@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from jtdvol.data.readers.names import IDENTIFIERS, SECIDS
-from jtdvol.files import atomic
+from jtdvol.io.files import atomic
 
 MISSING = "#N/A N/A"
 DESCRIPTIONS = {

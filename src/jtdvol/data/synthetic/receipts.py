@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from jtdvol.data.origin import listing
-from jtdvol.files import write_text
+from jtdvol.io.files import write_text
 
 PREFIX = ".made-"
 RATES = "rates"

@@ -10,7 +10,7 @@ from jtdvol.data.origin import SYNTHETIC_LINE, SYNTHETIC_MARK, TRUTH
 from jtdvol.data.synthetic import layouts
 from jtdvol.data.synthetic.market import quote_tables, true_parameters, zero_rates
 from jtdvol.data.synthetic.receipts import PREFIX, RATES, write_receipt
-from jtdvol.files import write_text
+from jtdvol.io.files import write_text
 
 
 def write_part(receipt: Path, settings: SyntheticSettings, seed: int) -> None:

@@ -8,24 +8,32 @@ from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import ModelError, positive
 from jtdvol.models.direct.bands import Bands, Uncertainty
-from jtdvol.models.direct.calibration import Calibration, Diagnostics, calibrate
+from jtdvol.models.direct.calibration import Calibration, Diagnostics
 from jtdvol.models.direct.hedges import CdsHedges, OptionHedges, cds_hedges, option_hedges
+from jtdvol.models.direct.quotes import DirectQuotes
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.direct.surface import GROUPS
-from jtdvol.models.direct.targets import below_default_value
 from jtdvol.models.interface import CreditEquityModel, Observations
 from jtdvol.models.market.black import black_price
 from jtdvol.models.market.cds import CdsLegs
 from jtdvol.models.market.cds_quotes import CdsQuotes
-from jtdvol.models.market.chain import OptionChain
-from jtdvol.models.market.close import contradicted_close
+from jtdvol.models.market.chain import OptionChain, OptionRows
 from jtdvol.models.market.curves import Market
-from jtdvol.models.market.parity import Forwards, Pairs
+from jtdvol.models.market.quote_limits import DIRECT_LIMITS, FILTERS, NO_LIMITS, QuoteLimits
 from jtdvol.models.market.smooth_hazard import fit_smooth_hazard
-from jtdvol.models.market.stale import stale_quotes
-from jtdvol.models.solvers.tree import ROUGH_STEPS, european_vols
 
 FEWEST_QUOTES = 4
+# The study's limits, except that a caller may fit options longer than any that is listed.
+LISTED_LIMITS = replace(DIRECT_LIMITS, days=(DIRECT_LIMITS.days[0], np.inf))
+LEFT_OUT = {
+    "quotes left out for having no bid or no volatility": ("no_bid", "no_vol"),
+    "puts left out as cheaper than the CDS curve allows": ("negative_put",),
+    "quotes left out as arbitrages against several others": ("arbitrage",),
+    **{
+        f"quotes left out ({FILTERS[name]})": (name,)
+        for name in ("expiry", "moneyness", "spread", "price", "vol", "deviations")
+    },
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +64,7 @@ class CarrMadanDirect(Stock, CreditEquityModel):
         price = black_price(market, strike, t, observed.options.vol, call)
         none = np.full(len(t), np.nan)
         chain = OptionChain(strike, t, call, np.zeros_like(call), none, none, price)
-        return cls.from_chain(market, chain, observed.cds, p=p, parity=False)
+        return cls._fit(market, chain, observed.cds, p, NO_LIMITS)
 
     @classmethod
     def from_chain(
@@ -73,8 +81,8 @@ class CarrMadanDirect(Stock, CreditEquityModel):
 
         Args:
             market: The spot, the rates, and the dividends to use where parity gives no forward.
-            chain: Calls and puts. Those out of the money are fitted, and `notes` counts any that
-                cannot be.
+            chain: Calls and puts. Those out of the money are fitted if they pass the study's
+                default filters, and `notes` counts the others.
             cds: The day's CDS curve.
             p: The power of the stock price in the hazard f(t) S^p.
             parity: Take forwards from put-call parity. The model's `market` then holds them, and
@@ -84,30 +92,32 @@ class CarrMadanDirect(Stock, CreditEquityModel):
         Raises:
             ModelError: There are too few quotes, or no fit is found.
         """
-        credit, pairs = fit_smooth_hazard(cds), Pairs.of(chain) if parity else None
-        if spot := pairs and contradicted_close(pairs, chain, market):
-            market = replace(market, spot=spot)
-        forwards = pairs.tree_forwards(market, ROUGH_STEPS) if pairs else Forwards.none(market)
-        market = forwards.market
-        quotes = chain.where(chain.call == (chain.strike >= market.forward(chain.maturity)))
-        vol = european_vols(market, quotes, ROUGH_STEPS)
-        unusable = ~(vol > 0) | (quotes.bid <= 0)
-        cheap = below_default_value(market, credit.curve.survival(quotes.maturity), quotes)
-        stale = stale_quotes(quotes) & ~unusable & ~cheap
-        keep = ~unusable & ~cheap & ~stale
-        if keep.sum() < FEWEST_QUOTES:
+        return cls._fit(market, chain, cds, p, LISTED_LIMITS, parity, cds_noise)
+
+    @classmethod
+    def _fit(
+        cls,
+        market: Market,
+        chain: OptionChain,
+        cds: CdsQuotes,
+        p: float,
+        limits: QuoteLimits,
+        parity: bool = False,
+        cds_noise: float = 0.01,
+    ) -> Self:
+        credit = fit_smooth_hazard(cds)
+        quotes = DirectQuotes.of(OptionRows.of(chain), market, credit.curve, limits, parity)
+        if quotes.selection.used.sum() < FEWEST_QUOTES:
             raise ModelError(f"fewer than {FEWEST_QUOTES} usable quotes are out of the money")
-        no_bid = quotes.where(quotes.bid <= 0)
-        fit = calibrate(quotes.where(keep), vol[keep], credit.curve, p, forwards, pairs, no_bid)
+        fit, spot = quotes.fit(credit.curve, p), quotes.forwards.market.spot
+        dropped = {note: quotes.selection.failed(*names).sum() for note, names in LEFT_OUT.items()}
         missed = f"no positive hazard reprices the CDS curve: missed by {credit.miss_bp:.2g} bp"
         said = {
             missed: not credit.exact,
             "one CDS tenor shows no shape, so the hazard is flat, which overstates the first "
             "year's default on most real curves": len(cds.spreads) == 1,
-            f"quotes left out for having no bid or no volatility: {unusable.sum()}": unusable.any(),
-            f"puts left out as cheaper than the CDS curve allows: {cheap.sum()}": cheap.any(),
-            f"quotes left out as arbitrages against several others: {stale.sum()}": stale.any(),
-            f"the options contradict the spot, and imply {market.spot:g}": bool(spot),
+            **{f"{note}: {count}": count > 0 for note, count in dropped.items()},
+            f"the options contradict the spot, and imply {spot:g}": spot != market.spot,
             "f(t) rests on σ far below the quoted strikes": fit.diagnostics.rests_on_tail,
         }
         notes = tuple(note for note, holds in said.items() if holds)

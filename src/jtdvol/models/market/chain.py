@@ -93,3 +93,29 @@ class OptionChain:
         inside = (self.bid <= prices) & (prices <= self.ask)
         quoted = np.isfinite(self.bid)
         return float(inside[quoted].mean()) if quoted.any() else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class OptionRows:
+    """Option quotes as a vendor gives them. NaN marks a value not given."""
+
+    maturity: Array
+    """Years to the last trading day, Actual/365."""
+    strike: Array
+    call: Mask
+    american: Mask
+    implied_vol: Array
+    bid: Array
+    ask: Array
+    price: Array
+    volume: Array
+    open_interest: Array
+
+    def __len__(self) -> int:
+        return len(self.strike)
+
+    @classmethod
+    def of(cls, chain: OptionChain) -> Self:
+        """The quotes of `chain`, which have no volatility, volume or open interest."""
+        unknown = np.full(len(chain), np.nan)
+        return cls(implied_vol=unknown, volume=unknown, open_interest=unknown, **vars(chain))

@@ -1,1 +1,0 @@
-"""Published numbers and figures, rebuilt paper by paper."""

@@ -1,0 +1,78 @@
+"""The CSV files that a run writes, and reads back."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jtdvol.io.files import atomic
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Text that a spreadsheet would run gets a leading apostrophe. A negative number is safe.
+_FORMULA = re.compile(r"[=+@\t\r']|-(?![0-9.]+\Z)")
+_TEXT = (
+    "ticker",
+    "date",
+    "reason",
+    "flags",
+    "model",
+    "notes",
+    "note",
+    "item",
+    "group",
+    "depends_on",
+    "cds_shape_source",
+    "cds_shape_date",
+)
+
+
+Rows = Iterable[Mapping[str, Any]]
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Rows) -> None:
+    """Numbers get ten significant digits. A missing value is an empty cell."""
+    with csv_writer(path, columns) as write:
+        write(rows)
+
+
+@contextmanager
+def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Rows], None]]:
+    """As `write_csv`, for a caller that fills several files at once."""
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        yield lambda rows: writer.writerows([_cell(row.get(c)) for c in columns] for row in rows)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Text stays text: the ticker NA is not a missing value, nor is 0700 a number."""
+    (frame,) = csv_blocks(path, sys.maxsize)
+    return frame
+
+
+def csv_blocks(path: Path, rows: int = 200_000) -> Iterator[pd.DataFrame]:
+    """As `read_csv`, so many `rows` at a time. A file with no rows gives one empty block."""
+    import pandas as pd  # The fitting jobs write CSV too, and start faster without it.
+
+    text = dict.fromkeys(_TEXT, str)
+    with pd.read_csv(
+        path, dtype=text, keep_default_na=False, na_values=[""], chunksize=rows
+    ) as file:
+        for frame in file:
+            for column in frame.columns.intersection(_TEXT):
+                frame[column] = frame[column].fillna("").str.removeprefix("'")
+            yield frame
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value + 0.0:.10g}"
+    return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value

@@ -1,0 +1,44 @@
+"""Reading a table of millions of rows in little more memory than it then takes."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from jtdvol.io.csvfile import csv_blocks
+
+BLOCK_ROWS = 100_000
+
+
+def read_large_csv(
+    path: Path, slim: Callable[[pd.DataFrame], pd.DataFrame], repeated: Sequence[str] = ()
+) -> pd.DataFrame:
+    """As `read_csv`, with `slim` applied to each block. The `repeated` text columns are categories.
+
+    Joining the blocks would hold everything twice, so numbers go straight to their final place.
+    """
+    with path.open("rb") as file:
+        most = sum(piece.count(b"\n") for piece in iter(lambda: file.read(1 << 20), b""))
+    numbers: dict[str, np.ndarray] = {}
+    texts: dict[str, list[pd.Series]] = {}
+    rows = 0
+    for block in map(slim, csv_blocks(path, BLOCK_ROWS)):
+        for name, column in block.items():
+            if name in repeated or pd.api.types.is_string_dtype(column):
+                texts.setdefault(name, []).append(
+                    column.astype("category") if name in repeated else column
+                )
+            else:
+                kind = bool if column.dtype == bool else float
+                numbers.setdefault(name, np.empty(most, kind))[rows : rows + len(block)] = column
+        rows += len(block)
+    columns = {name: values[:rows] for name, values in numbers.items()}
+    for name, parts in texts.items():
+        join = pd.api.types.union_categoricals if name in repeated else _end_to_end
+        columns[name] = join(parts)
+    return pd.DataFrame({name: columns[name] for name in block.columns}, copy=False)
+
+
+def _end_to_end(parts: list[pd.Series]) -> pd.Series:
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,1 @@
+"""Tables, the figures' style, and in `page` the HTML report."""

@@ -1,0 +1,1 @@
+"""The HTML report, which draws on every study."""

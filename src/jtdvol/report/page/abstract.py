@@ -1,0 +1,107 @@
+"""The report's abstract: the default share, the p behind it, and the verdicts, in plain words."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import pandas as pd
+
+from jtdvol.report.labels import count, listed, names, power_in_words
+from jtdvol.report.table import number, share_in_words, span
+from jtdvol.studies.common.names import paper_order
+from jtdvol.studies.common.shape_notes import shape_sentences
+from jtdvol.studies.common.study import Study
+from jtdvol.studies.direct.findings_exhibits import shown_rows
+from jtdvol.studies.direct.hazard_power_exhibits import overall
+from jtdvol.studies.direct.verdicts import FINDINGS, NAMED
+from jtdvol.studies.paper.extensions.headline import at_the_money
+
+Tables = Callable[[str], pd.DataFrame]
+"""Reads one of the run's tables by its name."""
+RISES = {
+    "survives": "holds",
+    "reversed": "is reversed",
+    "not identified": "is not settled by the quotes",
+    "inconclusive": "is inconclusive",
+    "no verdict": "gets no verdict from so short a sample",
+    NAMED["shape"]: "cannot be tested without whole CDS curves",
+    "no days": "cannot be judged",
+}
+
+
+def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
+    direct = "direct" in sections
+    share = at_the_money(table("direct/headline" if direct else "figures/headline"))
+    days = study.days
+    sample = f"{count(days.date.nunique(), 'day')} of {names(paper_order(days.ticker.unique()))}"
+    if 0 < (quoted := days.date[days.status != "skipped"].nunique()) < 0.9 * days.date.nunique():
+        sample += f", {quoted:,} with both a CDS curve and options"
+    kind = "a synthetic market" if study.source.synthetic else "market quotes"
+    parts = [
+        f"How much of a stock's volatility is the risk of default? We ask it of {kind}: {sample}."
+    ]
+    if pd.isna(share["mean"]):
+        return " ".join([*parts, "No day gives the share.", *_options_alone(table, sections)])
+    years = "a year" if share.maturity == 1 else f"{share.maturity:g} years"
+    band = f" ({share_in_words(share.low)} to {share_in_words(share.high)})"
+    parts += [
+        f"At the money and {years} out, default makes up {share_in_words(share['mean'])} of the "
+        f"variance{band * bool(pd.notna(share.low))}.",
+        "That assumes that the rate of default moves as the stock price to the power "
+        f"{power_in_words(study.config)}.",
+        *shape_sentences(study, table("direct/share") if direct else None),
+    ]
+    if not direct:
+        parts.append(
+            "These are the paper's own fitted curves, so there is no verdict on its findings. The "
+            "target “direct” estimates p and tests them."
+        )
+        return " ".join(parts)
+    return " ".join([*parts, _power(table), *_verdicts(table("direct/findings"))])
+
+
+def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:
+    yield "It needs both a CDS curve and option quotes."
+    if "dynamics" in sections and len(rows := table("dynamics/default")):
+        row = rows.iloc[-1]
+        sides = {"deep puts imply": row.implied, "the puts' asks allow at most": row.bound}
+        found = [
+            f"{side} {number(value, '.1%')}" for side, value in sides.items() if pd.notna(value)
+        ]
+        yield (
+            f"Options alone give the chance of default within {row.maturity:.1f} years: on the "
+            f"median day {listed(found)}."
+        )
+
+
+def _power(table: Tables) -> str:
+    moved = table("direct/share").set_index("item").loc["p"]
+    shares = f"{share_in_words(moved.least)} to {share_in_words(moved.most)}"
+    if (found := overall(table("dynamics/power"))) is None:
+        others = f" Other values of p give {shares}." * bool(pd.notna(moved.least))
+        return f"This sample cannot estimate p.{others}"
+    # Of many names, a few would be rejected by chance.
+    rejected = table("dynamics/power").p_value_tenors.dropna().lt(0.05).mean() > 0.5
+    doubt = ", but no one p fits all CDS maturities" * bool(rejected)
+    return (
+        f"CDS spreads through time put p at {number(found.p, '.2f')} "
+        f"({span(found.low, found.high)}), and the share at {shares}{doubt}."
+    )
+
+
+def _verdicts(findings: pd.DataFrame) -> Iterator[str]:
+    rows = shown_rows(findings)
+    if rows.empty:
+        return
+    rises = rows[rows.item == "f_rises"]
+    on_shape = (rises.verdict == "no verdict") & (rises.depends_on == NAMED["shape"])
+    parts = [
+        RISES[str(verdict)] + f" for {listed(list(own.ticker))}" * (len(own) < len(rises))
+        for verdict, own in rises.groupby(rises.verdict.mask(on_shape, NAMED["shape"]), sort=False)
+    ]
+    claim = "The paper's finding that default risk at a given price rises with maturity"
+    yield f"{claim} {listed(parts)}."
+    if (rows.verdict[rows.by_construction] == "by construction").all():
+        yield "The share falls with strike and rises with maturity, but the model builds that in."
+    sizes = rows.verdict[[not FINDINGS[item].sign for item in rows.item]]
+    outcomes = {"survives": "agree", "depends on the method": "disagree"}
+    if found := [f"{word} on {n}" for key, word in outcomes.items() if (n := (sizes == key).sum())]:
+        yield f"Of {len(sizes)} slopes, the paper's method and a direct fit {listed(found)}."

@@ -1,0 +1,1 @@
+"""Regressions, intervals and tests for series that stay correlated. No finance is here."""

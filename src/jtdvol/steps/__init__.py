@@ -1,1 +1,0 @@
-"""The per-day steps, each named as its rule, and what they share."""

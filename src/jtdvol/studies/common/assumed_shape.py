@@ -1,0 +1,166 @@
+"""Completing a CDS curve that has too few tenors. docs/short-curves.md gives the method."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr, ndtri
+
+from jtdvol.config.method import DirectSettings
+from jtdvol.data.day import CdsRows
+from jtdvol.engine.outcome import Stopped, attempt
+from jtdvol.models.market.chain import OptionChain
+from jtdvol.models.market.curves import Curve, Market
+from jtdvol.models.market.put_default import default_value
+from jtdvol.models.market.quote_filters import select_quotes
+from jtdvol.models.market.short_curve import RANGE_LEVEL, ShortCurve
+from jtdvol.models.market.survival import SurvivalCurve
+from jtdvol.studies.common.credit_curve import cds_quotes, contracts, tenor_counts, usable_tenors
+from jtdvol.studies.common.market import day_market, missing_input
+from jtdvol.studies.common.results import AssumedShape
+from jtdvol.studies.common.shape_table import OLDEST_CURVE_DAYS, LikelyShape, built_in_table
+
+if TYPE_CHECKING:
+    from jtdvol.config import Config
+    from jtdvol.config.method import CdsSettings, QuoteSettings
+    from jtdvol.data.day import MarketDay
+    from jtdvol.engine.cache import Cache
+
+FILLED_MONTHS = np.array([6.0, 12, 24, 36, 60])
+# In standard deviations of the shape. Puts that rule out even the first of these contradict the
+# quote itself, and so say nothing of the shape. A limit beyond the second changes nothing.
+STEEPEST, FLATTEST = -2.5, 3.5
+FROM_CONFIG, FROM_EARLIER_CURVE, FROM_TABLE = "config", "earlier curve", "table"
+
+
+def run(day: MarketDay, config: Config, cache: Cache) -> AssumedShape | Stopped | None:
+    """None for a day that has enough tenors, or none, or that is to be skipped."""
+    if not is_to_be_completed(day, config.cds):
+        return None
+    found = cache.call(day, complete, day, config.cds, config.quotes)
+    if isinstance(found, Stopped):
+        return replace(found, counts=tenor_counts(day.cds, config.cds))
+    return found
+
+
+def is_to_be_completed(day: MarketDay, settings: CdsSettings) -> bool:
+    short = 0 < usable_tenors(day.cds, settings).sum() < settings.min_tenors
+    return bool(short) and not day.cds_problem and settings.short_curves == "complete"
+
+
+def short_curve(
+    rows: CdsRows, date: dt.date, rates: Curve | None, settings: CdsSettings
+) -> ShortCurve:
+    benchmarks = contracts(np.array([12.0, 60.0]), date, rates, settings)
+    return ShortCurve(cds_quotes(rows, date, rates, settings), benchmarks)
+
+
+def complete(day: MarketDay, settings: CdsSettings, filters: QuoteSettings) -> AssumedShape:
+    source, short, likely = _source_of_shape(day, settings)
+    limit = _flattest_allowed(day, filters, short, likely)
+    # The user's or the firm's own shape stands even if the puts contradict it, as a quote would.
+    if limit < (STEEPEST if source == FROM_TABLE else 0):
+        limit = np.inf
+    outside = (1 - RANGE_LEVEL) / 2
+    low, middle, high = ndtri(ndtr(limit) * np.array([outside, 0.5, 1 - outside]))
+    middle = middle if source == FROM_TABLE else 0.0
+    high = max(high, middle)
+    hazards = [short.hazard(likely.at(deviations)) for deviations in (low, middle, high)]
+    steepest, curve, flattest = (_filled(day, settings, short, hazard) for hazard in hazards)
+    earlier = day.earlier_cds if source == FROM_EARLIER_CURVE else None
+    return AssumedShape(
+        source=source,
+        earlier_date=earlier.date if earlier else None,
+        shapes=[short.shape_of(hazard) for hazard in hazards],
+        curve=curve,
+        quoted=np.isin(curve.tenor_months, _usable(day.cds, settings).tenor_months),
+        end_spreads=[steepest.spread, flattest.spread],
+        room_to_flatten=float((limit - middle) / (high - middle)) if high > middle else 1.0,
+    )
+
+
+class _Source(NamedTuple):
+    name: str
+    short: ShortCurve
+    likely: LikelyShape
+
+
+def _source_of_shape(day: MarketDay, settings: CdsSettings) -> _Source:
+    short, table = short_curve(day.cds, day.date, day.rates, settings), built_in_table()
+    quotes = short.quotes
+    nearest = np.abs(quotes.legs.maturities - 5).argmin()
+    typical = table.typical(day.date.year, quotes.spreads[nearest])
+    # The table goes by the five-year spread, which another tenor gives only with a shape.
+    five_years = short.benchmarks.par_spreads(
+        short.hazard(typical.median).survival, quotes.recovery
+    )
+    typical = table.typical(day.date.year, five_years[1])
+    if (stated := settings.stated_shape(day.ticker)) is not None:
+        return _Source(FROM_CONFIG, short, typical._replace(median=stated))
+    earlier = day.earlier_cds
+    if earlier and (age := (day.date - earlier.date).days) <= OLDEST_CURVE_DAYS:
+        curve = attempt(_earlier_curve, earlier.rows, earlier.date, day.rates, settings)
+        if curve is not None and not isinstance(curve, Stopped):
+            then = quotes.legs.par_spreads(curve.survival, quotes.recovery)[nearest]
+            change = np.log(quotes.spreads[nearest] / then)
+            likely = table.carried_forward(short.shape_of(curve), age, change)
+            return _Source(FROM_EARLIER_CURVE, replace(short, earlier=curve), likely)
+    return _Source(FROM_TABLE, short, typical)
+
+
+def _earlier_curve(
+    rows: CdsRows, date: dt.date, rates: Curve | None, settings: CdsSettings
+) -> SurvivalCurve | None:
+    """None if too few of its tenors are usable. The shape hardly depends on the rates."""
+    from jtdvol.models.market.smooth_hazard import fit_smooth_hazard  # slow to load
+
+    if not _usable(rows, settings).shows_shape:
+        return None
+    return fit_smooth_hazard(cds_quotes(rows, date, rates, settings)).curve
+
+
+def _usable(rows: CdsRows, settings: CdsSettings) -> CdsRows:
+    return rows.where(usable_tenors(rows, settings))
+
+
+def _flattest_allowed(
+    day: MarketDay, filters: QuoteSettings, short: ShortCurve, likely: LikelyShape
+) -> float:
+    """The shape, in standard deviations, at which default alone is worth some put's whole ask."""
+    if missing_input(day) or not len(puts := _usable_puts(day, market := day_market(day), filters)):
+        return np.inf
+
+    def excess(deviations: float) -> float:
+        survival = short.hazard(likely.at(deviations)).survival(puts.maturity)
+        return float(np.log(np.max(default_value(market, survival, puts) / puts.ask)))
+
+    if excess(FLATTEST) < 0:
+        return np.inf
+    return -np.inf if excess(STEEPEST) > 0 else brentq(excess, STEEPEST, FLATTEST, xtol=1e-3)
+
+
+def _usable_puts(day: MarketDay, market: Market, filters: QuoteSettings) -> OptionChain:
+    """Those that the direct fit would take, if they have an ask.
+
+    A last trade may be days old, and is no offer to sell, so it rules out nothing.
+    """
+    wide = DirectSettings().limits(filters)
+    chosen = select_quotes(day.options, market, wide, prices_first=True, trust_spreads=True)
+    return chosen.chain.where(chosen.used & ~chosen.chain.call & (chosen.chain.ask > 0))
+
+
+def _filled(
+    day: MarketDay, settings: CdsSettings, short: ShortCurve, hazard: SurvivalCurve
+) -> CdsRows:
+    """The usable quotes as they are, and the par spreads of `hazard` at the tenors they lack."""
+    quoted = _usable(day.cds, settings)
+    months = np.setdiff1d(FILLED_MONTHS, quoted.tenor_months)
+    if not months.size:
+        return quoted
+    legs = contracts(months, day.date, day.rates, settings)
+    spreads = legs.par_spreads(hazard.survival, short.quotes.recovery)
+    return quoted.joined(CdsRows(months, spreads, *np.full((3, len(months)), np.nan)))

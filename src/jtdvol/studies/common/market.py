@@ -1,0 +1,68 @@
+"""A day's market and the study's grid, as every step sees them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jtdvol.models.arrays import Array
+from jtdvol.models.market.curves import Market
+from jtdvol.models.market.quote_filters import close_contradicts_options
+from jtdvol.models.paper.recovery import Recovery, paper_grid
+
+if TYPE_CHECKING:
+    from jtdvol.config.method import GridSettings, QuoteSettings
+    from jtdvol.data.day import MarketDay
+    from jtdvol.models.market.chain import OptionRows
+    from jtdvol.studies.common.results import CreditFit, GridSurface
+    from jtdvol.studies.paper.results import SmileFit
+
+# Table 5's constant needs this scale, and it makes stock splits harmless.
+SPOT = 100.0
+# The values of p at which sampled days are fitted again. Results are smooth between them.
+POWERS = (0.0, -1.0, -2.0, -3.0, -4.0)
+
+
+def missing_input(day: MarketDay) -> str:
+    """Why the day's options cannot be fitted, or nothing."""
+    if day.option_problem:
+        return day.option_problem
+    if not len(day.options):
+        return "no option quotes"
+    if day.spot is None:
+        return "no stock price"
+    return "no interest rates" if day.rates is None else ""
+
+
+def close_flags(rows: OptionRows, market: Market, settings: QuoteSettings) -> list[str]:
+    return ["close_contradicts_options"] * close_contradicts_options(rows, market, settings.limits)
+
+
+def too_few(maturities: Array, fewest: int) -> str:
+    """Why usable quotes with these maturities are too few to fit, or nothing."""
+    if len(maturities) < fewest:
+        return f"fewer than {fewest} usable option quotes"
+    return "usable option quotes at one expiry only" if len(set(maturities)) < 2 else ""
+
+
+def day_market(day: MarketDay) -> Market:
+    assert day.spot is not None, "a day without a close is skipped before this"
+    assert day.rates is not None, "a day without rates is skipped before this"
+    return Market(day.spot, day.rates, day.dividends)
+
+
+def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:
+    """The paper's model of the day, at a spot of 100."""
+    market = replace(day_market(day), spot=SPOT, dividends=smile.dividends)
+    return Recovery(market, credit.curve, smile.law, p)
+
+
+def study_grid(grid: GridSettings) -> tuple[Array, Array]:
+    return paper_grid(SPOT, *grid.years, (grid.maturities, grid.strikes))
+
+
+def headline_share(surface: GridSurface, grid: GridSettings) -> float:
+    """The default share at the spot, at the grid's last maturity."""
+    return float(np.interp(SPOT, study_grid(grid)[0][-1], surface.default_share[-1]))

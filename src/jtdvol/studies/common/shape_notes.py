@@ -1,0 +1,80 @@
+"""What an exhibit says when it rests on CDS curves whose shape is assumed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from jtdvol.report.labels import count, listed
+from jtdvol.report.table import Table, share_in_words
+from jtdvol.studies.common.names import paper_order
+from jtdvol.studies.common.results import SHAPE_ASSUMED
+from jtdvol.studies.common.study import Study
+
+NAMES_LISTED = 6
+
+
+def labelled(table: Table, study: Study) -> Table:
+    """`table`, made from `study.for_tables`, with the firms marked that have no whole curve."""
+    data, by_ticker = table.data, "ticker" in table.data
+    tickers = (data if by_ticker else study.days).ticker.unique()
+    assumed = _without_whole_curves(study, tickers)
+    return replace(
+        table,
+        title=table.title + " (CDS curves' shape assumed)" * bool(assumed),
+        data=data.assign(
+            **{SHAPE_ASSUMED: data.ticker.isin(assumed) if by_ticker else bool(assumed)}
+        ),
+        notes=[*table_notes(study, tickers), *table.notes],
+    )
+
+
+def table_notes(study: Study, tickers: Iterable[str]) -> Iterator[str]:
+    tickers = list(tickers)
+    if assumed := _without_whole_curves(study, tickers):
+        yield rests_on_shape(assumed)
+    days = (own.days.ticker.isin(tickers).sum() for own in (study, study.for_tables))
+    if left_out := next(days) - next(days):
+        yield (
+            "A firm that has whole CDS curves is measured on those alone, which leaves out "
+            f"{count(left_out, 'day')} with an assumed shape."
+        )
+
+
+def rests_on_shape(tickers: list[str]) -> str:
+    firms = listed(tickers) if len(tickers) <= NAMES_LISTED else f"{len(tickers):,} firms"
+    return (
+        f"For {firms}, no day has a whole CDS curve, so its shape is assumed. The Weibull "
+        "shape a and every slope in maturity reflect that assumption, and are not findings."
+    )
+
+
+def _without_whole_curves(study: Study, among: Iterable[str]) -> list[str]:
+    used = study.for_tables
+    return paper_order({*used.days.ticker[used.shape_assumed].unique()} & {*among})
+
+
+def source_line(study: Study) -> str:
+    """The line below a figure that draws all of the fitted days."""
+    days = _assumed_days(study)
+    return study.source.line + f" The CDS curve's shape is assumed on {days}." * bool(days)
+
+
+def shape_sentences(study: Study, shares: pd.DataFrame | None) -> Iterator[str]:
+    """For the abstract. `shares` is the table of the default share under each assumption."""
+    if not (days := _assumed_days(study)):
+        return
+    yield f"On {days} too few CDS tenors are quoted, so the shape of the CDS curve is assumed."
+    if shares is None:
+        yield "The share is roughly proportional to the one-year spread that this assumes."
+        return
+    for row in shares[shares.item == "shape"].dropna(subset=["least", "most"]).itertuples():
+        ends = " to ".join(map(share_in_words, (row.least, row.most)))
+        yield f"Other likely shapes give {ends}."
+
+
+def _assumed_days(study: Study) -> str:
+    assumed = study.shape_assumed[study.days.status == "ok"]
+    if not assumed.any():
+        return ""
+    return "every day" if assumed.all() else f"{assumed.sum():,} of {len(assumed):,} ticker-days"

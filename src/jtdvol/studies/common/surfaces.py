@@ -1,0 +1,28 @@
+"""surfaces.parquet, written a block of whole days at a time."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from jtdvol.engine.job import Job
+from jtdvol.io.outputs import Output, TickerDay
+from jtdvol.io.parquet import Columns, parquet_writer
+from jtdvol.studies.common.market import study_grid
+from jtdvol.studies.common.results import GridSurface
+
+SurfaceWriter = Callable[[TickerDay, GridSurface, Columns], None]
+
+
+@contextmanager
+def surface_writer(job: Job, output: Output) -> Iterator[SurfaceWriter]:
+    """The writer takes a day, its surface, and any further columns of `output` on the same grid."""
+    strike, maturity = study_grid(job.config.grid)
+
+    def columns(surface: GridSurface, others: Columns) -> Columns:
+        values = vars(surface) | {"maturity": maturity, "strike": strike, **others}
+        values["hazard_scale"] = surface.hazard_scale.repeat(strike.shape[1])
+        return {name: column.ravel() for name, column in values.items()}
+
+    with parquet_writer(
+        output.under(job.results.folder), output.names, job.results.source.line
+    ) as write:
+        yield lambda day, surface, others: write(day, columns(surface, others))

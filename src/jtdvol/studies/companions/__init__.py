@@ -1,0 +1,1 @@
+"""The companion papers' tables and figures, and every published number beside ours."""

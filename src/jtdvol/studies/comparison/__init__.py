@@ -1,0 +1,1 @@
+"""Carr and Madan's model and the companion papers' models, fitted to the same quotes."""

@@ -1,0 +1,126 @@
+"""How far each sampled day's findings move with what its quotes do not fix."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+from scipy.special import expit, logit
+
+from jtdvol.config import Config
+from jtdvol.io.largecsv import read_large_csv
+from jtdvol.models.arrays import Array, Mask
+from jtdvol.stats.panel import DayIndex, mean
+from jtdvol.studies.common.market import POWERS
+from jtdvol.studies.common.results import SHAPE_ASSUMED
+from jtdvol.studies.direct.collect_variants import SLOPES
+from jtdvol.studies.direct.hazard_power import TOGETHER
+from jtdvol.studies.direct.verdicts import ASSUMPTIONS, FINDINGS, Finding
+
+# The points at which a range of p is searched for a finding's extremes.
+ALONG_P = np.linspace(0, 1, 7)
+
+
+def finding_value(slopes: pd.DataFrame, finding: Finding, years: tuple[float, float]) -> Array:
+    """From rows with a column for each term of the finding's regression."""
+    if finding.term != "rise":
+        return slopes[finding.term].to_numpy(float)
+    first, last = years
+    return slopes[["maturity", "log_maturity"]].to_numpy(float) @ [
+        last - first,
+        np.log(last / first),
+    ]
+
+
+class Sampled(NamedTuple):
+    """A row for each of `keys`, and a column for each finding and lastly for the default share."""
+
+    keys: pd.DataFrame
+    sound: Mask
+    moves: dict[str, Array]
+    """For each assumption, the least and the greatest change from the fit."""
+    same_difference: Array
+    share: Array
+    """The default share as fitted."""
+    shape_assumed: Mask
+
+    def mean_moves(self, days: np.ndarray, share_assumed: float) -> dict[str, Array]:
+        """The means of `moves` over some of the refitted `days`, by assumption, end and column.
+
+        The shape moves only the `share_assumed` of all days, whatever their share of the refits.
+        """
+        means = {
+            name: np.array([mean(end[days]) for end in ends]) for name, ends in self.moves.items()
+        }
+        assumed = days[self.shape_assumed[days]]
+        by_shape = np.array([mean(end[assumed]) for end in self.moves["shape"]])
+        means["shape"] = share_assumed * by_shape if share_assumed else np.zeros_like(by_shape)
+        return means
+
+
+def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
+    """From direct/variants.csv, and the estimates of p."""
+    kept = ["ticker", "date", "choice", "value", "sound", "default_share", *SLOPES, SHAPE_ASSUMED]
+    rows = read_large_csv(path, lambda block: block[kept], ["ticker", "date", "choice"])
+    columns = [
+        finding_value(_slopes(rows, finding.specification), finding, config.grid.years)
+        for finding in FINDINGS.values()
+    ]
+    values, first = (
+        np.column_stack([*columns, rows.default_share.astype(float)]),
+        rows.choice == "as fitted",
+    )
+    keys = rows.loc[first, ["ticker", "date"]].astype(str).reset_index(drop=True)
+    day, fitted = DayIndex(keys).require(rows), values[first]
+
+    def each_day(chosen: pd.Series) -> Array:
+        table = np.full(fitted.shape, np.nan)
+        table[day[chosen]] = values[chosen]
+        return table
+
+    def extremes(choice: str) -> Array:
+        chosen, ends = (rows.choice == choice).to_numpy(bool), np.full((2, *fitted.shape), np.nan)
+        # A move that the quotes rule out leaves the day as it was fitted.
+        ends[:, day[chosen]] = 0 * fitted[day[chosen]]
+        for end, pick in zip(ends, (np.fmin, np.fmax), strict=True):
+            pick.at(end, day[chosen], values[chosen] - fitted[day[chosen]])
+        return ends
+
+    by_p = np.array([each_day((rows.choice == "p") & (rows.value == p)) for p in sorted(POWERS)])
+    # The share is carried along p in log odds, or beyond the refits it could leave 0 to 1.
+    changes, share = by_p - fitted, fitted[:, -1]
+    with np.errstate(invalid="ignore"):
+        changes[..., -1] = logit(by_p[..., -1]) - logit(share)
+    moves = {"p": _over_p(changes, p_ranges(keys.ticker, power, config))}
+    moves["p"][..., -1] = expit(logit(share) + moves["p"][..., -1]) - share
+    moves |= {name: extremes(name.replace("_", " ")) for name in ASSUMPTIONS[1:]}
+    direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
+    sound, assumed = (rows[name][first].to_numpy(bool) for name in ("sound", SHAPE_ASSUMED))
+    return Sampled(keys, sound, moves, direct - paper, share, assumed)
+
+
+def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:
+    """Each name's interval for p, without its part above zero, or else `direct.p_range`."""
+    own = power[power.tenor == TOGETHER].set_index("ticker")[["low", "high"]].astype(float)
+    ends = np.minimum(own.reindex(tickers).to_numpy(), 0)
+    return np.where(np.isnan(ends), config.direct.p_range, ends)
+
+
+def _over_p(changes: Array, ranges: Array) -> Array:
+    """The extremes of `changes`, by p, day and column, over each day's range of p."""
+    at = ranges[:, :1] + np.diff(ranges) * ALONG_P
+    ends, known = np.full((2, *changes.shape[1:]), np.nan), np.isfinite(changes[..., -1]).T
+    for pattern in np.unique(known, axis=0):
+        if pattern.sum() < 3:
+            continue
+        days, nodes = (known == pattern).all(1), np.array(sorted(POWERS))[pattern]
+        weights = CubicSpline(nodes, np.eye(len(nodes)), bc_type="natural")(at[days])
+        curves = np.einsum("dap,pdc->adc", weights, changes[pattern][:, days])
+        ends[:, days] = curves.min(0), curves.max(0)
+    return ends
+
+
+def _slopes(rows: pd.DataFrame, specification: str) -> pd.DataFrame:
+    own = {key: term for key, (name, term) in SLOPES.items() if name == specification}
+    return rows[list(own)].rename(columns=own)

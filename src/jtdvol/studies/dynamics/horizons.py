@@ -1,0 +1,48 @@
+"""The next trading day and the same day of the next week, among the days that a name has."""
+
+import datetime as dt
+from pathlib import Path
+
+import numpy as np
+
+from jtdvol.data.arrow import to_numpy, whole
+from jtdvol.studies.common.spreads import read_columns
+
+# The calendar days ahead that are wanted, and the most that will do.
+HORIZONS = {"day": (1, 4), "week": (7, 10)}
+EPOCH = dt.date(1970, 1, 1)
+
+
+def later_places(days: np.ndarray, horizon: str) -> np.ndarray:
+    """For each of the increasing `days`, the place of the day that far ahead, or -1.
+
+    It is the first on or after the day wanted, so that no data beyond it can change the choice.
+    """
+    wanted, most = HORIZONS[horizon]
+    places = np.minimum(days.searchsorted(days + wanted), len(days) - 1)
+    ahead = days[places] - days
+    return np.where((wanted <= ahead) & (ahead <= most), places, -1)
+
+
+class LaterCloses:
+    """Called with a ticker and a date, it gives the closes at `HORIZONS` by their days ahead."""
+
+    def __init__(self, store: Path, shards: int) -> None:
+        tables = list(read_columns(store, shards, ["ticker", "date", "spot"]))
+        self._codes: dict[str, int] = {}
+        code = self._codes.setdefault
+        names = [code(t, len(self._codes)) for table in tables for t in table["ticker"].to_pylist()]
+        days, closes = (
+            np.concatenate([to_numpy(whole(table[name]), kind) for table in tables if len(table)])
+            for name, kind in (("date", np.int32), ("spot", np.float64))
+        )
+        # One increasing key, with the names too far apart for a horizon to reach the next.
+        keys = (np.array(names, np.int64) << 32) + days
+        order = np.flatnonzero(closes > 0)[np.argsort(keys[closes > 0])]
+        self._keys, self._closes = keys[order], closes[order]
+        self._later = [later_places(self._keys, horizon) for horizon in HORIZONS]
+
+    def __call__(self, ticker: str, date: dt.date) -> dict[int, float]:
+        key = (self._codes[ticker] << 32) + (date - EPOCH).days
+        places = [later[self._keys.searchsorted(key)] for later in self._later]
+        return {int(self._keys[i] - key): float(self._closes[i]) for i in places if i >= 0}

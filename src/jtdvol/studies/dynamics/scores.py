@@ -1,0 +1,83 @@
+"""Whether the model's forecasts beat each rival's: tests after Diebold and Mariano (1995)."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jtdvol.io.csvfile import csv_blocks
+from jtdvol.stats.intervals import cosines, p_value, usual_terms
+from jtdvol.studies.common.names import ALL
+from jtdvol.studies.dynamics.forecast_errors import RIVALS
+from jtdvol.studies.dynamics.outputs import SCORES
+
+KEYS = ["target", "horizon", "rival"]
+# Forecasts a week ahead that are made every day overlap this many times.
+OVERLAP = {"day": 1, "week": 5}
+
+
+def scores(errors: Path, level: float) -> pd.DataFrame:
+    """From dynamics/errors.csv: each name's rows, and for several, those of all together."""
+    rows, together, names = [], pd.DataFrame(), 0
+    for ticker, own in _by_name(errors):
+        if len(losses := _losses(own)):
+            rows += [{"ticker": ticker} | row for row in _tests(losses, level)]
+            together = losses.add(together, fill_value=0) if names else losses
+            names += 1
+    if names > 1:
+        rows += [{"ticker": ALL} | row for row in _tests(together, level)]
+    return pd.DataFrame(rows, columns=SCORES.measures)
+
+
+def unscored(errors: Path) -> pd.Series:
+    """The forecasts that have no score, counted by reason."""
+    counts = [block.reason[block.reason != ""].value_counts() for block in csv_blocks(errors)]
+    return pd.concat(counts).groupby(level=0).sum()
+
+
+def _by_name(path: Path) -> Iterator[tuple[str, pd.DataFrame]]:
+    held: list[pd.DataFrame] = []
+    for block in csv_blocks(path):
+        for ticker, own in block.groupby("ticker", sort=False):
+            if held and held[0].ticker.iloc[0] != ticker:
+                yield held[0].ticker.iloc[0], pd.concat(held)
+                held = []
+            held.append(own)
+    if held:
+        yield held[0].ticker.iloc[0], pd.concat(held)
+
+
+def _losses(errors: pd.DataFrame) -> pd.DataFrame:
+    """The model's and the rival's squared errors, where both forecast, by `KEYS` and date."""
+    parts = [
+        errors.loc[errors.target == target, ["target", "horizon", "date"]].assign(
+            rival=rival, ours=errors.model_rmse**2, theirs=errors[f"{rival}_rmse"] ** 2, days=1
+        )
+        for target, rivals in RIVALS.items()
+        for rival in rivals
+    ]
+    return pd.concat(parts).dropna().set_index([*KEYS, "date"]).astype(float).sort_index()
+
+
+def _tests(losses: pd.DataFrame, level: float) -> Iterator[dict[str, Any]]:
+    """Names are summed by date first, since they share their shocks."""
+    for key, own in losses.groupby(KEYS):
+        row, days = dict(zip(KEYS, key, strict=True)), own.days.sum()
+        gaps = (own.ours - own.theirs).to_numpy()
+        chance, outcome = np.nan, "too few days to test"
+        if terms := usual_terms(len(gaps) / OVERLAP[row["horizon"]]):
+            centred = gaps - gaps.sum() * own.days.to_numpy() / days
+            error = np.sqrt(np.mean((cosines(len(gaps), terms) @ centred) ** 2))
+            chance = p_value(gaps.sum() / error, terms) if error else 1.0
+            side = "better" if gaps.sum() < 0 else "worse"
+            outcome = f"model {side}" if chance < 1 - level else f"{side}, not significantly"
+        ours, theirs = np.sqrt(own[["ours", "theirs"]].sum() / days)
+        yield row | {
+            "days": int(days),
+            "model_rmse": ours,
+            "rival_rmse": theirs,
+            "p_value": chance,
+            "outcome": outcome,
+        }

@@ -1,0 +1,89 @@
+"""The elasticity of CDS spreads to the stock, by tenor and horizon."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from jtdvol.report.style import COLOURS, DASHES, empty_figure, new_figure
+from jtdvol.report.table import MISSING, Panel, Table, number
+from jtdvol.stats.intervals import FEW_NAMES
+from jtdvol.studies.common.columns import TENORS
+from jtdvol.studies.common.names import paper_order
+from jtdvol.studies.paper.extensions.observed_elasticities import FEWEST_CHANGES, HORIZONS
+
+TOO_FEW = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
+READING = (
+    "No slope here is p: within the model, a long tenor's elasticity can be half of p or less, and "
+    "stale quotes pull short horizons towards zero. The target direct estimates p."
+)
+
+
+def power_table(data: pd.DataFrame, caveat: str) -> Table:
+    many = data.ticker.nunique() > FEW_NAMES
+    if many:
+        panels = [Panel(f"Median of {data.ticker.nunique()} names", _rows(_across_names(data)))]
+        brackets = "Brackets hold the quartiles across names; the CSV has each name."
+    else:
+        cells = [
+            f"{number(row.elasticity, '.2f')} ({row.std_error:.2f})" for row in data.itertuples()
+        ]
+        shown = data.assign(cell=cells)
+        panels = [Panel(t, _rows(shown[shown.ticker == t])) for t in paper_order(data.ticker)]
+        brackets = "Brackets hold standard errors."
+    notes = [
+        "Slopes of log changes in the spread on log changes in the stock, over periods that do "
+        f"not overlap. {brackets}",
+        READING,
+        *filter(None, [caveat]),
+    ]
+    columns = ["tenor", *(f"{days} days" for days in HORIZONS)]
+    title = "Elasticity of CDS spreads to the stock"
+    return Table(title, data, columns, panels or [Panel(TOO_FEW, [])], notes)
+
+
+def _across_names(data: pd.DataFrame) -> pd.DataFrame:
+    each = data.groupby(["tenor", "horizon_days"]).elasticity
+    table = each.quantile([0.25, 0.5, 0.75]).unstack().set_axis(["low", "mid", "high"], axis=1)
+    table["cell"] = [
+        f"{number(mid, '.2f')} ({number(low, '.2f')} to {number(high, '.2f')})"
+        for low, mid, high in table.to_numpy()
+    ]
+    return table.reset_index()
+
+
+def _rows(shown: pd.DataFrame) -> list[list[str]]:
+    cells = shown.set_index(["tenor", "horizon_days"]).cell
+    return [
+        [tenor, *(cells.get((tenor, days), MISSING) for days in HORIZONS)]
+        for tenor in TENORS
+        if tenor in shown.tenor.to_numpy()
+    ]
+
+
+def power_figure(data: pd.DataFrame, level: float) -> Figure:
+    if data.empty:
+        return empty_figure(TOO_FEW)
+    if data.ticker.nunique() > FEW_NAMES:
+        panels = {f"{data.ticker.nunique()} names: median and quartiles": _across_names(data)}
+    else:
+        bands = data.assign(mid=data.elasticity)
+        panels = {
+            f"{t}: {level:.0%} intervals": bands[bands.ticker == t]
+            for t in paper_order(data.ticker)
+        }
+    figure = new_figure(3.0)
+    axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for ax, (title, shown) in zip(axes, panels.items(), strict=True):
+        for i, days in enumerate(HORIZONS):
+            if len(own := shown[shown.horizon_days == days]):
+                own = own.assign(years=own.tenor.map(TENORS) / 12).sort_values("years")
+                style = {"color": COLOURS[i], "linestyle": DASHES[i], "marker": "osD"[i]}
+                bars = np.array([own.mid - own.low, own.high - own.mid])
+                place, label = own.years + 0.08 * (i - 1), f"changes over {days} days"
+                ax.errorbar(
+                    place, own.mid, bars, elinewidth=0.5, markersize=2.5, label=label, **style
+                )
+        ax.set(title=title, xlabel="tenor (years)")
+    axes[0].set_ylabel("elasticity to the stock")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure

@@ -1,0 +1,18 @@
+"""Step 1: a survival curve from the day's CDS quotes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from jtdvol.engine.outcome import Stopped
+from jtdvol.studies.common.survival import fit_survival
+
+if TYPE_CHECKING:
+    from jtdvol.config import Config
+    from jtdvol.data.day import MarketDay
+    from jtdvol.engine.cache import Cache
+    from jtdvol.studies.common.results import CreditFit
+
+
+def run(day: MarketDay, config: Config, cache: Cache) -> CreditFit | Stopped:
+    return fit_survival(day, config, cache, config.cds)

@@ -1,0 +1,40 @@
+"""Step 3: f(t) and local volatility on the paper's grid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jtdvol.models.arrays import ModelError
+from jtdvol.models.paper.recovery import Recovery
+from jtdvol.models.paper.vgssd import VGSSD
+from jtdvol.models.paper.vgssd.fourier import FourierVGSSD
+from jtdvol.studies.common.market import recovered_model, study_grid
+from jtdvol.studies.common.results import CreditFit, GridSurface
+from jtdvol.studies.paper.results import SmileFit
+
+if TYPE_CHECKING:
+    from jtdvol.config import Config
+    from jtdvol.config.method import GridSettings
+    from jtdvol.data.day import MarketDay
+    from jtdvol.engine.cache import Cache
+    from jtdvol.engine.outcome import Stopped
+
+
+def run(
+    day: MarketDay, config: Config, cache: Cache, credit: CreditFit, smile: SmileFit
+) -> GridSurface | Stopped:
+    model = recovered_model(day, credit, smile, config.power(day.ticker))
+    return cache.call(day, recover, model, config.grid, config.route)
+
+
+def recover(model: Recovery, grid: GridSettings, route: str) -> GridSurface:
+    if route == "fourier" and isinstance(model.law, VGSSD):
+        model = replace(model, law=FourierVGSSD(model.law))
+    strike, t = study_grid(grid)
+    surface = model.surface(strike, t[:, :1])
+    if not np.isfinite(surface).all() or (surface.local_vol <= 0).any():
+        raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
+    return GridSurface(model.hazard_scale(t[:, 0]), *surface)

@@ -1,0 +1,1 @@
+"""The paper's slopes with one choice changed at a time."""

@@ -1,0 +1,1 @@
+"""The Python behind workflow/Snakefile: paths, targets, stamps and the terminal."""
