@@ -1,2 +1,7 @@
-# The workflow is workflow/Snakefile. This file lets `snakemake -s Snakefile` find it too.
 include: "workflow/Snakefile"
+
+
+rule default:
+    """The same as `all`. Snakemake takes no default target from an included file."""
+    input:
+        rules.all.input,

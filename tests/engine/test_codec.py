@@ -14,7 +14,7 @@ def test_a_result_comes_back_to_the_last_bit():
     assert digest(decode(encode(value))) == digest(value)
 
 
-@pytest.mark.parametrize("name", ["files.write_text", "files.Path", "engine.cache.Stopped"])
+@pytest.mark.parametrize("name", ["io.files.write_text", "io.files.Path", "engine.cache.Stopped"])
 def test_a_line_can_name_only_a_dataclass_in_its_own_module(name):
     with pytest.raises(TypeError, match="not one of"):
         decode(f'{{"@": "{name}"}}')

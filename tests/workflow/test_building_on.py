@@ -91,13 +91,17 @@ def test_every_target_works_under_a_prefix_whatever_the_order_of_includes(study,
         "x_collect_claims",
     }
     assert last_rules & set(run("x_direct", "-n").split()) == {"x_write_direct"}
-    planned = run("x_compare", "x_dynamics", "x_papers", "-n")
+    planned = run("x_compare", "x_dynamics", "x_papers", "-n", "--workflow-profile", "none")
     assert last_rules <= set(planned.split())
     report = planned[planned.index("rule x_write_report:") :].partition("output:")[0]
     assert len(set(re.findall(r"finished/(\w+)/", report))) == 4
 
     parent.write_text(parent.read_text().replace("    config:", '    prefix: "x"\n    config:'))
     assert "set `results` in its config" in run("-n", fails=True)
+
+
+def test_the_standard_snakefile_runs_the_whole_study_too(study):
+    assert "write_report" in study.run("-n", "--snakefile", "workflow/Snakefile")
 
 
 def test_deploying_conda_is_refused_with_the_way_to_do_it(study):

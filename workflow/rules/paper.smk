@@ -2,13 +2,6 @@
 # so that no core idles at the end.
 
 
-rule all:
-    """The paper's study, its exhibits and report.html."""
-    default_target: not hooks.is_module
-    input:
-        plan.targets.files("paper"),
-
-
 rule fit_weibull:
     input:
         plan.results.store,

@@ -11,7 +11,7 @@ from jtdvol.download.tables import (
     NAMES,
     TABLES,
     Query,
-    Table,
+    WrdsTable,
 )
 from jtdvol.errors import InputError
 
@@ -41,7 +41,7 @@ class Catalogue:
         self._columns: dict[str, list[str]] = dict(server.rows(Query(CATALOGUE, parameters)))
         self._found: dict[str, Relation | None] = {}
 
-    def find(self, table: Table, year: int) -> Relation:
+    def find(self, table: WrdsTable, year: int) -> Relation:
         """Where the year's rows are. Raises `Absent`, or `InputError` for a missing column."""
         listed = [name for name in table.relations(year) if name in self._columns]
         if not listed:
@@ -60,7 +60,7 @@ class Catalogue:
             )
         return relation
 
-    def last_day(self, table: Table, end: dt.date) -> dt.date:
+    def last_day(self, table: WrdsTable, end: dt.date) -> dt.date:
         """`end`, or the vendor's last date if that is earlier. Later rows are yet to come."""
         relation = self.find(table, end.year)
         try:
@@ -81,7 +81,7 @@ class Catalogue:
                 self._found[name] = None
         return self._found[name]
 
-    def _no_table(self, table: Table, year: int) -> str:
+    def _no_table(self, table: WrdsTable, year: int) -> str:
         name, product = table.relations(year)[0], table.product
         stems = tuple(f"{schema}.{table.name}" for schema in product.schemas)
         years = sorted({int(n[-4:]) for n in self._columns if n[:-4] in stems})

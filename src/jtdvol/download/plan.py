@@ -9,7 +9,7 @@ from typing import Any
 
 from jtdvol.download.record import Piece
 from jtdvol.download.request import Request
-from jtdvol.download.tables import MARKIT, TABLES, Query, Table, rows_sql
+from jtdvol.download.tables import MARKIT, TABLES, Query, WrdsTable, rows_sql
 
 DAY = dt.timedelta(days=1)
 FILE_PATTERN = "????-??-??_????-??-??_????????.parquet"
@@ -21,7 +21,7 @@ Span = tuple[dt.date, dt.date]
 class Need:
     """Some firms' rows of one table, within one year."""
 
-    table: Table
+    table: WrdsTable
     start: dt.date
     end: dt.date
     tickers: tuple[str, ...]
@@ -45,7 +45,7 @@ class Need:
         return Query(rows_sql(self.table, relation, present), parameters)
 
 
-def wanted_tables(request: Request) -> list[Table]:
+def wanted_tables(request: Request) -> list[WrdsTable]:
     return [table for table in TABLES if request.cds or table.product is not MARKIT]
 
 
@@ -55,7 +55,7 @@ def years(start: dt.date, end: dt.date) -> Iterator[Span]:
 
 
 def needs(
-    table: Table, tickers: Iterable[str], start: dt.date, end: dt.date, pieces: Iterable[Piece]
+    table: WrdsTable, tickers: Iterable[str], start: dt.date, end: dt.date, pieces: Iterable[Piece]
 ) -> Iterator[Need]:
     """What `pieces` lack of the period, and of the history that the table needs before it."""
     had = held(table, pieces)
@@ -70,7 +70,7 @@ def needs(
                 yield Need(table, *span, tuple(names[first : first + table.firms_per_query]))
 
 
-def held(table: Table, pieces: Iterable[Piece]) -> dict[str, list[Span]]:
+def held(table: WrdsTable, pieces: Iterable[Piece]) -> dict[str, list[Span]]:
     """For each ticker, the periods that `pieces` cover, in order and joined where they meet."""
     spans: dict[str, list[Span]] = defaultdict(list)
     for piece in sorted((p for p in pieces if p.table == table.name), key=lambda p: p.start):

@@ -49,7 +49,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class WrdsTable:
     name: str
     product: Product
     columns: tuple[Column, ...]
@@ -83,8 +83,8 @@ def _optional(*names: str, kind: Kind = "float8") -> tuple[Column, ...]:
 
 
 SECID, DATE = Column("secid"), Column("date", "date")
-RATES = Table("zerocd", OPTIONMETRICS, (DATE, Column("days"), Column("rate", unit="%")))
-DIVIDENDS = Table(
+RATES = WrdsTable("zerocd", OPTIONMETRICS, (DATE, Column("days"), Column("rate", unit="%")))
+DIVIDENDS = WrdsTable(
     "distrd",
     OPTIONMETRICS,
     (
@@ -100,7 +100,7 @@ DIVIDENDS = Table(
     years_before=3,
     firms_per_query=1000,
 )
-CLOSES = Table(
+CLOSES = WrdsTable(
     "secprd",
     OPTIONMETRICS,
     (SECID, DATE, Column("close"), *_optional("return", "cfadj")),
@@ -109,7 +109,7 @@ CLOSES = Table(
     years_before=1,
     firms_per_query=1000,
 )
-FORWARDS = Table(
+FORWARDS = WrdsTable(
     "fwdprd",
     OPTIONMETRICS,
     (SECID, DATE, Column("expiration", "date"), Column("amsettlement"), Column("forwardprice")),
@@ -118,7 +118,7 @@ FORWARDS = Table(
     needed=False,
     firms_per_query=200,
 )
-CURVES = Table(
+CURVES = WrdsTable(
     "cds",
     MARKIT,
     (
@@ -135,7 +135,7 @@ CURVES = Table(
     firms_per_query=200,
     also_reads=("ticker", "shortname"),
 )
-OPTIONS = Table(
+OPTIONS = WrdsTable(
     "opprcd",
     OPTIONMETRICS,
     (
@@ -150,7 +150,7 @@ OPTIONS = Table(
 # Options come last, so that in an unfinished download no day has them without its other inputs.
 TABLES = (RATES, DIVIDENDS, CLOSES, FORWARDS, CURVES, OPTIONS)
 
-NAMES = Table(
+NAMES = WrdsTable(
     "secnmd",
     OPTIONMETRICS,
     (
@@ -159,7 +159,7 @@ NAMES = Table(
         *(Column(n, "text") for n in ("ticker", "cusip", "issuer")),
     ),
 )
-ENTITIES = Table("redent", RED, (Column("redcode", "text"), Column("entity_cusip", "text")))
+ENTITIES = WrdsTable("redent", RED, (Column("redcode", "text"), Column("entity_cusip", "text")))
 
 # Unlike information_schema, the catalogue also lists what the account may not read.
 CATALOGUE = """\
@@ -171,7 +171,7 @@ WHERE n.nspname = ANY(%(schemas)s::text[]) AND c.relname ~ %(names)s
 GROUP BY 1"""
 
 
-def rows_sql(table: Table, relation: str, present: Collection[str] | None = None) -> str:
+def rows_sql(table: WrdsTable, relation: str, present: Collection[str] | None = None) -> str:
     """Takes `start` and `end`; for a table with a key, also `ids` and the `tickers` they go by."""
     columns = table.saved(present)
     selected = [column.sql for column in columns]

@@ -17,20 +17,20 @@ FEWEST_DATES, MIN_BLOCKS = 12, 4
 FEW_NAMES = 4
 
 
-def cosines(size: int, terms: int) -> Array:
+def cosine_basis(size: int, terms: int) -> Array:
     """A row for each term. Times a series of `size`, each has the variance of the series' sum."""
     return np.sqrt(2) * np.cos(
         np.pi * np.outer(np.arange(1, terms + 1), np.arange(size) + 0.5) / size
     )
 
 
-def usual_terms(size: float) -> int:
+def default_cosine_count(size: float) -> int:
     """Those authors' rule, for a series such as returns, which soon forgets."""
     return int(0.4 * size ** (2 / 3))
 
 
-def critical(terms: int, level: float) -> float:
-    """The standard errors to either side, when `terms` cosines measure the error."""
+def t_critical_value(terms: int, level: float) -> float:
+    """The two-sided critical value of Student's t, with one degree of freedom for each cosine."""
     return float(stdtrit(terms, (1 + level) / 2))
 
 
@@ -58,13 +58,15 @@ def mean_interval(
             continue
         mean, rank = column[kept].mean(), (np.cumsum(seen) - 1)[date[kept]]
         error = np.sqrt(_variance((column[kept] - mean) / kept.sum(), names[kept], rank))
-        ends[:, i] = mean + np.array([-1, 1]) * critical(PERSISTENT_TERMS, settings.level) * error
+        ends[:, i] = (
+            mean + np.array([-1, 1]) * t_critical_value(PERSISTENT_TERMS, settings.level) * error
+        )
     return ends
 
 
 def _variance(parts: Array, names: np.ndarray, rank: np.ndarray) -> float:
     """Of the sum of `parts`: through time, and for many names, what lasts within a name too."""
-    waves = cosines(rank.max() + 1, PERSISTENT_TERMS)
+    waves = cosine_basis(rank.max() + 1, PERSISTENT_TERMS)
     by_name = np.array([np.bincount(names, parts * wave[rank]) for wave in waves])
     variance = np.mean(by_name.sum(1) ** 2)
     if (count := np.count_nonzero(np.bincount(names))) > FEW_NAMES:

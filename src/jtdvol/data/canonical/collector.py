@@ -18,7 +18,7 @@ import numpy as np
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.ledger import READ, Ledger
-from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table
+from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, RowKind, Rows
 from jtdvol.data.canonical.runs import Run, append, gather
 from jtdvol.data.canonical.validate import validate
 from jtdvol.data.cells.dates import NO_DATE, number
@@ -56,7 +56,7 @@ class Collector:
     ) -> None:
         self.selection, self._ledger, self._spill = selection, ledger, spill
         self._numbers: dict[str, int] = {}
-        self._pending: dict[Table, list[Rows]] = {table: [] for table in canonical.TABLES}
+        self._pending: dict[RowKind, list[Rows]] = {table: [] for table in canonical.TABLES}
         self._runs: list[Run] = []
         self._skipped = [number(date) for date in settings.skip_dates]
         self.curves: dict[int, str] = {}
@@ -91,7 +91,7 @@ class Collector:
         """A name as the user sees it. A code is marked only if a stock has the same letters."""
         return name.replace(CODED, " CDS" if bare(name) in self._numbers else "")
 
-    def chosen(self, table: Table, sheet: int, lines: Ints, tickers: Ints) -> Mask:
+    def chosen(self, table: RowKind, sheet: int, lines: Ints, tickers: Ints) -> Mask:
         """Which rows are not known to be of an unselected name. The others are counted."""
         if self.selection.tickers is None or table is canonical.RATES:
             return np.ones(len(lines), np.bool_)
@@ -101,7 +101,7 @@ class Collector:
         self._ledger.skip(table.name, NOT_SELECTED, sheet, lines[~keep])
         return keep
 
-    def wanted(self, table: Table, sheet: int, lines: Ints, tickers: Ints, dates: Ints) -> Mask:
+    def wanted(self, table: RowKind, sheet: int, lines: Ints, tickers: Ints, dates: Ints) -> Mask:
         """Which rows belong to the study. The others are counted."""
         start, end = self.selection.start, self.selection.end
         faults = {"no date": dates == NO_DATE}
@@ -117,11 +117,11 @@ class Collector:
             keep &= ~mask
         return keep
 
-    def select(self, table: Table, sheet: int, rows: Rows) -> Rows:
+    def select(self, table: RowKind, sheet: int, rows: Rows) -> Rows:
         keep = self.wanted(table, sheet, rows["line"], rows["ticker"], rows["date"])
         return canonical.only(rows, keep)
 
-    def add(self, table: Table, rows: Rows) -> None:
+    def add(self, table: RowKind, rows: Rows) -> None:
         if not len(rows):
             return
         validate(table, rows, self._ledger)
@@ -159,12 +159,12 @@ class Collector:
                 self._hold(run.table, gather(run.table, [(run, 0, run.size)]))
         return len(self._runs) > count
 
-    def whole(self, table: Table) -> Rows:
+    def whole(self, table: RowKind) -> Rows:
         """All the rows of a table that stays in memory."""
         parts, self._pending[table] = self._pending[table], []
         return self._final(canonical.concatenate(table, parts))
 
-    def batches(self, tables: Sequence[Table] = SPILLED) -> Iterator[dict[str, Rows]]:
+    def batches(self, tables: Sequence[RowKind] = SPILLED) -> Iterator[dict[str, Rows]]:
         """The rows of options, CDS and forwards, or of some of them, for successive days."""
         for table in SPILLED:
             self._close_run(table)
@@ -176,18 +176,18 @@ class Collector:
         sizes = np.bincount(inverse, np.concatenate([np.diff(run.offsets) for run in keys]))
         filled = np.cumsum(np.maximum(sizes, RUN_ROWS / BATCH_DAYS)) // RUN_ROWS
         for edges in pairwise([*days[canonical.starts_of(filled)], days[-1] + 1]):
-            slices: dict[Table, list[tuple[Run, int, int]]] = {table: [] for table in tables}
+            slices: dict[RowKind, list[tuple[Run, int, int]]] = {table: [] for table in tables}
             for run, own in keys.items():
                 first, stop = run.offsets[own.searchsorted(edges)].tolist()
                 slices[run.table].append((run, first, stop))
             yield {table.name: self._final(gather(table, own)) for table, own in slices.items()}
 
-    def _hold(self, table: Table, rows: Rows) -> None:
+    def _hold(self, table: RowKind, rows: Rows) -> None:
         self._pending[table].append(rows)
         if table in SPILLED and sum(map(len, self._pending[table])) >= RUN_ROWS:
             self._close_run(table)
 
-    def _close_run(self, table: Table) -> None:
+    def _close_run(self, table: RowKind) -> None:
         rows, self._pending[table] = canonical.concatenate(table, self._pending[table]), []
         if len(rows):
             rows = rows.take(np.argsort(_by_name(rows, self._places()), kind="stable"))

@@ -13,7 +13,7 @@ from jtdvol.data.canonical.dividends import YEAR
 from jtdvol.data.canonical.history import History
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import settle
-from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, Rows, Table, keys_of
+from jtdvol.data.canonical.rows import CDS, FORWARDS, OPTIONS, Ints, RowKind, Rows, keys_of
 from jtdvol.data.cells.units import exact
 from jtdvol.models.arrays import Array
 from jtdvol.models.market.curves import Curve
@@ -116,7 +116,7 @@ class Days:
         mixed = self._by_day(np.fmin, day, firm) < self._by_day(np.fmax, day, firm)
         self._ledger.mark(rows, mixed[day], f"two {numbers} share the ticker on the day")
 
-    def _quotes(self, table: Table, rows: Rows) -> tuple[Grouped, list[str]]:
+    def _quotes(self, table: RowKind, rows: Rows) -> tuple[Grouped, list[str]]:
         kept, dropped = settle(table, rows, self._ledger)
         self._ledger.kept[table.name] += len(kept)
         quotes = Grouped.by(self.keys, kept)

@@ -9,7 +9,7 @@ from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.collector import Collector
 from jtdvol.data.canonical.ledger import Ledger
 from jtdvol.data.canonical.merge import CONFLICT, settle
-from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, Rows, Table, groups, keys_of
+from jtdvol.data.canonical.rows import BESIDE_OPTIONS, Ints, RowKind, Rows, groups, keys_of
 from jtdvol.data.canonical.splits import undo_splits
 from jtdvol.data.canonical.strip import stripped
 from jtdvol.data.cells.dates import as_date
@@ -24,7 +24,7 @@ INTRADAY_RANGE, SOURCES_APART = 0.01, 0.02
 class Series:
     """Settled rows in order of ticker and date. Par yields have become zero rates."""
 
-    def __init__(self, table: Table, rows: Rows, ledger: Ledger) -> None:
+    def __init__(self, table: RowKind, rows: Rows, ledger: Ledger) -> None:
         self.rows, dropped = settle(table, rows, ledger)
         if table is canonical.RATES:
             self.rows = stripped(self.rows, ledger)

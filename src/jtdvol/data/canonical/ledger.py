@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import TABLES, Ints, Rows, Table, groups
+from jtdvol.data.canonical.rows import TABLES, Ints, RowKind, Rows, groups
 from jtdvol.models.arrays import Mask
 
 EXAMPLES = 3
@@ -47,7 +47,7 @@ class Ledger:
         self.count(table, READ, sheet, lines)
         self.count(table, reason, sheet, lines)
 
-    def drop(self, table: Table, rows: Rows) -> None:
+    def drop(self, table: RowKind, rows: Rows) -> None:
         """Count canonical rows, each under its own reason."""
         for own in groups(rows["reason"], rows["sheet"]):
             reason, sheet = rows[own[0]][["reason", "sheet"]].item()

@@ -4,7 +4,7 @@ import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
 from jtdvol.data.canonical.ledger import Ledger
-from jtdvol.data.canonical.rows import Ints, Rows, Table, keys_of, only, over_runs, starts_of
+from jtdvol.data.canonical.rows import Ints, RowKind, Rows, keys_of, only, over_runs, starts_of
 from jtdvol.models.arrays import Mask
 
 DUPLICATE = "duplicate, merged"
@@ -16,7 +16,7 @@ EARLIER = "from an earlier snapshot of the day"
 SHORT_END, LONG_END = 183, 360
 
 
-def settle(table: Table, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
+def settle(table: RowKind, rows: Rows, ledger: Ledger) -> tuple[Rows, Rows]:
     """The rows that stand, in order of day and keys, and those dropped other than as duplicates.
 
     Rows for one quote merge if they agree wherever both have a value. If not, all of them go:
@@ -54,7 +54,7 @@ def _starts(rows: Rows, *keys: str) -> Ints:
     return starts_of(*(rows[name] for name in ("ticker", "date", "rank", *keys)))
 
 
-def _other_currencies(table: Table, rows: Rows) -> Mask:
+def _other_currencies(table: RowKind, rows: Rows) -> Mask:
     """A series keeps to its best currency throughout, even where another could fill a holiday."""
     if not (currency := rows["currency"]).any():
         return np.zeros(len(rows), np.bool_)
@@ -63,7 +63,7 @@ def _other_currencies(table: Table, rows: Rows) -> Mask:
     return currency > over_runs(np.minimum, currency, starts)
 
 
-def _superseded(table: Table, rows: Rows) -> Mask:
+def _superseded(table: RowKind, rows: Rows) -> Mask:
     """The rows that are not from their day's best source."""
     sources = _starts(rows)
     days, rank = keys_of(rows.take(sources)), rows["rank"][sources]
@@ -86,7 +86,7 @@ def _superseded(table: Table, rows: Rows) -> Mask:
     return np.repeat(beaten, np.diff(sources, append=len(rows)))
 
 
-def _earlier(table: Table, rows: Rows) -> Mask:
+def _earlier(table: RowKind, rows: Rows) -> Mask:
     """The rows of a day's source that are no later than one whose quote was given again."""
     if not (time := rows["time"]).any():
         return np.zeros(len(rows), np.bool_)
@@ -96,7 +96,7 @@ def _earlier(table: Table, rows: Rows) -> Mask:
     return (time > 0) & (time <= over_runs(np.maximum, np.where(again, time, 0), _starts(rows)))
 
 
-def _other_instruments(table: Table, rows: Rows) -> Mask:
+def _other_instruments(table: RowKind, rows: Rows) -> Mask:
     if "instrument" not in table.extras:
         return np.zeros(len(rows), np.bool_)
     return rows["instrument"] > over_runs(
@@ -104,7 +104,7 @@ def _other_instruments(table: Table, rows: Rows) -> Mask:
     )
 
 
-def _merge(table: Table, rows: Rows, ledger: Ledger) -> None:
+def _merge(table: RowKind, rows: Rows, ledger: Ledger) -> None:
     if len(starts := _starts(rows, *table.keys)) == len(rows):
         return
     sizes = np.diff(starts, append=len(rows))
@@ -120,7 +120,7 @@ def _merge(table: Table, rows: Rows, ledger: Ledger) -> None:
     ledger.mark(rows, np.arange(len(rows)) != np.repeat(starts, sizes), DUPLICATE)
 
 
-def _report(table: Table, name: str, group: Rows, ledger: Ledger) -> None:
+def _report(table: RowKind, name: str, group: Rows, ledger: Ledger) -> None:
     opening = f"Conflicting {table.name} rows were dropped. For example, {name} is"
     if not any(note.startswith(opening) for note in ledger.notes):
         low, high = group[np.nanargmin(group[name])], group[np.nanargmax(group[name])]

@@ -23,7 +23,7 @@ COMMON = [
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RowKind:
     name: str
     keys: tuple[str, ...]
     """With ticker and date, these identify a quote."""
@@ -54,14 +54,14 @@ class Table:
 
 
 # For a moneyness grid, `strike` is a fraction of the close until the day is assembled.
-OPTIONS = Table(
+OPTIONS = RowKind(
     "options",
     ("days", "strike", "call", "am"),
     ("american", "implied_vol", "bid", "ask", "price", "volume", "open_interest"),
     "another kind of option quote is preferred on the day",
     extras=("firm",),
 )
-CDS = Table(
+CDS = RowKind(
     "cds",
     ("tenor_months",),
     ("spread", "upfront", "coupon", "recovery"),
@@ -69,15 +69,15 @@ CDS = Table(
     enough=3,
     extras=("instrument", "firm"),
 )
-FORWARDS = Table("forwards", ("days", "am"), ("forward",))
-CLOSES = Table("closes", (), ("close", "factor", "total_return"), extras=("firm",))
-YIELDS = Table("yields", (), ("dividend_yield",))
+FORWARDS = RowKind("forwards", ("days", "am"), ("forward",))
+CLOSES = RowKind("closes", (), ("close", "factor", "total_return"), extras=("firm",))
+YIELDS = RowKind("yields", (), ("dividend_yield",))
 # `par` is 0 for a continuous zero rate. For a yield or a swap rate it is the payments a year.
 ANNUAL, SEMIANNUAL = 1, 2
-RATES = Table("rates", ("days",), ("rate",), extras=("instrument", "par"))
+RATES = RowKind("rates", ("days",), ("rate",), extras=("instrument", "par"))
 # Dated by ex-date. `known` is the first day on which the row could be known. `serial` is the
 # vendor's number for the payment, or 0, and `number` tells apart those of one day and kind.
-DIVIDENDS = Table(
+DIVIDENDS = RowKind(
     "dividends",
     ("kind", "number"),
     ("amount", "known", "per_year", "factor"),
@@ -112,7 +112,7 @@ def split_keys(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.i
     return keys >> 32, (keys & (2**32 - 1)) - 2**31
 
 
-def concatenate(table: Table, parts: list[Rows]) -> Rows:
+def concatenate(table: RowKind, parts: list[Rows]) -> Rows:
     """As bytes, since numpy copies records field by field. A lone part is not copied."""
     raw = [np.ascontiguousarray(part).view(np.uint8) for part in parts if len(part)]
     joined = raw[0] if len(raw) == 1 else np.concatenate([np.empty(0, np.uint8), *raw])

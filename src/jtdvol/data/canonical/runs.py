@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import Rows, Table, starts_of
+from jtdvol.data.canonical.rows import RowKind, Rows, starts_of
 
 # Each day of a run, with its first row. On disk these follow the rows.
 DAY = np.dtype([("ticker", np.int32), ("date", np.int32), ("first", np.int64)])
@@ -26,7 +26,11 @@ class Run:
     """`renumber` turns the numbers of the file that wrote the run into the folder's, in place."""
 
     def __init__(
-        self, table: Table, path: Path, place: Place, renumber: Callable[[Rows], None] | None = None
+        self,
+        table: RowKind,
+        path: Path,
+        place: Place,
+        renumber: Callable[[Rows], None] | None = None,
     ) -> None:
         self.table, self.place, self._path, self._renumber = table, place, path, renumber
         _, self.size, days = place
@@ -46,7 +50,7 @@ class Run:
             self._renumber(into)
 
 
-def gather(table: Table, slices: list[tuple[Run, int, int]]) -> Rows:
+def gather(table: RowKind, slices: list[tuple[Run, int, int]]) -> Rows:
     """The rows from a first to a stop of each run, one after another."""
     rows, end = np.empty(sum(stop - first for _, first, stop in slices), table.dtype), 0
     for run, first, stop in slices:

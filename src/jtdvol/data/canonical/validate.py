@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jtdvol.data.canonical.ledger import CELLS, Ledger
-from jtdvol.data.canonical.rows import SPLIT, Rows, Table
+from jtdvol.data.canonical.rows import SPLIT, RowKind, Rows
 from jtdvol.models.arrays import Array, Mask
 
 # Vendors write a volatility that they could not compute as 0, as -1 or, like Yahoo, as 0.00001.
@@ -13,7 +13,7 @@ LEAST_VOL = 1e-4
 QUOTES = ("implied_vol", "bid", "ask", "price")
 
 
-def validate(table: Table, rows: Rows, ledger: Ledger) -> None:
+def validate(table: RowKind, rows: Rows, ledger: Ledger) -> None:
     """Blank each impossible cell, and mark each row that is then invalid with its first fault."""
     spoilt = [(name, mask, why) for name, mask, why in _bad_cells(table, rows) if mask.any()]
     for name, mask, _ in spoilt:
@@ -29,7 +29,7 @@ def validate(table: Table, rows: Rows, ledger: Ledger) -> None:
         )
 
 
-def _bad_cells(table: Table, rows: Rows) -> Iterator[tuple[str, Mask, str]]:
+def _bad_cells(table: RowKind, rows: Rows) -> Iterator[tuple[str, Mask, str]]:
     if table.name == "cds":
         recovery = rows["recovery"]
         yield "recovery", (recovery < 0) | (recovery >= 1), "recovery outside 0 to 100%"
@@ -51,7 +51,7 @@ def _bad_cells(table: Table, rows: Rows) -> Iterator[tuple[str, Mask, str]]:
         yield name, unquoted & ~np.isnan(rows[name]), "a bid and an ask of zero beside a last price"
 
 
-def _bad_rows(table: Table, rows: Rows) -> Iterator[tuple[Mask, str]]:
+def _bad_rows(table: RowKind, rows: Rows) -> Iterator[tuple[Mask, str]]:
     match table.name:
         case "options":
             yield np.isnan(rows["days"]), "no expiry"

@@ -9,7 +9,16 @@ import numpy as np
 
 from jtdvol.config.ingest import Source
 from jtdvol.data.arrow import from_numpy, from_strings
-from jtdvol.data.canonical.rows import CDS, CLOSES, DIVIDENDS, FORWARDS, OPTIONS, RATES, Ints, Table
+from jtdvol.data.canonical.rows import (
+    CDS,
+    CLOSES,
+    DIVIDENDS,
+    FORWARDS,
+    OPTIONS,
+    RATES,
+    Ints,
+    RowKind,
+)
 from jtdvol.data.cells.column import Column
 from jtdvol.data.cells.labels import key
 from jtdvol.data.overrides import flow
@@ -20,7 +29,7 @@ from jtdvol.data.readers.reading import Reading
 from jtdvol.data.sources.sheet import Block
 from jtdvol.models.arrays import Mask
 
-READERS: dict[str | None, tuple[Table | None, Callable[[Chunk], None]]] = {
+READERS: dict[str | None, tuple[RowKind | None, Callable[[Chunk], None]]] = {
     "options": (OPTIONS, options.read),
     "forwards": (FORWARDS, options.read_forwards),
     "stocks": (CLOSES, stocks.read),

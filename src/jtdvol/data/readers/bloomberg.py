@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
-from jtdvol.data.canonical.rows import CDS, CLOSES, OPTIONS, RATES, Rows, Table, groups
+from jtdvol.data.canonical.rows import CDS, CLOSES, OPTIONS, RATES, RowKind, Rows, groups
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.units import Scale, exact
 from jtdvol.data.overrides import Unreadable
@@ -183,7 +183,7 @@ class _Sheet:
         get = attrgetter(what) if isinstance(what, str) else what
         return np.array([get(self._cells.securities[i]) for i in owners], np.float64)[owner]
 
-    def _rows(self, table: Table, cells: Rows, **values: Any) -> Rows:
+    def _rows(self, table: RowKind, cells: Rows, **values: Any) -> Rows:
         """The canonical rows of those cells that belong to the study."""
         job, sheet = self._job, self._reading.number
         rows = table.rows(len(cells), date=cells["date"], line=cells["line"], sheet=sheet, **values)
@@ -197,7 +197,7 @@ class _Sheet:
         job.ledger.skip(table.name, "a weekend", sheet, rows["line"][weekend])
         return job.collector.select(table, sheet, canonical.only(rows, ~weekend))
 
-    def _add(self, table: Table, cells: Rows, **values: Any) -> None:
+    def _add(self, table: RowKind, cells: Rows, **values: Any) -> None:
         self._job.collector.add(table, self._rows(table, cells, **values))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jtdvol.data.canonical.rows import CDS, DIVIDENDS, OPTIONS, Ints, Rows, Table
+from jtdvol.data.canonical.rows import CDS, DIVIDENDS, OPTIONS, Ints, RowKind, Rows
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.cells.labels import days_in, months_in, stated_divisor, term
@@ -176,7 +176,7 @@ class Chunk:
             return blank
         return self.reading.attempt(partial(read, self.columns[role]), blank)
 
-    def rows(self, table: Table, **values: Any) -> Rows:
+    def rows(self, table: RowKind, **values: Any) -> Rows:
         """One canonical row for each row of the chunk."""
         keys: dict[str, Any] = {
             "ticker": self.tickers,
@@ -192,5 +192,5 @@ class Chunk:
     def mark(self, rows: Rows, mask: NDArray[np.bool_], reason: str) -> None:
         self.reading.job.ledger.mark(rows, mask, reason)
 
-    def add(self, table: Table, rows: Rows) -> None:
+    def add(self, table: RowKind, rows: Rows) -> None:
         self.reading.job.collector.add(table, rows)

@@ -8,7 +8,7 @@ import numpy as np
 
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical.collector import CODED, NO_TICKER
-from jtdvol.data.canonical.rows import CLOSES, OPTIONS, PERMNO_BASE, RATES, Ints, Table
+from jtdvol.data.canonical.rows import CLOSES, OPTIONS, PERMNO_BASE, RATES, Ints, RowKind
 from jtdvol.data.cells import dates
 from jtdvol.data.cells.column import BadCell, Column, is_missing
 from jtdvol.data.cells.labels import key
@@ -42,7 +42,7 @@ def check_guards(reading: Reading, columns: dict[int, Column], kept: Mask) -> No
             reading.faults.append(column.refuse(wrong, cause, **fix))
 
 
-def selected(chunk: Chunk, table: Table) -> Chunk:
+def selected(chunk: Chunk, table: RowKind) -> Chunk:
     """The rows that belong to the study, with their tickers and dates. The others are counted."""
     reading, collector = chunk.reading, chunk.reading.job.collector
 
@@ -120,7 +120,7 @@ def unnamed_firms(chunk: Chunk) -> Ints:
     return np.where(np.array([t.upper() in names.identifiers for t in tickers])[ticker], 0, numbers)
 
 
-def _tickers(chunk: Chunk, days: Ints, table: Table) -> Ints:
+def _tickers(chunk: Chunk, days: Ints, table: RowKind) -> Ints:
     """Each row's ticker, as the collector numbers it."""
     job = chunk.reading.job
     codes: Ints = np.zeros(len(chunk), np.int64)
@@ -182,7 +182,7 @@ def _underlyings(chunk: Chunk) -> tuple[list[str], Ints]:
     return [reading.job.names.ticker(known.get(root, root)) for root in roots], codes
 
 
-def _ticker_cells(chunk: Chunk, table: Table) -> list[str]:
+def _ticker_cells(chunk: Chunk, table: RowKind) -> list[str]:
     job, column = chunk.reading.job, chunk.columns["ticker"]
     derivative = {"options": securities.Option, "cds": securities.Cds}.get(table.name)
     chosen = job.collector.selection.tickers

@@ -7,7 +7,7 @@ import numpy as np
 
 from jtdvol.data import vocabulary
 from jtdvol.data.canonical import rows as canonical
-from jtdvol.data.canonical.rows import CLOSES, FORWARDS, OPTIONS, Rows, Table, starts_of
+from jtdvol.data.canonical.rows import CLOSES, FORWARDS, OPTIONS, RowKind, Rows, starts_of
 from jtdvol.data.cells.column import BadCell, is_missing
 from jtdvol.data.cells.labels import keywords
 from jtdvol.data.cells.units import Scale
@@ -150,7 +150,7 @@ def _mark_other_contracts(chunk: Chunk, rows: Rows) -> None:
         chunk.reading.job.ledger.note(note)
 
 
-def _add_beside(chunk: Chunk, table: Table, name: str, values: Array, **others: Any) -> None:
+def _add_beside(chunk: Chunk, table: RowKind, name: str, values: Array, **others: Any) -> None:
     """Values that are repeated beside the options: one of each run of rows that restate them."""
     rows = chunk.rows(table, **{name: values}, **others).compress(~np.isnan(values))
     runs = starts_of(*(rows[field] for field in ("ticker", "date", name, *others)))

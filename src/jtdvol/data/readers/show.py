@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from jtdvol.data.canonical.rows import RATES, TABLES, Table
+from jtdvol.data.canonical.rows import RATES, TABLES, RowKind
 from jtdvol.data.cells.dates import as_date
 from jtdvol.data.overrides import Patch, flow, printable
 from jtdvol.data.readers.map import Map, Part
@@ -118,7 +118,7 @@ def _samples(reading: Reading) -> Iterator[str]:
             yield f"row {row['line']}, {table.name}: {whose}, {values}{dropped}"
 
 
-def _values(table: Table, row: np.void) -> Iterator[str]:
+def _values(table: RowKind, row: np.void) -> Iterator[str]:
     for name in table.floats:
         if name in UNSHOWN or np.isnan(value := row[name]):
             continue

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from jtdvol.data.canonical import rows as canonical
-from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, REGULAR, SPECIAL, SPLIT, Rows, Table
+from jtdvol.data.canonical.rows import CLOSES, DIVIDENDS, REGULAR, SPECIAL, SPLIT, RowKind, Rows
 from jtdvol.data.cells.labels import key, stated_divisor, term
 from jtdvol.data.readers import conventions as usual
 from jtdvol.data.readers.chunk import Chunk
@@ -171,5 +171,5 @@ def _reasons(chunk: Chunk, amount: Array, kind: Array) -> Array:
     return np.select(list(faults.values()), list(map(chunk.reading.job.ledger.code, faults)), 0)
 
 
-def _add_wanted(chunk: Chunk, table: Table, rows: Rows) -> None:
+def _add_wanted(chunk: Chunk, table: RowKind, rows: Rows) -> None:
     chunk.add(table, chunk.reading.job.collector.select(table, chunk.reading.number, rows))

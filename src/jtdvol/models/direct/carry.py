@@ -9,7 +9,7 @@ from jtdvol.models.arrays import Array
 from jtdvol.models.direct.stock import Stock
 from jtdvol.models.market.chain import OptionChain
 from jtdvol.models.market.curves import Curve, Market
-from jtdvol.models.solvers.killed.options import Table
+from jtdvol.models.solvers.killed.options import StepCoefficients
 from jtdvol.models.solvers.tree import european_vols, quoted_prices
 
 NODES, STEPS = 200, 40
@@ -28,7 +28,7 @@ def carry_model(stock: Stock, options: OptionChain, times: Array, spots: Array) 
     """σ and f stay as they are at each price and date. `times` increase, and precede expiry."""
     market, dynamics = stock.market, stock.dynamics
     mesh = dynamics.mesh(np.append(times, options.maturity), NODES, STEPS)
-    table, at = Table.of(dynamics.evolve(mesh)), np.append(0.0, times)
+    table, at = StepCoefficients.of(dynamics.evolve(mesh)), np.append(0.0, times)
     places = np.append(1.0, spots / market.forward(times))
     values = np.empty((len(at), len(mesh.nodes), len(options)))
     for expiry in np.unique(options.maturity):

@@ -12,7 +12,7 @@ from jtdvol.models.direct.dynamics import Dynamics
 from jtdvol.models.market.cds import CdsLegs
 from jtdvol.models.market.curves import Market
 from jtdvol.models.market.survival import SurvivalCurve
-from jtdvol.models.solvers.killed.options import Table
+from jtdvol.models.solvers.killed.options import StepCoefficients
 
 # Nodes and steps.
 FOR_CDS, FOR_OPTIONS = (300, 90), (500, 200)
@@ -75,7 +75,8 @@ def option_hedges(
         mesh = dynamics.mesh(marks, *FOR_OPTIONS)
         contracts = market, strike[own], call[own], american[own], np.zeros(1)
         now, wider = (
-            Table.of(each.evolve(mesh)).values(*contracts)[0] for each in (dynamics, raised)
+            StepCoefficients.of(each.evolve(mesh)).values(*contracts)[0]
+            for each in (dynamics, raised)
         )
         by_x = CubicSpline(mesh.nodes, now)
         paid = np.where(american[own], market.discount(mesh.times).max(), market.discount(expiry))

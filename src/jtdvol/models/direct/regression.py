@@ -72,7 +72,7 @@ class Linear(NamedTuple):
     root_weights: Array
     rows: Array
     factor: Array
-    """Cholesky's, of the precision."""
+    """The Cholesky factor of the coefficients' precision matrix."""
 
     @classmethod
     def of(cls, estimate: Estimate, prior: Prior, jacobian: Array, judged: Array) -> "Linear":

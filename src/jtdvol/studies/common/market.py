@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,19 +9,16 @@ import numpy as np
 from jtdvol.models.arrays import Array
 from jtdvol.models.market.curves import Market
 from jtdvol.models.market.quote_filters import close_contradicts_options
-from jtdvol.models.paper.recovery import Recovery, paper_grid
+from jtdvol.models.paper.recovery import paper_grid
 
 if TYPE_CHECKING:
     from jtdvol.config.method import GridSettings, QuoteSettings
     from jtdvol.data.day import MarketDay
     from jtdvol.models.market.chain import OptionRows
-    from jtdvol.studies.common.results import CreditFit, GridSurface
-    from jtdvol.studies.paper.results import SmileFit
+    from jtdvol.studies.common.results import GridSurface
 
 # Table 5's constant needs this scale, and it makes stock splits harmless.
 SPOT = 100.0
-# The values of p at which sampled days are fitted again. Results are smooth between them.
-POWERS = (0.0, -1.0, -2.0, -3.0, -4.0)
 
 
 def missing_input(day: MarketDay) -> str:
@@ -51,12 +47,6 @@ def day_market(day: MarketDay) -> Market:
     assert day.spot is not None, "a day without a close is skipped before this"
     assert day.rates is not None, "a day without rates is skipped before this"
     return Market(day.spot, day.rates, day.dividends)
-
-
-def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:
-    """The paper's model of the day, at a spot of 100."""
-    market = replace(day_market(day), spot=SPOT, dividends=smile.dividends)
-    return Recovery(market, credit.curve, smile.law, p)
 
 
 def study_grid(grid: GridSettings) -> tuple[Array, Array]:

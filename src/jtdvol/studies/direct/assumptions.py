@@ -12,10 +12,10 @@ from jtdvol.config import Config
 from jtdvol.io.largecsv import read_large_csv
 from jtdvol.models.arrays import Array, Mask
 from jtdvol.stats.panel import DayIndex, mean
-from jtdvol.studies.common.market import POWERS
 from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.direct.collect_variants import SLOPES
 from jtdvol.studies.direct.hazard_power import TOGETHER
+from jtdvol.studies.direct.results import POWERS
 from jtdvol.studies.direct.verdicts import ASSUMPTIONS, FINDINGS, Finding
 
 # The points at which a range of p is searched for a finding's extremes.

@@ -17,7 +17,13 @@ from scipy.special import fdtrc
 from jtdvol.config.run import PAPER_POWER
 from jtdvol.io.largecsv import read_large_csv
 from jtdvol.models.arrays import Array
-from jtdvol.stats.intervals import FEW_NAMES, cosines, critical, p_value, usual_terms
+from jtdvol.stats.intervals import (
+    FEW_NAMES,
+    cosine_basis,
+    default_cosine_count,
+    p_value,
+    t_critical_value,
+)
 from jtdvol.studies.common.columns import TENORS
 from jtdvol.studies.common.history import History
 from jtdvol.studies.common.names import ALL
@@ -132,8 +138,8 @@ def estimate_hazard_power(
 def name_rows(
     observed: Observed, modelled: Modelled | None, level: float
 ) -> Iterator[tuple[Row, Match | None]]:
-    terms = max(usual_terms(observed.changes.max()), 1)
-    waves = cosines(len(observed.days), terms) @ observed.influence
+    terms = max(default_cosine_count(observed.changes.max()), 1)
+    waves = cosine_basis(len(observed.days), terms) @ observed.influence
     covariance = waves.T @ waves / terms
     quoted = np.flatnonzero(observed.changes + observed.dropped).tolist()
     rows: dict[int, Row] = {}
@@ -198,7 +204,7 @@ class _Tenors:
         gap = (self.curves - self.observed.elasticity) @ weights
         error = np.sqrt(weights @ self.covariance @ weights + (self.errors @ weights) ** 2)
         statistic = gap / np.maximum(error, 1e-12)
-        reach = critical(self.terms, level)
+        reach = t_critical_value(self.terms, level)
         # The model's elasticity may level off at a very negative p. Above that it rises steadily.
         high, p, low = (_last_crossing(statistic, value) for value in (reach, 0, -reach))
         if np.isnan(high + p):
@@ -236,8 +242,14 @@ def pooled(names: list[tuple[np.ndarray, Match]], level: float) -> Row:
     """The names' mean p, by precision. Its error allows for shocks that they share, and for many
     names, for true values that differ."""
     calendar = np.unique(np.concatenate([days for days, _ in names]))
-    terms = max(min(usual_terms(len(calendar)), *(usual_terms(len(days)) for days, _ in names)), 1)
-    waves = cosines(len(calendar), terms)
+    terms = max(
+        min(
+            default_cosine_count(len(calendar)),
+            *(default_cosine_count(len(days)) for days, _ in names),
+        ),
+        1,
+    )
+    waves = cosine_basis(len(calendar), terms)
     parts = np.array([waves[:, calendar.searchsorted(days)] @ own.influence for days, own in names])
     p, model_error = np.array([(own.p, own.model_error) for _, own in names]).T
     weights = 1 / (np.mean(parts**2, axis=1) + np.var(p) + LEAST_ERROR**2)
@@ -246,6 +258,6 @@ def pooled(names: list[tuple[np.ndarray, Match]], level: float) -> Row:
     if len(names) > FEW_NAMES:
         variance = max(variance, weights**2 @ (p - mean) ** 2 * len(names) / (len(names) - 1))
     error = np.sqrt(variance + (weights @ model_error) ** 2)
-    low, high = mean + np.array([-1, 1]) * critical(terms, level) * error
+    low, high = mean + np.array([-1, 1]) * t_critical_value(terms, level) * error
     paper = p_value((mean - PAPER_POWER) / error, terms)
     return {"p": mean, "low": low, "high": high, "p_value_paper": paper}

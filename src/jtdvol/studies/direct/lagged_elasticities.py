@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from jtdvol.models.arrays import Array
-from jtdvol.stats.intervals import cosines, usual_terms
+from jtdvol.stats.intervals import cosine_basis, default_cosine_count
 from jtdvol.stats.regression import summed_slope
 from jtdvol.studies.common.columns import TENORS
 from jtdvol.studies.common.history import History
@@ -79,8 +79,8 @@ def _observe(history: History, stretch: int) -> tuple[Observed, bool]:
             late += total
             late_influence[rows] += parts
     dropped = (given & ~used)[lags:].sum(0)
-    terms = max(usual_terms(len(returns)), 1)
-    error = np.sqrt(np.mean((cosines(len(returns), terms) @ late_influence) ** 2))
+    terms = max(default_cosine_count(len(returns)), 1)
+    error = np.sqrt(np.mean((cosine_basis(len(returns), terms) @ late_influence) ** 2))
     found = Observed(elasticity, days[1:], influence, used.sum(0), dropped, reasons, lags)
     return found, bool(late * np.sign(np.nansum(elasticity)) > STILL_MOVING * error)
 

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jtdvol.models.arrays import Array
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -89,3 +91,7 @@ class DirectDay:
 
     credit: CreditFit | Stopped
     fit: DirectFit | Stopped
+
+
+# The values of p at which sampled days are fitted again. Results are smooth between them.
+POWERS = (0.0, -1.0, -2.0, -3.0, -4.0)

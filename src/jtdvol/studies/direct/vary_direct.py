@@ -34,11 +34,11 @@ from jtdvol.studies.common.credit_curve import (
     usable_tenors,
     weibull_quotes,
 )
-from jtdvol.studies.common.market import POWERS, day_market, headline_share
+from jtdvol.studies.common.market import day_market, headline_share
 from jtdvol.studies.common.results import AssumedShape, CreditFit, GridSurface
 from jtdvol.studies.common.survival import smooth_fit
 from jtdvol.studies.direct.measures import grid_surface, vol_error
-from jtdvol.studies.direct.results import Variant
+from jtdvol.studies.direct.results import POWERS, Variant
 from jtdvol.studies.direct.same_quotes import same_quotes
 from jtdvol.studies.paper import regress
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jtdvol.io.csvfile import csv_blocks
-from jtdvol.stats.intervals import cosines, p_value, usual_terms
+from jtdvol.stats.intervals import cosine_basis, default_cosine_count, p_value
 from jtdvol.studies.common.names import ALL
 from jtdvol.studies.dynamics.forecast_errors import RIVALS
 from jtdvol.studies.dynamics.outputs import SCORES
@@ -67,9 +67,9 @@ def _tests(losses: pd.DataFrame, level: float) -> Iterator[dict[str, Any]]:
         row, days = dict(zip(KEYS, key, strict=True)), own.days.sum()
         gaps = (own.ours - own.theirs).to_numpy()
         chance, outcome = np.nan, "too few days to test"
-        if terms := usual_terms(len(gaps) / OVERLAP[row["horizon"]]):
+        if terms := default_cosine_count(len(gaps) / OVERLAP[row["horizon"]]):
             centred = gaps - gaps.sum() * own.days.to_numpy() / days
-            error = np.sqrt(np.mean((cosines(len(gaps), terms) @ centred) ** 2))
+            error = np.sqrt(np.mean((cosine_basis(len(gaps), terms) @ centred) ** 2))
             chance = p_value(gaps.sum() / error, terms) if error else 1.0
             side = "better" if gaps.sum() < 0 else "worse"
             outcome = f"model {side}" if chance < 1 - level else f"{side}, not significantly"

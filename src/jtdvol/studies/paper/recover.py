@@ -11,7 +11,7 @@ from jtdvol.models.arrays import ModelError
 from jtdvol.models.paper.recovery import Recovery
 from jtdvol.models.paper.vgssd import VGSSD
 from jtdvol.models.paper.vgssd.fourier import FourierVGSSD
-from jtdvol.studies.common.market import recovered_model, study_grid
+from jtdvol.studies.common.market import SPOT, day_market, study_grid
 from jtdvol.studies.common.results import CreditFit, GridSurface
 from jtdvol.studies.paper.results import SmileFit
 
@@ -38,3 +38,9 @@ def recover(model: Recovery, grid: GridSettings, route: str) -> GridSurface:
     if not np.isfinite(surface).all() or (surface.local_vol <= 0).any():
         raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
     return GridSurface(model.hazard_scale(t[:, 0]), *surface)
+
+
+def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:
+    """The paper's model of the day, at a spot of 100."""
+    market = replace(day_market(day), spot=SPOT, dividends=smile.dividends)
+    return Recovery(market, credit.curve, smile.law, p)

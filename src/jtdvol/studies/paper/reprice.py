@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from jtdvol.models.paper.recovery import Recovery
 from jtdvol.models.paper.vgssd.reprice import reprice
-from jtdvol.studies.common.market import recovered_model, study_grid
+from jtdvol.studies.common.market import study_grid
 from jtdvol.studies.common.results import CreditFit, GridSurface, RepriceCheck
+from jtdvol.studies.paper.recover import recovered_model
 from jtdvol.studies.paper.results import SmileFit
 
 if TYPE_CHECKING:

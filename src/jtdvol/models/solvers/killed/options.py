@@ -143,7 +143,7 @@ def american_price(
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class StepCoefficients:
     """σ² and g, held constant over each step of the mesh."""
 
     mesh: Mesh
@@ -220,7 +220,7 @@ def _tabulate(
     marks: Array,
     nodes: int,
     steps: int,
-) -> Table:
+) -> StepCoefficients:
     def hazard_at_forward(t: Array) -> Array:
         return not_negative("f(t)", hazard_scale(t)) * market.forward(t) ** p
 
@@ -231,4 +231,4 @@ def _tabulate(
     t = mesh.middles
     spots = market.forward(t)[:, None] * mesh.nodes
     variance = not_negative("σ(S, t)", local_vol(spots, t[:, None])) ** 2
-    return Table(mesh, np.broadcast_to(variance, spots.shape), hazard_at_forward(t))
+    return StepCoefficients(mesh, np.broadcast_to(variance, spots.shape), hazard_at_forward(t))

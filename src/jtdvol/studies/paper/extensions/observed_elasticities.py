@@ -8,7 +8,7 @@ import pandas as pd
 from jtdvol.config.method import CdsSettings
 from jtdvol.engine.layout import Results
 from jtdvol.models.arrays import Array
-from jtdvol.stats.intervals import cosines, critical, usual_terms
+from jtdvol.stats.intervals import cosine_basis, default_cosine_count, t_critical_value
 from jtdvol.stats.regression import summed_slope
 from jtdvol.studies.common.columns import TENORS
 from jtdvol.studies.common.history import SPLIT_LIKE, History, histories
@@ -60,7 +60,7 @@ def windows(days: np.ndarray, first: int, horizon: int) -> tuple[np.ndarray, np.
 def slope(x: Array, y: Array, level: float) -> tuple[float, float, float, float]:
     """Of y on a constant and x, with its standard error and the ends of its interval."""
     found, influence = summed_slope(np.column_stack([np.ones_like(x), x]), y)
-    terms = max(usual_terms(len(x)), FEWEST_TERMS)
-    error = float(np.sqrt(np.mean((cosines(len(x), terms) @ influence) ** 2)))
-    reach = critical(terms, level) * error
+    terms = max(default_cosine_count(len(x)), FEWEST_TERMS)
+    error = float(np.sqrt(np.mean((cosine_basis(len(x), terms) @ influence) ** 2)))
+    reach = t_critical_value(terms, level) * error
     return found, error, found - reach, found + reach
