@@ -1,1 +1,1 @@
-"""Writing and reading whole files, and the type that declares an output. No finance is here."""
+"""Read and write whole files, and declare a run's outputs. This package contains no finance."""

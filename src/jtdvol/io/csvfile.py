@@ -16,9 +16,9 @@ from jtdvol.io.files import atomic
 if TYPE_CHECKING:
     import pandas as pd
 
-# Text that a spreadsheet would run gets a leading apostrophe. A negative number is safe.
+# Text that a spreadsheet would run as a formula gets a leading apostrophe. Negative numbers do not.
 _FORMULA = re.compile(r"[=+@\t\r']|-(?![0-9.]+\Z)")
-_TEXT = (
+_TEXT_COLUMNS = (
     "ticker",
     "date",
     "reason",
@@ -33,19 +33,18 @@ _TEXT = (
     "cds_shape_date",
 )
 
-
 Rows = Iterable[Mapping[str, Any]]
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Rows) -> None:
-    """Numbers get ten significant digits. A missing value is an empty cell."""
+    """Write `rows`, with ten significant digits in a number and an empty cell for a missing one."""
     with csv_writer(path, columns) as write:
         write(rows)
 
 
 @contextmanager
 def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Rows], None]]:
-    """As `write_csv`, for a caller that fills several files at once."""
+    """Yield a function that writes rows as `write_csv` does, to fill several files at once."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
@@ -53,21 +52,21 @@ def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Rows], 
 
 
 def read_csv(path: Path) -> pd.DataFrame:
-    """Text stays text: the ticker NA is not a missing value, nor is 0700 a number."""
+    """Read a CSV file, keeping text as text: the ticker NA is not missing, nor is 0700 a number."""
     (frame,) = csv_blocks(path, sys.maxsize)
     return frame
 
 
 def csv_blocks(path: Path, rows: int = 200_000) -> Iterator[pd.DataFrame]:
-    """As `read_csv`, so many `rows` at a time. A file with no rows gives one empty block."""
+    """Read as `read_csv` does, in blocks of `rows`. A file with no rows gives one empty block."""
     import pandas as pd  # The fitting jobs write CSV too, and start faster without it.
 
-    text = dict.fromkeys(_TEXT, str)
+    text = dict.fromkeys(_TEXT_COLUMNS, str)
     with pd.read_csv(
         path, dtype=text, keep_default_na=False, na_values=[""], chunksize=rows
     ) as file:
         for frame in file:
-            for column in frame.columns.intersection(_TEXT):
+            for column in frame.columns.intersection(_TEXT_COLUMNS):
                 frame[column] = frame[column].fillna("").str.removeprefix("'")
             yield frame
 

@@ -1,4 +1,4 @@
-"""Whole-or-nothing writes, checksums, and the files that ship beside the code."""
+"""Write files atomically, compute checksums, and find the files that ship beside the code."""
 
 import hashlib
 import os
@@ -26,7 +26,10 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def naming(path: Path, scratch: Path | None = None) -> Iterator[None]:
-    """A failed write names no file, or the `scratch` one, which the user never sees."""
+    """Make the error from a failed write name `path`.
+
+    It would otherwise name no file, or the `scratch` file, which the user never sees.
+    """
     try:
         yield
     except OSError as error:
@@ -47,7 +50,7 @@ def sha256(path: Path) -> str:
 
 
 def project_root() -> Path:
-    """The folder with the Snakefile and `data/published`: the checkout, or a wheel's copy."""
+    """Return the folder with the Snakefile and `data/published`: the checkout or a wheel's copy."""
     package = Path(__file__).resolve().parents[1]
     shipped = package / "_project"
     return shipped if shipped.is_dir() else package.parents[1]

@@ -1,4 +1,4 @@
-"""Reading a table of millions of rows in little more memory than it then takes."""
+"""Read a CSV file of millions of rows, using little more memory than the finished table takes."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,12 +14,13 @@ BLOCK_ROWS = 100_000
 def read_large_csv(
     path: Path, slim: Callable[[pd.DataFrame], pd.DataFrame], repeated: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """As `read_csv`, with `slim` applied to each block. The `repeated` text columns are categories.
+    """Read as `read_csv` does, applying `slim` to each block to drop what is not needed.
 
-    Joining the blocks would hold everything twice, so numbers go straight to their final place.
+    The text columns named in `repeated` become categories. Concatenating the blocks would hold all
+    of the data twice, so numbers are copied straight into their final arrays.
     """
     with path.open("rb") as file:
-        most = sum(piece.count(b"\n") for piece in iter(lambda: file.read(1 << 20), b""))
+        line_count = sum(piece.count(b"\n") for piece in iter(lambda: file.read(1 << 20), b""))
     numbers: dict[str, np.ndarray] = {}
     texts: dict[str, list[pd.Series]] = {}
     rows = 0
@@ -30,15 +31,17 @@ def read_large_csv(
                     column.astype("category") if name in repeated else column
                 )
             else:
-                kind = bool if column.dtype == bool else float
-                numbers.setdefault(name, np.empty(most, kind))[rows : rows + len(block)] = column
+                dtype = bool if column.dtype == bool else float
+                numbers.setdefault(name, np.empty(line_count, dtype))[rows : rows + len(block)] = (
+                    column
+                )
         rows += len(block)
     columns = {name: values[:rows] for name, values in numbers.items()}
     for name, parts in texts.items():
-        join = pd.api.types.union_categoricals if name in repeated else _end_to_end
+        join = pd.api.types.union_categoricals if name in repeated else _concatenate
         columns[name] = join(parts)
     return pd.DataFrame({name: columns[name] for name in block.columns}, copy=False)
 
 
-def _end_to_end(parts: list[pd.Series]) -> pd.Series:
+def _concatenate(parts: list[pd.Series]) -> pd.Series:
     return pd.concat(parts, ignore_index=True)

@@ -15,7 +15,6 @@ from jtdvol.io.outputs import TickerDay
 
 DAYS_PER_ROW_GROUP = 1000
 
-
 Columns = Mapping[str, np.ndarray]
 
 
@@ -23,9 +22,10 @@ Columns = Mapping[str, np.ndarray]
 def parquet_writer(
     path: Path, names: Sequence[str], source: str, types: Mapping[str, Any] | None = None
 ) -> Iterator[Callable[[TickerDay, Columns], None]]:
-    """Takes a day's columns at a time. NaN becomes null.
+    """Yield a function that writes one ticker-day's columns. NaN is written as null.
 
-    `names` begin with the ticker and the date. The others are floats, unless `types` has them.
+    `names` must begin with the ticker and the date. Every other column holds floats, unless `types`
+    gives it another type.
     """
     fields = [(name, (types or {}).get(name, pa.float64())) for name in names[2:]]
     schema = pa.schema(
@@ -36,8 +36,11 @@ def parquet_writer(
 
     def flush() -> None:
         tickers, dates, values = zip(*batch, strict=True)
-        each = np.arange(len(batch)).repeat([len(day[fields[0][0]]) for day in values])
-        table = {"ticker": pa.array(tickers).take(each), "date": pa.array(dates).take(each)}
+        day_of_row = np.arange(len(batch)).repeat([len(day[fields[0][0]]) for day in values])
+        table = {
+            "ticker": pa.array(tickers).take(day_of_row),
+            "date": pa.array(dates).take(day_of_row),
+        }
         for name, kind in fields:
             joined = np.concatenate([day[name] for day in values])
             table[name] = pa.array(joined, kind, from_pandas=True)

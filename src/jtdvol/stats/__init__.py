@@ -1,1 +1,1 @@
-"""Regressions, intervals and tests for series that stay correlated. No finance is here."""
+"""Regressions, confidence intervals and tests for persistent series, with no finance in them."""

@@ -1,7 +1,8 @@
-"""Intervals for means of series that stay correlated for months.
+"""Confidence intervals for the means of series that stay autocorrelated for months.
 
-The variance of a mean is read from the series' slowest cosines, and Student's t allows for how few
-they are: the equal-weighted cosine estimator of Lazarus, Lewis, Stock and Watson (2018).
+We use the equal-weighted cosine estimator of Lazarus, Lewis, Stock and Watson (2018). It estimates
+the long-run variance from the series' projections on a few low-frequency cosines, and takes
+critical values from Student's t to allow for how few they are.
 """
 
 import numpy as np
@@ -10,22 +11,25 @@ from scipy.special import stdtr, stdtrit
 from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.models.arrays import Array
 
-# Only the slowest cosines see the whole of a dependence that lasts for months.
-PERSISTENT_TERMS = 3
+# Only the lowest frequencies capture all of an autocorrelation that lasts for months.
+PERSISTENT_COSINE_COUNT = 3
 FEWEST_DATES, MIN_BLOCKS = 12, 4
-# With more names than this they are a sample of firms, and with fewer they are the firms studied.
+# More firms than this are treated as a random sample of firms. Up to this many are taken as fixed.
 FEW_NAMES = 4
 
 
 def cosine_basis(size: int, terms: int) -> Array:
-    """A row for each term. Times a series of `size`, each has the variance of the series' sum."""
+    """Return the `terms` cosines of lowest frequency as rows, each of length `size`.
+
+    They are scaled so that a row's product with a series has about the variance of the series' sum.
+    """
     return np.sqrt(2) * np.cos(
         np.pi * np.outer(np.arange(1, terms + 1), np.arange(size) + 0.5) / size
     )
 
 
 def default_cosine_count(size: float) -> int:
-    """Those authors' rule, for a series such as returns, which soon forgets."""
+    """Return Lazarus et al.'s number of cosines for a weakly dependent series, such as returns."""
     return int(0.4 * size ** (2 / 3))
 
 
@@ -35,17 +39,18 @@ def t_critical_value(terms: int, level: float) -> float:
 
 
 def p_value(statistic: float, terms: int) -> float:
-    """Two-sided."""
+    """The two-sided p-value of a t statistic, with one degree of freedom for each cosine."""
     return float(2 * stdtr(terms, -abs(statistic)))
 
 
 def mean_interval(
     values: Array, names: np.ndarray, dates: np.ndarray, settings: BootstrapSettings
 ) -> Array:
-    """The low and high end for each column's mean. `names` number the rows' tickers.
+    """Return the low and high ends of a confidence interval for the mean of each column.
 
-    NaN marks a value that was not kept. A column gets no interval unless its values lie on
-    `FEWEST_DATES` dates, which span `MIN_BLOCKS` blocks.
+    `names` gives each row's firm as an integer, and NaN marks a value to leave out. A column gets
+    no interval unless its values lie on at least `FEWEST_DATES` dates, which span at least
+    `MIN_BLOCKS` times `settings.block_days` trading days.
     """
     ends = np.full((2, values.shape[1]), np.nan)
     traded, date = np.unique(dates, return_inverse=True)
@@ -56,23 +61,31 @@ def mean_interval(
             continue
         if np.busday_count(*traded[seen][[0, -1]]) + 1 < MIN_BLOCKS * settings.block_days:
             continue
-        mean, rank = column[kept].mean(), (np.cumsum(seen) - 1)[date[kept]]
-        error = np.sqrt(_variance((column[kept] - mean) / kept.sum(), names[kept], rank))
+        mean, date_rank = column[kept].mean(), (np.cumsum(seen) - 1)[date[kept]]
+        error = np.sqrt(
+            _variance_of_sum((column[kept] - mean) / kept.sum(), names[kept], date_rank)
+        )
         ends[:, i] = (
-            mean + np.array([-1, 1]) * t_critical_value(PERSISTENT_TERMS, settings.level) * error
+            mean
+            + np.array([-1, 1]) * t_critical_value(PERSISTENT_COSINE_COUNT, settings.level) * error
         )
     return ends
 
 
-def _variance(parts: Array, names: np.ndarray, rank: np.ndarray) -> float:
-    """Of the sum of `parts`: through time, and for many names, what lasts within a name too."""
-    waves = cosine_basis(rank.max() + 1, PERSISTENT_TERMS)
-    by_name = np.array([np.bincount(names, parts * wave[rank]) for wave in waves])
+def _variance_of_sum(contributions: Array, names: np.ndarray, date_rank: np.ndarray) -> float:
+    """Estimate the variance of the sum of `contributions`, allowing for dependence through time.
+
+    With many firms, the estimate is also clustered by firm, to allow for lasting firm effects.
+    """
+    cosines = cosine_basis(date_rank.max() + 1, PERSISTENT_COSINE_COUNT)
+    by_name = np.array(
+        [np.bincount(names, contributions * cosine[date_rank]) for cosine in cosines]
+    )
     variance = np.mean(by_name.sum(1) ** 2)
-    if (count := np.count_nonzero(np.bincount(names))) > FEW_NAMES:
-        between = np.sum(np.bincount(names, parts) ** 2) * count / (count - 1)
-        # Each name's own wandering is in both.
-        variance += max(between - np.sum(by_name**2) / PERSISTENT_TERMS, 0)
+    if (firm_count := np.count_nonzero(np.bincount(names))) > FEW_NAMES:
+        between = np.sum(np.bincount(names, contributions) ** 2) * firm_count / (firm_count - 1)
+        # Both estimates include each firm's own autocorrelation, so it is subtracted once.
+        variance += max(between - np.sum(by_name**2) / PERSISTENT_COSINE_COUNT, 0)
     return float(variance)
 
 

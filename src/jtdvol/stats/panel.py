@@ -1,4 +1,4 @@
-"""Tables that have a row for each ticker and date."""
+"""Helpers for panel data, which has a row for each ticker and date."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ from jtdvol.models.arrays import Array
 
 
 class DayIndex:
-    """Finds rows by ticker and date, in far less memory than an index of pairs would."""
+    """An index of rows by ticker and date, which takes far less memory than an index of pairs."""
 
     def __init__(self, keys: pd.DataFrame) -> None:
         self._tickers, self._dates = (pd.Index(keys[name].unique()) for name in ("ticker", "date"))
@@ -15,11 +15,11 @@ class DayIndex:
         self._places[self._cell(keys)] = np.arange(len(keys))
 
     def find(self, rows: pd.DataFrame) -> np.ndarray:
-        """Each row's place among the keys, or -1."""
+        """Return each row's position among the keys, or -1 if it is not among them."""
         return self._places[self._cell(rows)]
 
     def require(self, rows: pd.DataFrame) -> np.ndarray:
-        """Each row's place among the keys, which must have them all."""
+        """Return each row's position among the keys, and raise `KeyError` if one is missing."""
         if ((places := self.find(rows)) < 0).any():
             missing = rows.iloc[places.argmin()]
             raise KeyError(f"{missing.ticker} on {missing.date} is in one table but not the other")
@@ -30,11 +30,11 @@ class DayIndex:
 
 
 def mean(values: Array) -> Array:
-    """Of each column, leaving out NaN. A column with no values gives NaN."""
+    """Return the mean of each column, ignoring NaN. A column with no values gives NaN."""
     return pd.DataFrame(values).mean().to_numpy()
 
 
 def day_numbers(dates: pd.Series) -> np.ndarray:
-    """ISO dates, as text or categories, in the form that `mean_interval` takes."""
+    """Convert ISO dates, given as text or as categories, to NumPy dates."""
     codes, labels = pd.factorize(dates)
     return np.array(list(labels), "datetime64[D]")[codes]

@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Regression:
-    """The coefficients by name, and R². NaN marks what is undefined."""
+    """A regression's coefficients by name, and its R². An undefined value is NaN."""
 
     coefficients: dict[str, float]
     r2: float
 
 
 def least_squares(y: Array, **regressors: Array) -> Regression:
-    """`y` on a constant and `regressors`."""
+    """Regress `y` on a constant and `regressors`. The results are NaN unless all `y` are finite."""
     terms = ["constant", *regressors]
     if not np.isfinite(y).all():
         return Regression(dict.fromkeys(terms, np.nan), np.nan)
@@ -34,9 +34,10 @@ def least_squares(y: Array, **regressors: Array) -> Regression:
 
 
 def summed_slope(design: Array, y: Array, columns: slice = slice(1, None)) -> tuple[float, Array]:
-    """The sum of the slopes on some `columns`, and each row's part in its error.
+    """Return the sum of the slopes on `columns`, and each row's contribution to its error.
 
-    Residuals are enlarged for their leverage, since a fit hugs the rows that matter most to it.
+    Each residual is divided by one less its leverage, as in HC3 standard errors, because least
+    squares understates the errors of influential rows.
     """
     fit = _ols(y, design)
     inverse = fit.model.pinv_wexog
@@ -46,7 +47,7 @@ def summed_slope(design: Array, y: Array, columns: slice = slice(1, None)) -> tu
 
 
 def _ols(y: Array, design: Array) -> Any:
-    """The first column of `design` is the constant."""
+    """Fit by ordinary least squares. The first column of `design` must be the constant."""
     from statsmodels.regression.linear_model import OLS  # It is slow to load, and loads pandas.
 
     return OLS(y, design, hasconst=True).fit()

@@ -1,4 +1,8 @@
-"""Completing a CDS curve that has too few tenors. docs/short-curves.md gives the method."""
+"""Complete a CDS curve that has too few tenors, by assuming its shape.
+
+The shape is the one-year spread divided by the five-year spread, so a higher shape is a flatter
+curve. docs/short-curves.md gives the method.
+"""
 
 from __future__ import annotations
 
@@ -31,20 +35,21 @@ if TYPE_CHECKING:
     from jtdvol.engine.cache import Cache
 
 FILLED_MONTHS = np.array([6.0, 12, 24, 36, 60])
-# In standard deviations of the shape. Puts that rule out even the first of these contradict the
-# quote itself, and so say nothing of the shape. A limit beyond the second changes nothing.
+# These limits are in standard deviations of the log shape. Puts that rule out even the steepest
+# shape contradict the CDS quote itself, and so say nothing about the shape. A bound beyond the
+# flattest shape is too remote to matter.
 STEEPEST, FLATTEST = -2.5, 3.5
 FROM_CONFIG, FROM_EARLIER_CURVE, FROM_TABLE = "config", "earlier curve", "table"
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> AssumedShape | Stopped | None:
-    """None for a day that has enough tenors, or none, or that is to be skipped."""
+    """Complete the day's curve, or return None if it is whole, empty or to be skipped."""
     if not is_to_be_completed(day, config.cds):
         return None
-    found = cache.call(day, complete, day, config.cds, config.quotes)
-    if isinstance(found, Stopped):
-        return replace(found, counts=tenor_counts(day.cds, config.cds))
-    return found
+    outcome = cache.call(day, complete, day, config.cds, config.quotes)
+    if isinstance(outcome, Stopped):
+        return replace(outcome, counts=tenor_counts(day.cds, config.cds))
+    return outcome
 
 
 def is_to_be_completed(day: MarketDay, settings: CdsSettings) -> bool:
@@ -61,25 +66,29 @@ def short_curve(
 
 def complete(day: MarketDay, settings: CdsSettings, filters: QuoteSettings) -> AssumedShape:
     source, short, likely = _source_of_shape(day, settings)
-    limit = _flattest_allowed(day, filters, short, likely)
+    put_limit = _flattest_allowed(day, filters, short, likely)
     # The user's or the firm's own shape stands even if the puts contradict it, as a quote would.
-    if limit < (STEEPEST if source == FROM_TABLE else 0):
-        limit = np.inf
-    outside = (1 - RANGE_LEVEL) / 2
-    low, middle, high = ndtri(ndtr(limit) * np.array([outside, 0.5, 1 - outside]))
+    if put_limit < (STEEPEST if source == FROM_TABLE else 0):
+        put_limit = np.inf
+    tail_probability = (1 - RANGE_LEVEL) / 2
+    low, middle, high = ndtri(
+        ndtr(put_limit) * np.array([tail_probability, 0.5, 1 - tail_probability])
+    )
     middle = middle if source == FROM_TABLE else 0.0
     high = max(high, middle)
     hazards = [short.hazard(likely.at(deviations)) for deviations in (low, middle, high)]
-    steepest, curve, flattest = (_filled(day, settings, short, hazard) for hazard in hazards)
+    steepest, curve, flattest = (
+        _completed_rows(day, settings, short, hazard) for hazard in hazards
+    )
     earlier = day.earlier_cds if source == FROM_EARLIER_CURVE else None
     return AssumedShape(
         source=source,
         earlier_date=earlier.date if earlier else None,
         shapes=[short.shape_of(hazard) for hazard in hazards],
         curve=curve,
-        quoted=np.isin(curve.tenor_months, _usable(day.cds, settings).tenor_months),
+        quoted=np.isin(curve.tenor_months, _usable_rows(day.cds, settings).tenor_months),
         end_spreads=[steepest.spread, flattest.spread],
-        room_to_flatten=float((limit - middle) / (high - middle)) if high > middle else 1.0,
+        room_to_flatten=float((put_limit - middle) / (high - middle)) if high > middle else 1.0,
     )
 
 
@@ -94,20 +103,21 @@ def _source_of_shape(day: MarketDay, settings: CdsSettings) -> _Source:
     quotes = short.quotes
     nearest = np.abs(quotes.legs.maturities - 5).argmin()
     typical = table.typical(day.date.year, quotes.spreads[nearest])
-    # The table goes by the five-year spread, which another tenor gives only with a shape.
-    five_years = short.benchmarks.par_spreads(
+    # The table is indexed by the five-year spread. If another tenor is quoted, a first guess at
+    # the shape converts it to five years, and the table is read again.
+    benchmark_spreads = short.benchmarks.par_spreads(
         short.hazard(typical.median).survival, quotes.recovery
     )
-    typical = table.typical(day.date.year, five_years[1])
+    typical = table.typical(day.date.year, benchmark_spreads[1])
     if (stated := settings.stated_shape(day.ticker)) is not None:
         return _Source(FROM_CONFIG, short, typical._replace(median=stated))
     earlier = day.earlier_cds
     if earlier and (age := (day.date - earlier.date).days) <= OLDEST_CURVE_DAYS:
         curve = attempt(_earlier_curve, earlier.rows, earlier.date, day.rates, settings)
         if curve is not None and not isinstance(curve, Stopped):
-            then = quotes.legs.par_spreads(curve.survival, quotes.recovery)[nearest]
-            change = np.log(quotes.spreads[nearest] / then)
-            likely = table.carried_forward(short.shape_of(curve), age, change)
+            earlier_spread = quotes.legs.par_spreads(curve.survival, quotes.recovery)[nearest]
+            log_spread_change = np.log(quotes.spreads[nearest] / earlier_spread)
+            likely = table.carried_forward(short.shape_of(curve), age, log_spread_change)
             return _Source(FROM_EARLIER_CURVE, replace(short, earlier=curve), likely)
     return _Source(FROM_TABLE, short, typical)
 
@@ -115,22 +125,28 @@ def _source_of_shape(day: MarketDay, settings: CdsSettings) -> _Source:
 def _earlier_curve(
     rows: CdsRows, date: dt.date, rates: Curve | None, settings: CdsSettings
 ) -> SurvivalCurve | None:
-    """None if too few of its tenors are usable. The shape hardly depends on the rates."""
+    """Fit the firm's earlier curve, or return None if its usable tenors do not show a shape.
+
+    The caller may pass a later day's `rates`, because the shape hardly depends on them.
+    """
     from jtdvol.models.market.smooth_hazard import fit_smooth_hazard  # slow to load
 
-    if not _usable(rows, settings).shows_shape:
+    if not _usable_rows(rows, settings).shows_shape:
         return None
     return fit_smooth_hazard(cds_quotes(rows, date, rates, settings)).curve
 
 
-def _usable(rows: CdsRows, settings: CdsSettings) -> CdsRows:
+def _usable_rows(rows: CdsRows, settings: CdsSettings) -> CdsRows:
     return rows.where(usable_tenors(rows, settings))
 
 
 def _flattest_allowed(
     day: MarketDay, filters: QuoteSettings, short: ShortCurve, likely: LikelyShape
 ) -> float:
-    """The shape, in standard deviations, at which default alone is worth some put's whole ask."""
+    """Return the flattest shape that the puts allow, in standard deviations from the median.
+
+    At that shape, the payoff at default alone is worth the whole ask of some put.
+    """
     if missing_input(day) or not len(puts := _usable_puts(day, market := day_market(day), filters)):
         return np.inf
 
@@ -144,20 +160,22 @@ def _flattest_allowed(
 
 
 def _usable_puts(day: MarketDay, market: Market, filters: QuoteSettings) -> OptionChain:
-    """Those that the direct fit would take, if they have an ask.
+    """Return the puts that pass the direct fit's filters and have an ask.
 
-    A last trade may be days old, and is no offer to sell, so it rules out nothing.
+    A last trade may be days old, and is not an offer to sell, so it cannot rule out a shape.
     """
-    wide = DirectSettings().limits(filters)
-    chosen = select_quotes(day.options, market, wide, prices_first=True, trust_spreads=True)
+    direct_limits = DirectSettings().limits(filters)
+    chosen = select_quotes(
+        day.options, market, direct_limits, prices_first=True, trust_spreads=True
+    )
     return chosen.chain.where(chosen.used & ~chosen.chain.call & (chosen.chain.ask > 0))
 
 
-def _filled(
+def _completed_rows(
     day: MarketDay, settings: CdsSettings, short: ShortCurve, hazard: SurvivalCurve
 ) -> CdsRows:
-    """The usable quotes as they are, and the par spreads of `hazard` at the tenors they lack."""
-    quoted = _usable(day.cds, settings)
+    """Return the usable quotes unchanged, with the par spreads of `hazard` at missing tenors."""
+    quoted = _usable_rows(day.cds, settings)
     months = np.setdiff1d(FILLED_MONTHS, quoted.tenor_months)
     if not months.size:
         return quoted

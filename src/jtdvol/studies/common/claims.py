@@ -1,4 +1,4 @@
-"""A published number beside ours."""
+"""Compare a number that a paper prints with the number that we compute."""
 
 import math
 from dataclasses import dataclass
@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Claim:
-    """One published number, which has no other claim.
+    """One published number and our value for it. No published number has more than one claim.
 
-    `tolerance` is absolute, and follows from the paper's precision, never from our value.
+    `tolerance` is absolute. It follows from the paper's precision, and never from our value.
     """
 
     exhibit: str
     item: str
     published: float
     computed: float
-    """NaN when the inputs are not printed or our sample is too thin; the note says which."""
+    """Our value, or NaN if the paper omits an input or our sample is too small (see `note`)."""
     tolerance: float
     note: str = ""
     graded: bool = True

@@ -1,4 +1,4 @@
-"""A day's CDS quotes as contracts, and the survival curve that fits them."""
+"""Turn a day's CDS quotes into contracts, and fit a survival curve to them."""
 
 from __future__ import annotations
 
@@ -29,7 +29,11 @@ def fit(
     settings: CdsSettings,
     shape: AssumedShape | None = None,
 ) -> CreditFit | Stopped:
-    """With an assumed `shape` the curve fits its spreads too, but only the quotes judge it."""
+    """Fit the survival curve that `settings.curve` names.
+
+    Given an assumed `shape`, the curve is fitted to assumed spreads as well as to the quotes. Its
+    errors are always measured on the quotes alone.
+    """
     if problem or not len(rows):
         return Stopped("skipped", problem or "no CDS quotes")
     used, counts = usable_tenors(rows, settings), tenor_counts(rows, settings)
@@ -79,19 +83,23 @@ def weibull_quotes(
     rates: Curve | None,
     settings: CdsSettings,
 ) -> CdsQuotes:
-    """Weibull has two parameters, so it gets one assumed spread at most, lest they outvote the
-    quotes: the one-year spread if the quotes are all long, or the five-year beside a short one."""
+    """Return the quotes for a Weibull fit, with at most one assumed spread.
+
+    Weibull has only two parameters, so more assumed spreads would outweigh the quotes. The one-year
+    spread is added if every quote is longer than two years, and the five-year spread is added to a
+    single quote of two years or less.
+    """
     if shape is None:
         return cds_quotes(rows, date, rates, settings)
     months, quoted = shape.curve.tenor_months, shape.curve.tenor_months[shape.quoted]
-    added = 12 if quoted.min() > 24 else 60 if len(quoted) == 1 else 0
+    added_months = 12 if quoted.min() > 24 else 60 if len(quoted) == 1 else 0
     return completed_quotes(
-        shape.curve.where(shape.quoted | (months == added)), date, rates, settings
+        shape.curve.where(shape.quoted | (months == added_months)), date, rates, settings
     )
 
 
 def usable_tenors(rows: CdsRows, settings: CdsSettings) -> Mask:
-    """Standard contracts run for whole quarters, and for six months at least."""
+    """Mark the tenors to fit. A standard contract runs for whole quarters, and at least two."""
     months = rows.tenor_months
     standard = (months % 3 == 0) & (months >= 6) | (settings.convention == "continuous")
     return standard & (months > 0) & (months <= 12 * settings.max_tenor_years)
@@ -113,21 +121,21 @@ def quoted_recovery(recoveries: Array, settings: CdsSettings) -> float:
 
 
 def recovery_in_use(recoveries: Array, settings: CdsSettings) -> float:
-    """The day's recovery rate, given those that its usable tenors quote."""
+    """Return the configured recovery rate, or else the one that the usable tenors quote."""
     return quoted_recovery(recoveries, settings) if settings.recovery is None else settings.recovery
 
 
 def cds_quotes(
     rows: CdsRows, date: dt.date, rates: Curve | None, settings: CdsSettings
 ) -> CdsQuotes:
-    """The day's usable quotes, and nothing that is assumed."""
+    """Return the day's usable quotes as contracts, without any assumed spread."""
     return completed_quotes(rows.where(usable_tenors(rows, settings)), date, rates, settings)
 
 
 def completed_quotes(
     rows: CdsRows, date: dt.date, rates: Curve | None, settings: CdsSettings
 ) -> CdsQuotes:
-    """All of `rows`, which may include assumed spreads."""
+    """Return all of `rows` as contracts, including any assumed spreads among them."""
     legs = contracts(rows.tenor_months, date, rates, settings)
     recovery = recovery_in_use(rows.recovery, settings)
     if np.isnan(rows.coupon).all():
@@ -137,8 +145,10 @@ def completed_quotes(
     stated = np.where(
         np.isnan(rows.recovery), quoted_recovery(rows.recovery, settings), rows.recovery
     )
-    at = np.where(np.isnan(rows.spread), recovery, stated)
-    spreads, annuities = conventional_spreads(legs, at, rows.coupon, rows.spread, rows.upfront)
+    conversion_recovery = np.where(np.isnan(rows.spread), recovery, stated)
+    spreads, annuities = conventional_spreads(
+        legs, conversion_recovery, rows.coupon, rows.spread, rows.upfront
+    )
     return CdsQuotes(legs, within_reach(spreads), recovery, rows.coupon, annuities)
 
 
@@ -147,7 +157,7 @@ class FittedCds(NamedTuple):
 
     quotes: CdsQuotes
     quoted: Mask
-    """False for a spread that is assumed."""
+    """A mask that is true for a quoted spread, and false for an assumed one."""
     shape_ends: tuple[CdsQuotes, ...] = ()
     """The same contracts at the steep and at the flat end of an assumed shape's range."""
     room_to_flatten: float = np.inf

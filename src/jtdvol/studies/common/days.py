@@ -12,7 +12,7 @@ from jtdvol.studies.common.results import CreditFit, GridSurface, RepriceCheck
 
 
 class OptionFit(Protocol):
-    """Either method's fit to a day's options."""
+    """The fit of either method to a day's options."""
 
     @property
     def flags(self) -> list[str]: ...
@@ -30,7 +30,7 @@ def common_columns(
     fit: OptionFit | Stopped,
     *later: object,
 ) -> dict[str, Any]:
-    """What both methods' days.csv say alike. The first step that stopped gives the status."""
+    """Fill the columns that both methods share. The first step that stopped gives the status."""
     row = asdict(inputs) | credit.counts | fit.counts | {"status": "ok", "reason": ""}
     if stopped := next((step for step in (credit, fit, *later) if isinstance(step, Stopped)), None):
         row |= {"status": stopped.status, "reason": stopped.reason}
@@ -54,7 +54,10 @@ def day_flags(
     check: RepriceCheck | Stopped,
     by_method: dict[str, bool],
 ) -> str:
-    """`by_method` has the flags that each method judges for itself, with whether they hold."""
+    """Return the day's flags, separated by spaces.
+
+    `by_method` maps each flag that the calling method tests for itself to whether it is raised.
+    """
     failed = check.status == "failed" if isinstance(check, Stopped) else not check.passed
     raised = {"reprice_failed": failed, **by_method}
     if not isinstance(fit, Stopped):

@@ -1,7 +1,7 @@
-"""Every flag that a day can carry, declared once with its code and what it means.
+"""Every flag that a day can carry, declared once with its code and its meaning.
 
-A flag warns, and the day is kept. The report, the attrition table and the codebook all take their
-words from here.
+A flag is only a warning, and the day is kept. The report, the attrition table and the codebook all
+take their wording from here.
 """
 
 from __future__ import annotations
@@ -38,12 +38,12 @@ FLAGS = {
 
 
 def declared(code: str) -> str:
-    """`code` itself. A misspelt flag would otherwise just never be found."""
+    """Return `code` if it is a declared flag. A misspelt flag would otherwise match no day."""
     if code not in FLAGS:
         raise KeyError(f"the flag {code} is not declared in {__name__}")
     return code
 
 
 def has_flag(days: pd.DataFrame, *codes: str) -> pd.Series:
-    """True for each row of a days.csv that carries any of these flags."""
+    """Mark each row of a days.csv that carries any of these flags."""
     return days["flags"].str.contains(rf"\b(?:{'|'.join(map(declared, codes))})\b").astype(bool)

@@ -1,4 +1,4 @@
-"""Each name's closes and CDS spreads through time, free of splits."""
+"""Each firm's history of CDS spreads and of closing prices, adjusted for stock splits."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,12 +16,12 @@ from jtdvol.studies.common.columns import TENORS
 from jtdvol.studies.common.flags import has_flag
 from jtdvol.studies.common.spreads import load_spreads
 
-# A larger step in the log price may be a split that the vendor did not adjust; 3-for-2 is 0.41.
+# A larger move in the log price may be a split that the vendor did not adjust; 3-for-2 is 0.41.
 SPLIT_LIKE = 0.3
-# An estimate of p cannot afford a 5-for-4 split either, which is 0.22.
+# The estimate of p uses this lower limit, since even a 5-for-4 split (0.22) would distort it.
 ANY_SPLIT = 0.19
-# The store has no return between closes more days apart than this.
-LONGEST_RETURN = 7
+# The store holds no return between two closes that are more than this many days apart.
+LONGEST_RETURN_DAYS = 7
 
 
 class PricePath(NamedTuple):
@@ -29,51 +29,57 @@ class PricePath(NamedTuple):
 
     log_price: Array
     doubts: np.ndarray
-    """The number of split-like steps so far. A change over one is not used."""
+    """The running count of moves large enough to be splits. No change that spans one is used."""
 
 
 class History(NamedTuple):
-    """One name's days that have a close."""
+    """One firm's prices and spreads, on the days that have a closing price."""
 
     days: np.ndarray
-    """Counted from 1970."""
+    """The dates, as days since 1 January 1970."""
     close: Array
     path: PricePath
     log_spreads: Array
-    """A column for each of `TENORS`. NaN marks what is not quoted."""
+    """The log spreads, with a column for each of `TENORS`, and NaN where there is no quote."""
     switches: np.ndarray
-    """The changes of clause or source so far. A change over one compares different contracts."""
+    """The running count of changes in the CDS contract or its source.
+
+    Spreads on either side of such a change are not comparable.
+    """
     spike: Mask
-    """The spreads jump and come back, which only later days can tell."""
+    """Whether the day's spreads jump and then revert, which only later days can show."""
     wrong_close: Mask
 
 
 def histories(
     results: Results, days_file: Output, settings: CdsSettings, split_like: float
 ) -> Iterator[tuple[str, History]]:
-    """In order of ticker. `days_file` is the days.csv whose flags are heeded."""
+    """Yield each firm's history in order of ticker, with the flags that `days_file` records."""
     table = load_spreads(results.store, results.shards, list(TENORS.values()), settings)
     index, flags = DayIndex(table), ("cds_spike", "cds_curve_changed", "close_contradicts_options")
     flagged = np.zeros((len(flags), len(table)), bool)
     for block in csv_blocks(days_file.under(results.folder)):
-        places = index.require(block.assign(date=day_numbers(block.date)))
-        flagged[:, places] = [has_flag(block, flag) for flag in flags]
+        positions = index.require(block.assign(date=day_numbers(block.date)))
+        flagged[:, positions] = [has_flag(block, flag) for flag in flags]
     table = table.assign(**dict(zip(flags, flagged, strict=True)))
     table["switches"] = table.cds_curve_changed.cumsum()
-    for ticker, own in table[table.close > 0].groupby("ticker"):
-        days, close = own.date.to_numpy().astype("datetime64[D]").astype(int), own.close.to_numpy()
-        dated, returns = load_returns(results.store, str(ticker))
-        spreads = own[list(TENORS.values())].to_numpy()
+    for ticker, firm_days in table[table.close > 0].groupby("ticker"):
+        days, close = (
+            firm_days.date.to_numpy().astype("datetime64[D]").astype(int),
+            firm_days.close.to_numpy(),
+        )
+        return_days, returns = load_returns(results.store, str(ticker))
+        spreads = firm_days[list(TENORS.values())].to_numpy()
         yield (
             str(ticker),
             History(
                 days,
                 close,
-                price_path(days, close, dated.astype(int), returns, split_like),
+                price_path(days, close, return_days.astype(int), returns, split_like),
                 np.log(np.where(spreads > 0, spreads, np.nan)),
-                own.switches.to_numpy(),
-                own.cds_spike.to_numpy(),
-                own.close_contradicts_options.to_numpy(),
+                firm_days.switches.to_numpy(),
+                firm_days.cds_spike.to_numpy(),
+                firm_days.close_contradicts_options.to_numpy(),
             ),
         )
 
@@ -85,16 +91,20 @@ def price_path(
     returns: Array,
     split_like: float = SPLIT_LIKE,
 ) -> PricePath:
-    """From the adjusted returns between two days where they are all there, and else the closes."""
+    """Build the log price from split-adjusted returns, or from closes where a return is missing."""
     before = return_days.searchsorted(days, "right")
 
-    def between(values: np.ndarray) -> Array:
+    def sum_between_days(values: np.ndarray) -> Array:
         return np.diff(np.append(0, np.cumsum(values))[before])
 
-    # A return after a gap hides the step over it, unless it starts from the day before in `days`.
+    # The returns omit the move across a long gap, so the closes must give any step with such a gap.
     start = days[np.maximum(days.searchsorted(return_days) - 1, 0)]
     start = np.maximum(start, np.append(days[0], return_days[:-1]))
-    whole = np.isin(days[1:], return_days) & (between(return_days - start > LONGEST_RETURN) == 0)
-    steps = np.where(whole, between(returns), np.diff(np.log(closes)))
-    doubtful = np.where(whole, between(np.abs(returns) > split_like), np.abs(steps) > split_like)
+    returns_complete = np.isin(days[1:], return_days) & (
+        sum_between_days(return_days - start > LONGEST_RETURN_DAYS) == 0
+    )
+    steps = np.where(returns_complete, sum_between_days(returns), np.diff(np.log(closes)))
+    doubtful = np.where(
+        returns_complete, sum_between_days(np.abs(returns) > split_like), np.abs(steps) > split_like
+    )
     return PricePath(np.append(0, np.cumsum(steps)), np.append(0, np.cumsum(doubtful)))

@@ -1,4 +1,4 @@
-"""A synthetic run against the truth that its generator left beside the quotes."""
+"""Compare a run on synthetic data with the true values that the generator saved."""
 
 import json
 from pathlib import Path
@@ -19,18 +19,18 @@ ERRORS = (
 
 
 def load_truth(raw: Path) -> pd.DataFrame:
-    """A row for each generated day. It is empty for real data."""
+    """Return the true parameters of each generated day. The table is empty for real data."""
     days = [day for path in true_parameter_files(raw) for day in json.loads(path.read_bytes())]
     return pd.DataFrame(days)
 
 
 def is_away(raw: Path) -> bool:
-    """Whether it is the market whose σ, f and p are known, and not Weibull and VGSSD's."""
+    """Whether this is the misspecified test market, whose σ and f belong to no fitted family."""
     return "p" in _first_day(raw)
 
 
 def power_caveat(raw: Path) -> str:
-    """What a synthetic market's spreads can say about p. It is empty for real data."""
+    """Say what a synthetic market's spreads can reveal about p, or return "" for real data."""
     if not synthetic_marks(raw):
         return ""
     if "p" in (day := _first_day(raw)):
@@ -44,26 +44,37 @@ def _first_day(raw: Path) -> dict[str, Any]:
 
 
 def surface_errors(truth: pd.DataFrame, surfaces: Path, config: Config) -> pd.DataFrame:
-    """Each day's relative errors over the grid, and the slopes of log f(t) beside the true ones.
+    """Return each day's relative errors on the grid, and the fitted and true slopes of log f(t).
 
     The hazard is compared at the spot, where it means the same whatever `p` the run assumed.
     """
     from jtdvol.data.synthetic.away import AwayDay  # Only this market's scoring needs it.
 
-    known = {(row["ticker"], row["date"]): AwayDay(**row) for row in truth.to_dict("records")}
+    true_days = {(row["ticker"], row["date"]): AwayDay(**row) for row in truth.to_dict("records")}
     with surfaces.open("rb") as file:
         grid = pd.read_parquet(file).astype({"date": str})
     rows = []
-    for key, own in grid.groupby(["ticker", "date"]):
-        day, by_t = known[key], own.drop_duplicates("maturity")
-        spots, t = own.strike.to_numpy() * day.close / SPOT, by_t.maturity.to_numpy()
-        vol = np.abs(own.local_vol / day.local_vol(spots, own.maturity.to_numpy()) - 1)
+    for key, surface in grid.groupby(["ticker", "date"]):
+        day, by_maturity = true_days[key], surface.drop_duplicates("maturity")
+        spots, t = surface.strike.to_numpy() * day.close / SPOT, by_maturity.maturity.to_numpy()
+        vol_error = np.abs(
+            surface.local_vol / day.local_vol(spots, surface.maturity.to_numpy()) - 1
+        )
         hazards = (
-            by_t.hazard_scale.to_numpy() * SPOT ** config.power(day.ticker),
+            by_maturity.hazard_scale.to_numpy() * SPOT ** config.power(day.ticker),
             day.hazard(day.close, t),
         )
-        hazard = np.abs(hazards[0] / hazards[1] - 1)
+        hazard_error = np.abs(hazards[0] / hazards[1] - 1)
         fits = [least_squares(np.log(h), maturity=t, log_maturity=np.log(t)) for h in hazards]
         slopes = [fit.coefficients[term] for fit in fits for term in ("maturity", "log_maturity")]
-        rows.append((*key, vol.median(), vol.max(), np.median(hazard), hazard.max(), *slopes))
+        rows.append(
+            (
+                *key,
+                vol_error.median(),
+                vol_error.max(),
+                np.median(hazard_error),
+                hazard_error.max(),
+                *slopes,
+            )
+        )
     return pd.DataFrame(rows, columns=ERRORS)

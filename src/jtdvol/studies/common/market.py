@@ -1,4 +1,4 @@
-"""A day's market and the study's grid, as every step sees them."""
+"""The day's market and the grid of strikes and maturities, which both methods share."""
 
 from __future__ import annotations
 
@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from jtdvol.models.market.chain import OptionRows
     from jtdvol.studies.common.results import GridSurface
 
-# Table 5's constant needs this scale, and it makes stock splits harmless.
+# Every day's spot is rescaled to this value. The constant in the paper's Table 5 implies this
+# scale, and rescaling makes stock splits harmless.
 SPOT = 100.0
 
 
 def missing_input(day: MarketDay) -> str:
-    """Why the day's options cannot be fitted, or nothing."""
+    """Say which missing input prevents a fit to the day's options, or return "" if none does."""
     if day.option_problem:
         return day.option_problem
     if not len(day.options):
@@ -37,7 +38,7 @@ def close_flags(rows: OptionRows, market: Market, settings: QuoteSettings) -> li
 
 
 def too_few(maturities: Array, fewest: int) -> str:
-    """Why usable quotes with these maturities are too few to fit, or nothing."""
+    """Say why quotes with these maturities are too few to fit, or return "" if they suffice."""
     if len(maturities) < fewest:
         return f"fewer than {fewest} usable option quotes"
     return "usable option quotes at one expiry only" if len(set(maturities)) < 2 else ""
@@ -54,5 +55,5 @@ def study_grid(grid: GridSettings) -> tuple[Array, Array]:
 
 
 def headline_share(surface: GridSurface, grid: GridSettings) -> float:
-    """The default share at the spot, at the grid's last maturity."""
+    """Return the default share at the spot and at the grid's longest maturity."""
     return float(np.interp(SPOT, study_grid(grid)[0][-1], surface.default_share[-1]))

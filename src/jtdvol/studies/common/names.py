@@ -7,27 +7,25 @@ import pandas as pd
 
 
 def paper_order(tickers: Iterable[str]) -> list[str]:
-    """GM, then Ford, then the rest by name."""
+    """Sort the tickers with GM first, Ford second, and the rest in alphabetical order."""
     return sorted(set(tickers), key=lambda ticker: (ticker != "GM", ticker != "F", ticker))
 
 
 def two_groups(tickers: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The names of Table 2 (GM, or else the first) and of Table 3 (Ford and all others)."""
+    """Split the tickers between Tables 2 and 3.
+
+    Table 2 has GM, or else the first firm other than Ford. Table 3 has Ford and all the others.
+    """
     names = paper_order(tickers)
     first = [name for name in names if name != "F"][:1]
     return first, [name for name in names if name not in first]
 
 
 ALL = "all names"
-
-
 PAPER, DIRECT = "paper's method", "direct fit"
 
-
-# By the day's mean CDS spread, so that a name moves between them as its credit does.
+# Each day is classed by its mean CDS spread, so a firm changes band as its credit changes.
 CREDIT_EDGES = (0, 100, 300, 1000, np.inf)
-
-
 CREDIT_BANDS = ("under 100 bp", "100 to 300 bp", "300 to 1,000 bp", "over 1,000 bp")
 
 

@@ -1,4 +1,7 @@
-"""What the steps hand to each other. `counts` are columns of days.csv."""
+"""The results that pass between a day's steps in both methods.
+
+A field called `counts` holds columns of days.csv.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-# A step's cache depends on what it imports, so none is tied here to another step's models.
+# A step's cache depends on all that it imports. Importing these only for type checking keeps one
+# step's cache independent of another step's models.
 if TYPE_CHECKING:
     from jtdvol.config.method import RepriceSettings
     from jtdvol.data.day import CdsRows
@@ -19,35 +23,38 @@ SHAPE_ASSUMED = "cds_shape_assumed"
 
 @dataclass(frozen=True, eq=False)
 class AssumedShape:
-    """A CDS curve with too few tenors, completed. A shape is the 1-year over the 5-year spread."""
+    """A CDS curve that had too few tenors, and has been completed with an assumed shape.
+
+    The shape is the one-year spread divided by the five-year spread.
+    """
 
     source: str
     earlier_date: dt.date | None
-    """The date of the firm's own curve that the shape comes from, if it does."""
+    """The date of the earlier curve that gave the shape, or None if it has another source."""
     shapes: list[float]
-    """The steep end of the range, the shape that is fitted, and the flat end."""
+    """Three shapes: the steep end of the range, the one that is fitted, and the flat end."""
     curve: CdsRows
     """The usable quotes, and assumed par spreads at the tenors that they lack."""
     quoted: Mask
     end_spreads: list[Array]
     """The spreads of `curve` at the steep and at the flat end of the range."""
     room_to_flatten: float
-    """How many times the way to the flat end the shape can go before a put rules it out."""
+    """How far the puts let the shape flatten, as a multiple of the distance to the flat end."""
 
     def towards(self, end: int, fraction: float = 1.0) -> CdsRows:
-        """The curve at a `fraction` of the way to the steep (0) or the flat (1) end, in logs."""
+        """Move the log spreads a `fraction` of the way to the steep (0) or the flat (1) `end`."""
         spreads = self.curve.spread
         return replace(self.curve, spread=spreads * (self.end_spreads[end] / spreads) ** fraction)
 
 
 @dataclass(frozen=True, eq=False)
 class CreditFit:
-    """From `fit_weibull`."""
+    """The survival curve that is fitted to a day's CDS quotes, and the quality of that fit."""
 
     curve: SurvivalCurve
     rmse_bp: float
     miss_bp: float
-    """The largest error in a spread."""
+    """The largest absolute error in a quoted spread, in basis points."""
     mean_spread_bp: float
     recovery: float
     flags: list[str]
@@ -57,7 +64,7 @@ class CreditFit:
 
 @dataclass(frozen=True, eq=False)
 class GridSurface:
-    """From `recover`: f at each maturity of the grid, and the rest with a row for each."""
+    """A day's model on the grid. f(t) is a vector, and the others have a row for each maturity."""
 
     hazard_scale: Array
     local_vol: Array
@@ -67,7 +74,7 @@ class GridSurface:
 
 @dataclass(frozen=True)
 class RepriceCheck:
-    """From `reprice`: the largest errors in a call, as a fraction of spot, and in survival."""
+    """The forward PDE's largest errors in a call price, as a fraction of spot, and in survival."""
 
     call_error: float
     survival_error: float
@@ -78,7 +85,7 @@ class RepriceCheck:
     def refined(
         cls, errors: Callable[[int, int], tuple[float, float]], settings: RepriceSettings
     ) -> RepriceCheck:
-        """Double the nodes and the steps given to `errors`, until both pass or no more may be."""
+        """Double the PDE's nodes and steps until both errors pass, or no refinement is left."""
         for level in range(settings.refinements + 1):
             call, survival = errors(settings.nodes << level, settings.steps << level)
             if passed := bool(call < settings.tolerance > survival):

@@ -7,7 +7,7 @@ PERIODS = {"day": "%Y-%m-%d", "week": "%G-%V", "month": "%Y-%m", "year": "%Y"}
 
 
 def first_days(days: Iterable[tuple[str, dt.date]], period: str) -> set[tuple[str, dt.date]]:
-    """The first that is listed for each ticker and period."""
+    """Return the first of `days` that is listed for each ticker in each calendar period."""
     first: dict[tuple[str, str], dt.date] = {}
     for ticker, date in days:
         first.setdefault((ticker, date.strftime(PERIODS[period])), date)

@@ -1,4 +1,4 @@
-"""What an exhibit says when it rests on CDS curves whose shape is assumed."""
+"""The notes that an exhibit carries when it rests on CDS curves whose shape is assumed."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,11 +11,14 @@ from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.common.study import Study
 
-NAMES_LISTED = 6
+MOST_FIRMS_LISTED = 6
 
 
 def labelled(table: Table, study: Study) -> Table:
-    """`table`, made from `study.for_tables`, with the firms marked that have no whole curve."""
+    """Mark the firms that have no whole CDS curve, in the table's title, notes and data.
+
+    The table must have been made from `study.for_tables`.
+    """
     data, by_ticker = table.data, "ticker" in table.data
     tickers = (data if by_ticker else study.days).ticker.unique()
     assumed = _without_whole_curves(study, tickers)
@@ -33,8 +36,8 @@ def table_notes(study: Study, tickers: Iterable[str]) -> Iterator[str]:
     tickers = list(tickers)
     if assumed := _without_whole_curves(study, tickers):
         yield rests_on_shape(assumed)
-    days = (own.days.ticker.isin(tickers).sum() for own in (study, study.for_tables))
-    if left_out := next(days) - next(days):
+    day_counts = (sample.days.ticker.isin(tickers).sum() for sample in (study, study.for_tables))
+    if left_out := next(day_counts) - next(day_counts):
         yield (
             "A firm that has whole CDS curves is measured on those alone, which leaves out "
             f"{count(left_out, 'day')} with an assumed shape."
@@ -42,7 +45,7 @@ def table_notes(study: Study, tickers: Iterable[str]) -> Iterator[str]:
 
 
 def rests_on_shape(tickers: list[str]) -> str:
-    firms = listed(tickers) if len(tickers) <= NAMES_LISTED else f"{len(tickers):,} firms"
+    firms = listed(tickers) if len(tickers) <= MOST_FIRMS_LISTED else f"{len(tickers):,} firms"
     return (
         f"For {firms}, no day has a whole CDS curve, so its shape is assumed. The Weibull "
         "shape a and every slope in maturity reflect that assumption, and are not findings."
@@ -50,19 +53,22 @@ def rests_on_shape(tickers: list[str]) -> str:
 
 
 def _without_whole_curves(study: Study, among: Iterable[str]) -> list[str]:
-    used = study.for_tables
-    return paper_order({*used.days.ticker[used.shape_assumed].unique()} & {*among})
+    sample = study.for_tables
+    return paper_order({*sample.days.ticker[sample.shape_assumed].unique()} & {*among})
 
 
 def source_line(study: Study) -> str:
-    """The line below a figure that draws all of the fitted days."""
-    days = _assumed_days(study)
+    """Return the source line for a figure of all fitted days, noting any assumed shapes."""
+    days = _assumed_days_in_words(study)
     return study.source.line + f" The CDS curve's shape is assumed on {days}." * bool(days)
 
 
 def shape_sentences(study: Study, shares: pd.DataFrame | None) -> Iterator[str]:
-    """For the abstract. `shares` is the table of the default share under each assumption."""
-    if not (days := _assumed_days(study)):
+    """Yield the abstract's sentences about assumed shapes.
+
+    `shares` is the direct fit's table of the default share under each assumption, if there is one.
+    """
+    if not (days := _assumed_days_in_words(study)):
         return
     yield f"On {days} too few CDS tenors are quoted, so the shape of the CDS curve is assumed."
     if shares is None:
@@ -73,7 +79,7 @@ def shape_sentences(study: Study, shares: pd.DataFrame | None) -> Iterator[str]:
         yield f"Other likely shapes give {ends}."
 
 
-def _assumed_days(study: Study) -> str:
+def _assumed_days_in_words(study: Study) -> str:
     assumed = study.shape_assumed[study.days.status == "ok"]
     if not assumed.any():
         return ""

@@ -25,33 +25,37 @@ class LikelyShape(NamedTuple):
     log_deviation: float
 
     def at(self, deviations: float) -> float:
-        """The shape that lies so many standard deviations above the median."""
+        """Return the shape whose log lies `deviations` standard deviations above the median's."""
         return self.median * float(np.exp(deviations * self.log_deviation))
 
 
 @dataclass(frozen=True)
 class ShapeTable:
-    """Each range is a factor: with a factor of 2, the shape is from half to twice the median."""
+    """The typical shapes of CDS curves, and their 90% ranges.
+
+    Each range is a factor: a factor of 2 means from half the median to twice the median.
+    """
 
     spreads_bp: list[float]
     """The five-year spreads that head the columns."""
     shapes: dict[int, list[float]]
-    """The typical shape, by year and column."""
+    """The median shape in each year, at each of `spreads_bp`."""
     ranges: list[float]
-    """By column, for a firm in a year that is listed."""
+    """The range across firms within a listed year, at each of `spreads_bp`."""
     persistence: float
     """The correlation between the log shapes of one year and the next."""
     curve_ages: list[int]
     ranges_by_age: list[float]
-    """Around the shape that the same firm had `curve_ages` days before."""
+    """The range around the shape that the same firm had each of `curve_ages` days earlier."""
     response_to_spread: float
     """The change in the log shape that goes with a unit change in the log five-year spread."""
 
     def typical(self, year: int, five_year_spread: float) -> LikelyShape:
-        """The shape of a firm of which only the spread, a decimal, is known.
+        """Return the likely shape for a firm of which we know only the spread (450 bp is 0.045).
 
-        In a year that is not listed, the last listed year before it fades towards the mean of
-        all years, and the range widens towards the range between years.
+        For a year that is not listed, the median starts from the last listed year before it and
+        decays towards the mean of all years. The range widens to include the variation between
+        years.
         """
 
         def at_spread(row: list[float]) -> float:
@@ -68,7 +72,7 @@ class ShapeTable:
         return LikelyShape(float(np.exp(centre)), float(deviation))
 
     def carried_forward(self, shape: float, days: int, log_spread_change: float) -> LikelyShape:
-        """The shape of a firm whose curve had `shape` so many `days` before."""
+        """Return the likely shape today of a firm whose curve had `shape` some `days` earlier."""
         by_age = np.interp(days, self.curve_ages, np.log(self.ranges_by_age)) / RANGE_DEVIATIONS
         return LikelyShape(
             shape, float(np.hypot(by_age, self.response_to_spread * log_spread_change))

@@ -1,4 +1,4 @@
-"""Closes and CDS spreads through time, from the store, without its option quotes."""
+"""Read closing prices and CDS spreads from the ingested store, without its option quotes."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -19,7 +19,7 @@ from jtdvol.studies.common.credit_curve import contracts, recovery_in_use, usabl
 
 
 def read_columns(out: Path, shards: int, columns: Sequence[str]) -> Iterator[pa.Table]:
-    """Some columns of each shard."""
+    """Yield the given `columns` of each shard of the store."""
     for shard in range(shards):
         with (out / shard_file(shard)).open("rb") as file:
             yield pq.ParquetFile(file).read(columns, use_threads=False).combine_chunks()
@@ -28,8 +28,11 @@ def read_columns(out: Path, shards: int, columns: Sequence[str]) -> Iterator[pa.
 def load_spreads(
     out: Path, shards: int, tenor_months: Sequence[int], settings: CdsSettings
 ) -> pd.DataFrame:
-    """A row for each ticker-day, in order: `ticker`, `date`, `close`, and a column of spreads for
-    each of `tenor_months`. NaN marks what is not quoted, or is a price that no hazard gives."""
+    """Return a row for each ticker-day, sorted by ticker and date.
+
+    The columns are `ticker`, `date`, `close`, and a spread for each of `tenor_months`. A spread is
+    NaN if it is not quoted, or if no hazard rate gives its upfront price.
+    """
     frames, keys = [], ["ticker", "date", "spot"]
     columns = [*keys, "rate_times", "rates", *(f"cds_{name}" for name in CDS_FIELDS)]
     for table in read_columns(out, shards, columns):
@@ -48,23 +51,29 @@ def load_spreads(
 def _with_upfronts(
     table: pa.Table, day: np.ndarray, quotes: CdsRows, settings: CdsSettings
 ) -> Array:
-    """The spread of each of `quotes`, whose rows of `table` are `day`.
+    """Return the spread of each quote, converting upfront prices as the day's fit does.
 
-    An upfront is converted as the day's fit converts it. Firms share a date's contracts and rates,
-    so each contract is built once.
+    `day` gives each quote's row in `table`. All firms share a date's contracts and interest rates,
+    so each contract is built only once.
     """
     usable = usable_tenors(quotes, settings)
-    spreads, priced = quotes.spread.copy(), np.flatnonzero(np.isnan(quotes.spread) & usable)
-    recovery, days = np.empty(len(table)), np.unique(day[priced])
+    spreads, by_upfront = quotes.spread.copy(), np.flatnonzero(np.isnan(quotes.spread) & usable)
+    recovery, days = np.empty(len(table)), np.unique(day[by_upfront])
     for row, first, stop in zip(days, *day.searchsorted([days, days + 1]), strict=True):
         recovery[row] = recovery_in_use(quotes.recovery[first:stop][usable[first:stop]], settings)
-    same_contract = [table["date"].to_numpy()[day[priced]], quotes.tenor_months[priced]]
-    for _, group in pd.Series(priced).groupby(same_contract):
-        own, row = quotes.where(places := group.to_numpy()), int(day[group.iloc[0]])
+    same_contract = [table["date"].to_numpy()[day[by_upfront]], quotes.tenor_months[by_upfront]]
+    for _, group in pd.Series(by_upfront).groupby(same_contract):
+        contract_quotes, row = quotes.where(positions := group.to_numpy()), int(day[group.iloc[0]])
         times, rates = (np.array(table[name][row].as_py()) for name in ("rate_times", "rates"))
         curve = Curve(times, rates) if rates.size else None
-        legs = contracts(own.tenor_months[:1], table["date"][row].as_py(), curve, settings)
-        spreads[places], _ = conventional_spreads(
-            legs, recovery[day[places]], own.coupon, own.spread, own.upfront
+        legs = contracts(
+            contract_quotes.tenor_months[:1], table["date"][row].as_py(), curve, settings
+        )
+        spreads[positions], _ = conventional_spreads(
+            legs,
+            recovery[day[positions]],
+            contract_quotes.coupon,
+            contract_quotes.spread,
+            contract_quotes.upfront,
         )
     return spreads

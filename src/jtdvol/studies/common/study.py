@@ -1,4 +1,4 @@
-"""A method's days and regressions, as the exhibits read them."""
+"""One method's daily results and regressions, loaded for its tables and figures."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,8 +16,8 @@ from jtdvol.stats.panel import DayIndex
 from jtdvol.studies.common.flags import has_flag
 from jtdvol.studies.common.results import SHAPE_ASSUMED
 
-# Columns of days.csv that are only ever summed, or not used at all, and so are not kept by day.
-SUMMED = (
+# The exhibits need at most the totals of these columns, so their daily values are not kept.
+SUMMED_COLUMNS = (
     r"^(dropped_|cds_used|cds_dropped|cds_miss|rows_dropped|rates_age|recovery"
     r"|reprice_refinements|effective_parameters|noise|expiries|parity_expiries|f_tail|tail_power|spot)"
 )
@@ -37,11 +37,11 @@ class Study:
     def load(
         cls, results: Results, config: Config, days_file: Output, regressions_file: Output
     ) -> Self:
-        """From one method's days.csv and regressions.csv."""
+        """Read one method's days.csv and regressions.csv."""
         folder, sums = results.folder, []
 
         def without_sums(block: pd.DataFrame) -> pd.DataFrame:
-            sums.append((summed := block.filter(regex=SUMMED)).sum())
+            sums.append((summed := block.filter(regex=SUMMED_COLUMNS)).sum())
             return block.drop(
                 columns=[*summed.columns, "dividend_source", *block.filter(regex="^cds_shape")]
             )
@@ -61,16 +61,19 @@ class Study:
 
     @cached_property
     def shape_assumed(self) -> pd.Series:
-        """True for each day whose CDS curve has an assumed shape."""
+        """A mask that is true for each day whose CDS curve has an assumed shape."""
         return has_flag(self.days, SHAPE_ASSUMED)
 
     @cached_property
     def for_tables(self) -> Self:
-        """Without the days of an assumed shape, for each firm that has any whole CDS curve."""
+        """The sample that the tables use.
+
+        If a firm has any whole CDS curve, its days with an assumed shape are left out.
+        """
         if not self.shape_assumed.any():
             return self
-        whole = self.days.ticker[self.days.cds_rmse_bp.notna() & ~self.shape_assumed]
-        days = self.days[~(self.shape_assumed & self.days.ticker.isin(whole.unique()))]
+        firms_with_curves = self.days.ticker[self.days.cds_rmse_bp.notna() & ~self.shape_assumed]
+        days = self.days[~(self.shape_assumed & self.days.ticker.isin(firms_with_curves.unique()))]
         kept = DayIndex(days).find(self.regressions) >= 0
         return replace(self, days=days, regressions=self.regressions[kept])
 
@@ -80,12 +83,14 @@ class Study:
 
     @cached_property
     def flag_counts(self) -> pd.Series:
-        together = self.days["flags"].value_counts()
-        flags = pd.DataFrame({"flag": together.index.str.split(), "days": together.to_numpy()})
+        combinations = self.days["flags"].value_counts()
+        flags = pd.DataFrame(
+            {"flag": combinations.index.str.split(), "days": combinations.to_numpy()}
+        )
         return flags.explode("flag").groupby("flag").days.sum()
 
     def slopes(self, specification: str) -> pd.DataFrame:
-        """Its row of `regressions` for each of the `fitted` days, in their order and index."""
+        """Return the specification's regression on each `fitted` day, with the same index."""
         rows = self.regressions[self.regressions.specification == specification]
         rows = rows.set_axis(self.days.index[self._index.require(rows)])
         return rows.reindex(self.days.index[self.days.status == "ok"])

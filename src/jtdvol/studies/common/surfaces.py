@@ -1,4 +1,4 @@
-"""surfaces.parquet, written a block of whole days at a time."""
+"""Write either method's surfaces.parquet, a block of whole days at a time."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ SurfaceWriter = Callable[[TickerDay, GridSurface, Columns], None]
 
 @contextmanager
 def surface_writer(job: Job, output: Output) -> Iterator[SurfaceWriter]:
-    """The writer takes a day, its surface, and any further columns of `output` on the same grid."""
+    """Yield a function that writes a day's surface, with any further columns on the same grid."""
     strike, maturity = study_grid(job.config.grid)
 
     def columns(surface: GridSurface, others: Columns) -> Columns:

@@ -1,4 +1,4 @@
-"""A day's survival curve, from its CDS quotes and any shape that is assumed."""
+"""Fit a day's survival curve, first completing its CDS curve if that has too few tenors."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def smooth_fit(day: MarketDay, config: Config, cache: Cache) -> CreditFit | Stopped:
-    """The direct fit's survival curve, whichever the paper's method is set to."""
+    """Fit the smooth survival curve that the direct fit uses, whatever `cds.curve` is set to."""
     return fit_survival(day, config, cache, config.cds.model_copy(update={"curve": "smooth"}))
 
 

@@ -1,4 +1,8 @@
-"""From the steps' records to days.csv, regressions.csv and surfaces.parquet."""
+"""Section 5: gather every day's results into the files from which the exhibits are made.
+
+days.csv has the parameters behind Tables 1 to 3, regressions.csv has the coefficients behind Tables
+4 and 5, and surfaces.parquet has the f(t) and σ(K, t) behind Figures 1 and 2.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -31,7 +35,7 @@ def day_row(
     surface: GridSurface | Stopped,
     check: RepriceCheck | Stopped,
 ) -> dict[str, Any]:
-    """Repricing only raises a flag, and never gives the status."""
+    """Build a row of days.csv. A failed repricing check flags the day, but leaves its status."""
     row = common_columns(inputs, credit, smile, surface)
     if isinstance(credit, CreditFit):
         row |= asdict(credit.curve) if isinstance(credit.curve, Weibull) else {}
@@ -39,36 +43,39 @@ def day_row(
         row |= asdict(smile.law)
     if isinstance(check, RepriceCheck):
         row |= {f"reprice_{name}": value for name, value in asdict(check).items()}
-    poor = isinstance(credit, CreditFit) and (
+    poor_cds_fit = isinstance(credit, CreditFit) and (
         credit.rmse_bp > config.poor_cds_fit * credit.mean_spread_bp
     )
-    own = {"poor_cds_fit": poor}
+    method_flags = {"poor_cds_fit": poor_cds_fit}
     if isinstance(smile, SmileFit):
-        own["no_dividends"] = inputs.dividend_source == "none"
-        own["poor_fit"] = not smile.vol_rmse <= config.poor_fit
-    return row | {"flags": day_flags(config, inputs, credit, smile, surface, check, own)}
+        method_flags["no_dividends"] = inputs.dividend_source == "none"
+        method_flags["poor_fit"] = not smile.vol_rmse <= config.poor_fit
+    return row | {"flags": day_flags(config, inputs, credit, smile, surface, check, method_flags)}
 
 
 def write_days(job: Job) -> None:
-    """It stops a run in which no day has a CDS curve, unless `dynamics` can use its options."""
+    """Write days.csv, and log how many days ended in each way.
+
+    If no day has a CDS curve the run stops, unless the target `dynamics` can use the options alone.
+    """
     outcomes: Counter[tuple[str, str]] = Counter()
 
     def rows() -> Iterator[dict[str, Any]]:
-        usable, options, tickers = False, False, set()
+        any_cds_fit, any_options, tickers = False, False, set()
         for records in job.results.joined(*DAY_STEPS):
             day = records[0]
             row = day_row(job.config, day.inputs, *(record.result for record in records))
             outcomes[row["status"], row["reason"]] += 1
-            usable |= isinstance(day.result, CreditFit)
-            options |= day.inputs.quotes > 0
+            any_cds_fit |= isinstance(day.result, CreditFit)
+            any_options |= day.inputs.quotes > 0
             tickers.add(day.ticker)
             yield {"ticker": day.ticker, "date": day.date} | row
         _check_named_tickers(job.config, tickers)
-        if not usable and not (options and "dynamics" in job.results.targets):
+        if not any_cds_fit and not (any_options and "dynamics" in job.results.targets):
             reasons = "; ".join(f"{why}: {n}" for (_, why), n in outcomes.most_common(5))
             raise InputError(
                 f"{job.config.raw}: no ticker-day can be used (days by reason: {reasons})"
-                + "; the target dynamics gives what options alone can" * options
+                + "; the target dynamics gives what options alone can" * any_options
             )
 
     write_csv(DAYS.under(job.results.folder), DAYS.names, rows())
@@ -77,7 +84,10 @@ def write_days(job: Job) -> None:
 
 
 def _check_named_tickers(config: Config, tickers: set[str]) -> None:
-    """A misspelt ticker would silently get another value. A partial run may lack some."""
+    """Refuse a setting for an unknown ticker, since a misspelt one would be silently ignored.
+
+    A run that is limited to some tickers or dates may rightly lack a ticker, so it is not checked.
+    """
     if config.tickers or config.start or config.end:
         return
     for key, values in (("p", config.p), ("cds.shape", config.cds.shape)):

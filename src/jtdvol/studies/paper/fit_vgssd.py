@@ -1,7 +1,11 @@
-"""Step 2: default-free prices by eqs. (7) and (8), and the VGSSD law that fits them.
+"""Section 4 and Tables 2 and 3: fit the VGSSD law to the day's default-free option prices.
 
-The free fit does not depend on p and is cached apart, so a new p refits only the days whose
-power moment it would make too large.
+Eqs. (7) and (8) turn market prices into default-free prices, which are prices given that the firm
+survives, and eq. (6) adjusts the dividend yield to match. VGSSD is the self-decomposable variance
+gamma law.
+
+The unconstrained (free) fit does not depend on p, and is cached separately. A new p therefore
+refits only the days on which E[S^p] would be infinite, or nearly so.
 """
 
 from __future__ import annotations
@@ -49,7 +53,7 @@ def run(day: MarketDay, config: Config, cache: Cache, credit: CreditFit) -> Smil
 class FreeFit:
     fit: SmileFit
     admissible: bool
-    """It keeps the bounds, and the margin that the forward needs."""
+    """Whether the law is within its bounds, and far enough from having an infinite forward."""
 
 
 QuoteInputs = tuple["OptionRows", Market, SurvivalCurve, "QuoteSettings", float | None]
@@ -57,7 +61,7 @@ QuoteInputs = tuple["OptionRows", Market, SurvivalCurve, "QuoteSettings", float 
 
 
 def quote_inputs(day: MarketDay, config: Config, credit: CreditFit) -> QuoteInputs:
-    # Only the model's own exercise premium ties the quotes to p.
+    # The quotes depend on p only when the model gives the early-exercise premium.
     p = config.power(day.ticker) if config.quotes.exercise_premium == "model" else None
     return day.options, day_market(day), credit.curve, config.quotes, p
 
@@ -71,10 +75,10 @@ def free_fit(inputs: QuoteInputs, settings: VgssdSettings, horizon: float) -> Fr
     def search() -> FreeFit:
         problem = vgssd_problem(chosen.market, curve, chosen.quotes, **limits(settings, horizon))
         fit = problem.free_fit()
-        return FreeFit(_describe(fit, curve, chosen, flags), problem.admits(fit.law, 0))
+        return FreeFit(_smile_fit(fit, curve, chosen, flags), problem.admits(fit.law, 0))
 
-    found = attempt(search)
-    return replace(found, counts=counts, flags=flags) if isinstance(found, Stopped) else found
+    outcome = attempt(search)
+    return replace(outcome, counts=counts, flags=flags) if isinstance(outcome, Stopped) else outcome
 
 
 def constrained_fit(
@@ -83,11 +87,11 @@ def constrained_fit(
     chosen, curve = PaperQuotes.of(*inputs), inputs[2]
     problem = vgssd_problem(chosen.market, curve, chosen.quotes, **limits(settings, horizon))
     flags = close_flags(inputs[0], inputs[1], inputs[3])
-    return _describe(problem.constrained_fit(free, p), curve, chosen, flags)
+    return _smile_fit(problem.constrained_fit(free, p), curve, chosen, flags)
 
 
 def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:
-    """The config's keywords for `vgssd_problem`."""
+    """Translate the settings into the keyword arguments of `vgssd_problem`."""
     return {
         "weights": settings.weights,
         "bounds": tuple(getattr(settings, f"{name}_bounds") for name in NAMES),
@@ -96,8 +100,8 @@ def limits(settings: VgssdSettings, horizon: float) -> dict[str, Any]:
     }
 
 
-def _describe(
-    fit: VgssdFit, curve: SurvivalCurve, chosen: PaperQuotes, of_day: list[str]
+def _smile_fit(
+    fit: VgssdFit, curve: SurvivalCurve, chosen: PaperQuotes, day_flags: list[str]
 ) -> SmileFit:
     market, quotes = chosen.market, chosen.quotes
     vols = fitted_vols(market, curve, fit.law, quotes.strike, quotes.maturity)
@@ -110,6 +114,6 @@ def _describe(
         without_vol=int(np.sum(~(vols > 0))),
         inside_spread=chosen.inside_spread(vols),
         last_expiry=float(quotes.maturity.max()),
-        flags=flags + ["vols_outside_spread"] * chosen.vols_disagree + of_day,
+        flags=flags + ["vols_outside_spread"] * chosen.vols_disagree + day_flags,
         counts=chosen.selection.counts,
     )

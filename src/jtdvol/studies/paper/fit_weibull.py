@@ -1,4 +1,8 @@
-"""Step 1: a survival curve from the day's CDS quotes."""
+"""Section 5 and Table 1: fit the survival curve V(t) of eq. (2) to the day's CDS quotes.
+
+The paper takes V(t) to be Weibull, exp(-(t/c)^a), and finds c and a by least squares on the
+spreads. The setting `cds.curve` can choose another form.
+"""
 
 from __future__ import annotations
 

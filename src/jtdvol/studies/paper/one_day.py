@@ -1,4 +1,4 @@
-"""The paper's steps, one after another, for a single day."""
+"""Run the paper's method on a single day, from the CDS fit to the recovered surface."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ class PaperFit(NamedTuple):
 
     @property
     def stopped(self) -> Stopped | None:
-        """The first step that gave no result."""
+        """The outcome of the first step that gave no result, or None if every step gave one."""
         return next((step for step in self if isinstance(step, Stopped)), None)
 
 

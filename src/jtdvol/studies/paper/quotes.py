@@ -1,4 +1,8 @@
-"""The quotes that the paper's method fits, and how its prices compare with their bids and asks."""
+"""Sections 4 and 5: choose the option quotes to which the paper's method is fitted.
+
+The paper states no filters, so these are ours. The last one drops a put whose default-free price,
+by eq. (8), is not positive. This module also compares fitted prices with the bids and asks.
+"""
 
 from __future__ import annotations
 
@@ -28,10 +32,10 @@ VOLS_INSIDE = 0.5
 class PaperQuotes:
     rows: OptionRows
     dollars: Market
-    """At the day's own spot, with the forwards that the quotes were read at."""
+    """The market at the day's actual spot, with the forwards used to imply the volatilities."""
     selection: Selection
     premium: Array | None
-    """Each row's value of early exercise, unless it is the tree's."""
+    """Each row's early-exercise premium, or None if the binomial tree supplies it."""
 
     @classmethod
     def of(
@@ -42,21 +46,25 @@ class PaperQuotes:
         settings: QuoteSettings,
         p: float | None,
     ) -> PaperQuotes:
-        """`p` matters only for the model's own exercise premium."""
+        """Filter the day's quotes. `p` is used only if the model gives the exercise premium."""
         parity, premium = settings.forwards == "parity", None
-        by_model = settings.exercise_premium == "model"
-        if by_model and p is not None and (rows.american & (listed_chain(rows).price > 0)).any():
+        premium_from_model = settings.exercise_premium == "model"
+        if (
+            premium_from_model
+            and p is not None
+            and (rows.american & (listed_chain(rows).price > 0)).any()
+        ):
             market, premium = _model_premiums(rows, market, curve, settings, p)
         elif parity:
             market = parity_pairs(rows, settings.limits).tree_forwards(market).market
         # A vendor's volatility holds at the vendor's forward and exercise premium only.
-        prices_first = settings.prefer == "price" or parity or by_model
+        prices_first = settings.prefer == "price" or parity or premium_from_model
         chosen = select_quotes(
             rows, market, settings.limits, prices_first=prices_first, premium=premium
         )
-        every = cls(rows, market, chosen, premium)
-        keep = quotes_to_fit(every.market, curve, every.quotes, settings.negative_puts)
-        return replace(every, selection=chosen.without("negative_put", ~keep))
+        candidates = cls(rows, market, chosen, premium)
+        keep = quotes_to_fit(candidates.market, curve, candidates.quotes, settings.negative_puts)
+        return replace(candidates, selection=chosen.without("negative_put", ~keep))
 
     @property
     def market(self) -> Market:
@@ -64,12 +72,12 @@ class PaperQuotes:
 
     @property
     def quotes(self) -> VolQuotes:
-        """At a spot of 100, as `market` is."""
+        """The selected quotes, with their strikes rescaled to a spot of 100 to match `market`."""
         quotes = self.selection.quotes
         return replace(quotes, strike=quotes.strike / self.dollars.spot * SPOT)
 
     def prices(self, vol: Array, used: Mask) -> Array:
-        """The prices of the rows `used` at `vol`, in their own dollars and style of exercise."""
+        """Price the rows `used` at `vol`, in dollars and with any early-exercise premium."""
         chain, vol = listed_chain(self.rows).where(used), np.maximum(vol, 1e-4)
         if self.premium is None:
             return quoted_prices(self.dollars, chain, vol)
@@ -81,21 +89,21 @@ class PaperQuotes:
 
     @property
     def vols_disagree(self) -> bool:
-        """Whether the quoted volatilities mostly give prices outside their own bids and asks."""
+        """Whether most quoted volatilities give prices outside their bids and asks."""
         chain = listed_chain(self.rows)
-        both = self.selection.used & (self.rows.implied_vol > 0) & np.isfinite(chain.bid)
-        chain, vol = chain.where(both), self.rows.implied_vol[both]
+        has_vol_and_bid = self.selection.used & (self.rows.implied_vol > 0) & np.isfinite(chain.bid)
+        chain, vol = chain.where(has_vol_and_bid), self.rows.implied_vol[has_vol_and_bid]
         return chain.inside_spread(quoted_prices(self.dollars, chain, vol)) < VOLS_INSIDE
 
 
 def _model_premiums(
     rows: OptionRows, market: Market, curve: SurvivalCurve, settings: QuoteSettings, p: float
 ) -> tuple[Market, Array]:
-    """The market, and each row's value of early exercise, from a direct fit under `curve`.
+    """Return the market and each row's early-exercise premium, from a direct fit under `curve`.
 
-    The paper's own model cannot give them: E[S^p] is often infinite before the last expiry.
+    The paper's model cannot give the premiums, as E[S^p] is often infinite before the last expiry.
     """
-    # These load numba, which the paper's method does not otherwise need.
+    # These imports load numba, which the paper's method does not otherwise need.
     from jtdvol.models.direct.model import FEWEST_QUOTES, model_of
     from jtdvol.models.direct.quotes import DirectQuotes
 

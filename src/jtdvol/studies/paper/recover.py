@@ -1,4 +1,9 @@
-"""Step 3: f(t) and local volatility on the paper's grid."""
+"""Sections 3 and 4: recover f(t) by eq. (10), and local volatility σ(K, t) by eq. (12).
+
+Both are computed on the grid of section 5, with default's share of Dupire's variance by eq. (13),
+whose missing factor of 2 is restored. The truncated power prices of eq. (11) come from quadrature,
+or with `route: fourier` from the paper's Fourier inversion, eqs. (14) and (15).
+"""
 
 from __future__ import annotations
 
@@ -41,6 +46,6 @@ def recover(model: Recovery, grid: GridSettings, route: str) -> GridSurface:
 
 
 def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:
-    """The paper's model of the day, at a spot of 100."""
+    """Assemble the paper's model from the day's two fits, with the spot rescaled to 100."""
     market = replace(day_market(day), spot=SPOT, dividends=smile.dividends)
     return Recovery(market, credit.curve, smile.law, p)

@@ -1,4 +1,7 @@
-"""Each day's regressions for Tables 4 and 5. A surface is cached, but they are not."""
+"""Section 5 and Tables 4 and 5: run each day's regressions of the default share and of f(t).
+
+The regressions are cheap, so they are not cached.
+"""
 
 from __future__ import annotations
 
@@ -22,19 +25,21 @@ class Specification(NamedTuple):
     terms: tuple[str, str, str]
 
 
-_IN_STRIKE = ("constant", "log_strike", "log_maturity")
-# Table 4 cannot be what its caption says, so it is run as described and in two other readings.
+_TABLE4_TERMS = ("constant", "log_strike", "log_maturity")
+# Table 4's constant is positive, which is impossible for the log of a share. We therefore run the
+# regression that the text describes, and two others that could have given the printed numbers.
 SPECIFICATIONS = {
-    "log_share": Specification(4, "log default share on log(K/100), as in the text", _IN_STRIKE),
-    "log_vol_ratio": Specification(4, "log(Dupire / local volatility) on log K", _IN_STRIKE),
-    "printed_share": Specification(4, "share as printed (half), not logged, on log K", _IN_STRIKE),
+    "log_share": Specification(4, "log default share on log(K/100), as in the text", _TABLE4_TERMS),
+    "log_vol_ratio": Specification(4, "log(Dupire / local volatility) on log K", _TABLE4_TERMS),
+    "printed_share": Specification(
+        4, "share as printed (half), not logged, on log K", _TABLE4_TERMS
+    ),
     "log_hazard": Specification(5, "log f(t)", ("constant", "maturity", "log_maturity")),
 }
 TERMS = ("constant", "log_strike", "maturity", "log_maturity")
 
-
 Regressions = dict[str, Regression]
-"""By specification."""
+"""One day's regressions, keyed by the name of their specification."""
 
 
 def regress(surface: GridSurface, grid: GridSettings) -> Regressions:
@@ -45,19 +50,19 @@ def regress(surface: GridSurface, grid: GridSettings) -> Regressions:
     with np.errstate(divide="ignore", invalid="ignore"):
         log_share, log_hazard = np.log(share), np.log(surface.hazard_scale)
     vol_ratio = (surface.dupire_vol / surface.local_vol).ravel()
-    in_strike = {"log_strike": log_strike, "log_maturity": log_t}
+    regressors = {"log_strike": log_strike, "log_maturity": log_t}
     return {
         "log_share": least_squares(
             log_share, log_strike=log_strike - np.log(SPOT), log_maturity=log_t
         ),
-        "log_vol_ratio": least_squares(np.log(vol_ratio), **in_strike),
-        "printed_share": least_squares(share / 2, **in_strike),
+        "log_vol_ratio": least_squares(np.log(vol_ratio), **regressors),
+        "printed_share": least_squares(share / 2, **regressors),
         "log_hazard": least_squares(log_hazard, maturity=years, log_maturity=np.log(years)),
     }
 
 
 def rows(day: TickerDay, fits: Regressions, r2_threshold: float) -> Iterator[dict[str, Any]]:
-    """One day's lines of regressions.csv."""
+    """Yield one day's rows of regressions.csv."""
     for name in SPECIFICATIONS:
         fit = fits[name]
         yield {

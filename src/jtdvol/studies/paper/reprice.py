@@ -1,4 +1,8 @@
-"""Step 4: the forward PDE's check of the recovered model."""
+"""Check that the recovered σ and f give back the fitted call prices and survival curve.
+
+This check is not in the paper. It solves the forward PDE of the model in eq. (1), using f from eq.
+(10) and σ from eq. (12).
+"""
 
 from __future__ import annotations
 

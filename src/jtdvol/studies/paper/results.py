@@ -1,4 +1,4 @@
-"""What the paper's steps hand to each other, beside the results that both methods have."""
+"""The result that only the paper's method has. `common.results` has those of both methods."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SmileFit:
-    """From `fit_vgssd`."""
+    """The VGSSD law that `fit_vgssd` fits to a day's options, and the quality of that fit."""
 
     law: VGSSD
     dividends: Curve
-    """The day's own, or the carry from put-call parity."""
+    """The day's dividend yields, or the yields that put-call parity implies."""
     vol_rmse: float
     without_vol: int
-    """The quotes whose fitted price has no volatility."""
+    """The number of quotes whose fitted price has no implied volatility."""
     inside_spread: float
     last_expiry: float
     flags: list[str]

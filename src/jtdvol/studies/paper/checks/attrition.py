@@ -1,4 +1,4 @@
-"""Where the sample went: rows, quotes and days, by reason."""
+"""Count the rows, quotes and days that the sample loses, and list the worst-fitted days."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ WORST = 5
 
 
 def attrition_table(study: Study, audit: dict[str, Any] | None = None) -> Table:
-    """With the `audit`, it begins with the rows dropped on reading."""
+    """Tabulate the losses by reason. Given the `audit`, begin with the rows dropped on reading."""
     audit = audit or {"tables": {}}
     days = study.days
     filtered = days.quotes_used.notna()
@@ -71,7 +71,7 @@ def attrition_table(study: Study, audit: dict[str, Any] | None = None) -> Table:
 
 
 def worst_days(days: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The days with the largest errors, by each measure."""
+    """Return the days with the largest errors in volatility, in CDS spreads and in repricing."""
     repricing = days[["reprice_call_error", "reprice_survival_error"]].max(axis=1)
     errors = {
         "vol_rmse": days.vol_rmse,
@@ -95,10 +95,10 @@ def worst_days_table(study: Study) -> Table:
                     number(day.cds_rmse_bp, ".1f"),
                     number(day.reprice_error, ".1e"),
                 ]
-                for day in own.itertuples()
+                for day in days.itertuples()
             ],
         )
-        for name, own in worst.items()
+        for name, days in worst.items()
     ]
     columns = ["", "", "flags", "volatility points", "CDS (bp)", "repricing"]
     note = "Draw any day with: jtdvol day RESULTS TICKER DATE."

@@ -1,7 +1,7 @@
-"""What each method makes of a market whose f and σ are known.
+"""Apply each method to markets whose f and σ are known, in order to measure its bias.
 
-JDCEV with b = 0 and β = -0.75 is exactly Carr and Madan's model with p = -1.5: f(t) = c a² and
-σ(S, t) = a S^β.
+The markets follow Carr and Linetsky's jump-to-default CEV model (JDCEV). With b = 0 and β = -0.75,
+it is exactly Carr and Madan's model with p = -1.5, f(t) = c a² and σ(S, t) = a S^β.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,8 @@ from jtdvol.models.paper.vgssd import VGSSD
 from jtdvol.models.paper.vgssd.default_free import vgssd_problem
 
 BETA = -0.75
-# Volatility at the spot, and c. The first has a Weibull scale near GM's mean in Table 1.
+# Each market is a volatility at the spot and JDCEV's c, the ratio of the hazard to the variance.
+# The first market has a Weibull scale near GM's mean in Table 1.
 MARKETS = ((0.5, 0.5), (0.35, 0.5), (0.5, 1.0), (0.35, 0.1))
 EXPIRIES = np.array([1, 2, 3, 6, 12, 24]) / 12
 TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10])
@@ -31,7 +32,7 @@ EXACT = "exact curve, exact law"
 
 
 class Fitted(Protocol):
-    """Either method's model."""
+    """A model that was fitted by either method."""
 
     def hazard_scale(self, t: ArrayLike) -> Array: ...
 
@@ -46,7 +47,7 @@ def jdcev(vol: float, c: float) -> JDCEV:
 
 
 def observations(vol: float, c: float) -> Observations:
-    """Noise-free CDS spreads, and nine strikes at each of six expiries."""
+    """Generate noise-free CDS spreads, and option quotes at nine strikes and six expiries."""
     truth = jdcev(vol, c)
     market, t = truth.market, EXPIRIES.repeat(9)
     legs = CdsLegs.continuous(TENORS, market.rates)
@@ -56,7 +57,7 @@ def observations(vol: float, c: float) -> Observations:
 
 
 def recoveries(vol: float, c: float, others: Methods) -> dict[str, Fitted]:
-    """The recovery from exact inputs, through each interpolator, and by each of `others`."""
+    """Recover f and σ from exact inputs, through Weibull, VGSSD or both, and by the `others`."""
     truth, observed = jdcev(vol, c), observations(vol, c)
     assert observed.cds is not None
     market, weibull = truth.market, fit_weibull(observed.cds).curve

@@ -1,4 +1,4 @@
-"""The bias that Weibull and VGSSD interpolation add to a known f and σ."""
+"""Tables and a figure of the bias that Weibull and VGSSD interpolation add to a known f and σ."""
 
 import numpy as np
 import pandas as pd
@@ -31,17 +31,17 @@ SOURCE = Source(
 
 
 def _truth(vol: float, c: float, strike: Array, t: Array) -> tuple[Array, Array]:
-    """f at each maturity, and σ over the grid."""
+    """Return the true f at each maturity, and the true σ over the grid."""
     model = jdcev(vol, c)
     return model.intensity(1.0, t[:, 0]), model.local_vol(strike, t)
 
 
-def _name(vol: float, c: float) -> str:
+def _market_title(vol: float, c: float) -> str:
     return f"Volatility {vol:.0%} and hazard {c * vol**2:.1%} at the spot"
 
 
 def bias_tables(others: Methods) -> dict[str, Table]:
-    """The errors in f and σ, and what they make of the slopes of Tables 4 and 5."""
+    """Tabulate the errors in f and σ, and their effect on the slopes of Tables 4 and 5."""
     models = {market: recoveries(*market, others) for market in MARKETS}
     return {"bias": _errors_table(models), "bias_slopes": _slopes_table(models)}
 
@@ -60,7 +60,7 @@ def _errors_table(models: dict[tuple[float, float], dict[str, Fitted]]) -> Table
             values = [v for error in errors for v in (error.mean(), np.abs(error).max())]
             records.append((case, vol, c, *values))
             rows.append([case, *(number(v, ".0e" if abs(v) < 5e-5 else ".2%") for v in values)])
-        panels.append(Panel(_name(vol, c), rows))
+        panels.append(Panel(_market_title(vol, c), rows))
     measures = ["hazard_scale_mean", "hazard_scale_max", "local_vol_mean", "local_vol_max"]
     return Table(
         "Relative error of the recovery where the truth is known",
@@ -85,11 +85,11 @@ def _slopes_table(models: dict[tuple[float, float], dict[str, Fitted]]) -> Table
             fits = regress(surface, GridSettings())
             slopes = [fits[name].coefficients[term] for name, term in SLOPES]
             curve = model.curve if isinstance(model, Recovery) else None
-            shape = curve.a - 1 if isinstance(curve, Weibull) else np.nan
+            a_less_one = curve.a - 1 if isinstance(curve, Weibull) else np.nan
             label = "truth" if case == EXACT else case
-            records.append((label, vol, c, *slopes, shape))
-            rows.append([label, *(number(v, ".3f") for v in (*slopes, shape))])
-        panels.append(Panel(_name(vol, c), rows))
+            records.append((label, vol, c, *slopes, a_less_one))
+            rows.append([label, *(number(v, ".3f") for v in (*slopes, a_less_one))])
+        panels.append(Panel(_market_title(vol, c), rows))
     columns = ["case", "vol", "c", *(f"{name}_{term}" for name, term in SLOPES), "a_less_one"]
     note = (
         "The true f is constant, so both its slopes are zero. Through Weibull, the slope on log t "
@@ -106,7 +106,7 @@ def _slopes_table(models: dict[tuple[float, float], dict[str, Fitted]]) -> Table
 
 
 def bias_figure(others: Methods) -> Figure:
-    """The first of the markets."""
+    """Draw the true and the recovered f and σ for the first of `MARKETS`."""
     strike, t = paper_grid(shape=(39, 41))
     models, (f, sigma) = recoveries(*MARKETS[0], others), _truth(*MARKETS[0], strike, t)
     figure = new_figure(2.9)
@@ -121,5 +121,7 @@ def bias_figure(others: Methods) -> Figure:
         for model in models.values():
             ax.plot(strike[row], model.surface(strike[row], t[row]).local_vol)
         ax.set(xlabel="strike (spot = 100)", ylabel=f"local volatility at t = {t[row, 0]:.2f}")
-    figure.legend(loc="outside upper center", ncols=3, columnspacing=1.2, title=_name(*MARKETS[0]))
+    figure.legend(
+        loc="outside upper center", ncols=3, columnspacing=1.2, title=_market_title(*MARKETS[0])
+    )
     return figure

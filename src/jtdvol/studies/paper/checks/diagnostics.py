@@ -1,4 +1,4 @@
-"""Parameters and fit errors over time."""
+"""Plot the fitted parameters and the errors of the fits through time."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -42,7 +42,9 @@ def _over_time(study: Study, columns: Mapping[str, str]) -> Figure:
     axes = figure.subplots(len(columns) // 2, 2, sharex=True).ravel()
     dates = pd.to_datetime(study.days.date)
     few_dates = dates.nunique() < FEWEST_DATES
-    draw = _by_date if few_dates else _monthly_band if study.many_names else _each_day
+    draw = (
+        _draw_few_dates if few_dates else _draw_monthly_band if study.many_names else _draw_each_day
+    )
     for ax, (column, label) in zip(axes, columns.items(), strict=True):
         draw(ax, study.days, dates, column)
         if study.days[column].isna().all():
@@ -62,30 +64,30 @@ def _over_time(study: Study, columns: Mapping[str, str]) -> Figure:
     return figure
 
 
-def _by_date(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
-    """One or two dates make no time axis, so each is a labelled place."""
-    labels = days.groupby("date").ticker.agg(lambda own: names(list(own)))
+def _draw_few_dates(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
+    """Draw each date as a labelled category, since one or two are too few for a time axis."""
+    labels = days.groupby("date").ticker.agg(lambda tickers: names(list(tickers)))
     ax.plot(labels.index.get_indexer(days.date), days[column], "o", markersize=4, alpha=0.6)
     ax.set_xticks(range(len(labels)), [f"{who}\n{date}" for date, who in labels.items()])
     ax.set_xlim(-0.5, len(labels) - 0.5)
 
 
-def _each_day(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
+def _draw_each_day(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
     size = 1.5 if len(dates) > 100 else 6
     for tickers, colour in zip(filter(None, two_groups(days.ticker)), COLOURS, strict=False):
-        own = days.ticker.isin(tickers)
+        in_group = days.ticker.isin(tickers)
         style: dict[str, Any] = {
             "markersize": size,
             "markeredgewidth": 0,
             "color": colour,
             "rasterized": True,
         }
-        ax.plot(dates[own], days[column][own], "o", label=names(tickers), **style)
+        ax.plot(dates[in_group], days[column][in_group], "o", label=names(tickers), **style)
 
 
-def _monthly_band(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
+def _draw_monthly_band(ax: Axes, days: pd.DataFrame, dates: pd.Series, column: str) -> None:
     month = dates.to_numpy().astype("datetime64[M]")
-    middle, each = dates.groupby(month).mean(), days[column].groupby(month)
-    low, median, high = (each.quantile(q) for q in (0.1, 0.5, 0.9))
+    middle, by_month = dates.groupby(month).mean(), days[column].groupby(month)
+    low, median, high = (by_month.quantile(q) for q in (0.1, 0.5, 0.9))
     ax.plot(middle, median, ".", markersize=2, label="each month's median, over names and days")
     ax.vlines(middle, low, high, COLOURS[0], alpha=0.3, label="10th to 90th percentile")

@@ -1,4 +1,4 @@
-"""The paper's Tables 1 to 5 beside ours, and what its Table 4 can have been."""
+"""Compare our Tables 1 to 5 with the published ones, and test three readings of Table 4."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,11 +30,11 @@ PUBLISHED_MEANS = Source("Computed from the paper's own tables, not from this ru
 TICKERS = ("GM", "F")
 # The share of the period's trading days that each name needs before a run is graded.
 COVERAGE = 0.8
-# Set before any licensed data was seen: multiples of the published standard deviation, since the
-# paper names neither its vendors, its filters nor its recovery rate.
+# The tolerances are multiples of the published standard deviation, since the paper does not name
+# its vendors, filters or recovery rate. They were set before any licensed data was seen.
 TOLERANCES = {"mean": 0.25, "std": 0.25, "max": 1.0, "min": 1.0}
 SHARE_TOLERANCE = 0.1
-# Typical of the period. The paper prints none.
+# The paper gives no interest rate or dividend yields, so these are typical of its period.
 RATE, YIELDS = 0.045, {"GM": 0.04, "F": 0.025}
 
 
@@ -53,7 +53,7 @@ def in_paper_period(study: Study) -> Study:
 
 
 def why_not_graded(study: Study) -> str:
-    """Empty if agreement with the paper would mean something."""
+    """Say why agreement with the paper would prove nothing, or return "" if it would count."""
     if study.source.synthetic:
         return "the data is synthetic, and its parameters were drawn to resemble the paper's"
     if study.source.annotated:
@@ -74,7 +74,7 @@ def why_not_graded(study: Study) -> str:
 
 
 def comparison(study: Study) -> pd.DataFrame:
-    """A row for each published cell, and for each specification of Table 4."""
+    """Return a row for each published cell. Table 4's cells appear under each specification."""
     reason = why_not_graded(study)
     tables = paper_tables(study if reason else in_paper_period(study))
     frames = {name: table.data for name, table in tables.items()}
@@ -83,33 +83,33 @@ def comparison(study: Study) -> pd.DataFrame:
     claims = (
         Claim("", "", cell.published, cell.computed, cell.tolerance) for cell in cells.itertuples()
     )
-    # An ungraded run says so of every cell, even of one that it is too thin to compute.
+    # In an ungraded run every cell is "not graded", even one with too few days to compute.
     return cells.assign(verdict="not graded" if reason else [claim.verdict for claim in claims])
 
 
 def _cells(n: int, ours: pd.DataFrame) -> Iterator[dict[str, object]]:
-    theirs = published_table(n)
+    paper_rows = published_table(n)
     specifications = [name for name, spec in regress.SPECIFICATIONS.items() if spec.table == n]
     for name in specifications or [""]:
-        own = (ours[ours.specification == name] if name else ours).set_index(
+        our_rows = (ours[ours.specification == name] if name else ours).set_index(
             ["ticker", "statistic"]
         )
-        for (ticker, statistic, term), published in theirs.stack().dropna().items():
-            spread = theirs.loc[(ticker, "std"), term]
+        for (ticker, statistic, term), published in paper_rows.stack().dropna().items():
+            published_std = paper_rows.loc[(ticker, "std"), term]
             yield {
                 **{"table": n, "specification": name, "ticker": ticker, "statistic": statistic},
                 "term": term,
                 "published": published,
-                "computed": float(own[term].get((ticker, statistic), np.nan)),
+                "computed": float(our_rows[term].get((ticker, statistic), np.nan)),
                 "tolerance": SHARE_TOLERANCE
                 if term == "share_kept"
-                else TOLERANCES[statistic] * spread,
+                else TOLERANCES[statistic] * published_std,
             }
 
 
 def comparison_table(study: Study) -> Table:
     data, panels = comparison(study), []
-    for (n, name), own in data.groupby(["table", "specification"], sort=False):
+    for (n, name), cells in data.groupby(["table", "specification"], sort=False):
         heading = f"Table {n}" + (f": {regress.SPECIFICATIONS[name].description}" if name else "")
         rows = [
             [
@@ -118,19 +118,23 @@ def comparison_table(study: Study) -> Table:
                 *map(number, (row.published, row.computed, row.tolerance)),
                 row.verdict,
             ]
-            for row in own.itertuples()
+            for row in cells.itertuples()
         ]
         panels.append(Panel(heading, rows))
     reason = why_not_graded(study)
     note = f"Not graded: {reason}." if reason else f"Computed over {START} to {END}."
-    once = "Table 4's cells appear under each of three readings, so do not add up their verdicts."
+    repeats_note = (
+        "Table 4's cells appear under each of three readings, so do not add up their verdicts."
+    )
     columns = ["", "", "published", "computed", "tolerance", "verdict"]
-    table = Table("Published beside computed", data, columns, panels, [note, once], text_columns=2)
+    table = Table(
+        "Published beside computed", data, columns, panels, [note, repeats_note], text_columns=2
+    )
     return labelled(table, study)
 
 
 def at_mean_parameters(ticker: str) -> dict[str, list[float]]:
-    """Each specification's coefficients and R² at the means of Tables 1 to 3."""
+    """Return each specification's coefficients and R² at the mean parameters of Tables 1 to 3."""
     curve = Weibull(**published_table(1).loc[(ticker, "mean")])
     law = VGSSD(**published_table(2 + TICKERS.index(ticker)).loc[(ticker, "mean")])
     model = Recovery(Market.flat(SPOT, RATE, YIELDS[ticker]), curve, law, PAPER_POWER)
@@ -145,15 +149,17 @@ def reconciliation_table() -> Table:
         (4, "Table 4: constant, log strike, log maturity"),
         (5, "Table 5: constant, maturity, log maturity"),
     ):
-        own = {name: spec for name, spec in regress.SPECIFICATIONS.items() if spec.table == n}
-        terms = list(next(iter(own.values())).terms)
+        specifications = {
+            name: spec for name, spec in regress.SPECIFICATIONS.items() if spec.table == n
+        }
+        terms = list(next(iter(specifications.values())).terms)
         lines = {
             "published": {t: list(published_table(n).loc[(t, "mean"), terms]) for t in TICKERS}
         }
-        lines |= {name: {t: ours[t][name][:3] for t in TICKERS} for name in own}
+        lines |= {name: {t: ours[t][name][:3] for t in TICKERS} for name in specifications}
         rows = []
         for name, values in lines.items():
-            label = own[name].description if name in own else "published mean"
+            label = specifications[name].description if name in specifications else "published mean"
             rows.append([label, *(number(v, ".3f") for t in TICKERS for v in values[t])])
             records += [
                 {

@@ -1,4 +1,4 @@
-"""Trying each day before a run: its sources against each other, and against what a fit needs."""
+"""Check each day before a run: that its sources agree, and that it has what a fit needs."""
 
 import datetime as dt
 from collections import defaultdict
@@ -18,9 +18,9 @@ from jtdvol.studies.paper import fit_weibull
 from jtdvol.studies.paper.fit_vgssd import quote_inputs
 from jtdvol.studies.paper.quotes import PaperQuotes
 
-# A forward is wrong if it lies this fraction from parity's, for each year or part of the first,
-# and also so many of its standard errors.
-FORWARDS_APART, STANDARD_ERRORS = 0.02, 3
+# A forward contradicts put-call parity if the gap exceeds both this fraction for each year to
+# expiry (counting at least one year) and this many standard errors.
+FORWARD_TOLERANCE, STANDARD_ERRORS = 0.02, 3
 CLOSE = "the close contradicts put-call parity"
 SHORT_CURVE = "too few CDS tenors are quoted, so a run would assume the shape of the curve"
 FORWARDS = (
@@ -29,38 +29,38 @@ FORWARDS = (
 
 
 def try_days(config: Config, days: Iterable[MarketDay], audit: Audit) -> None:
-    """Add the findings to the audit, and count no skipped day there as complete."""
+    """Add the findings to the audit, and no longer count a day that a run skips as complete."""
     entries = {entry["ticker"]: entry for entry in audit.coverage}
-    found: dict[tuple[str, str], list[dt.date]] = defaultdict(list)
+    dates_by_fault: dict[tuple[str, str], list[dt.date]] = defaultdict(list)
     for day in days:
         if missing_input(day):
             continue
-        if fault := _against_parity(day, config):
-            found[day.ticker, fault].append(day.date)
-        if len(day.cds) and (reason := _skipped(day, config)):
-            found[day.ticker, f"a run would skip the day ({reason})"].append(day.date)
+        if fault := _parity_fault(day, config):
+            dates_by_fault[day.ticker, fault].append(day.date)
+        if len(day.cds) and (reason := _skip_reason(day, config)):
+            dates_by_fault[day.ticker, f"a run would skip the day ({reason})"].append(day.date)
             entries[day.ticker]["complete"] -= 1
         elif is_to_be_completed(day, config.cds):
-            found[day.ticker, SHORT_CURVE].append(day.date)
+            dates_by_fault[day.ticker, SHORT_CURVE].append(day.date)
     audit.findings = [
         f"{ticker}: {fault} on {dates[0]}" + f" and {len(dates) - 1:,} more" * (len(dates) > 1)
-        for (ticker, fault), dates in sorted(found.items())
+        for (ticker, fault), dates in sorted(dates_by_fault.items())
     ]
 
 
-def _against_parity(day: MarketDay, config: Config) -> str:
+def _parity_fault(day: MarketDay, config: Config) -> str:
     market = day_market(day)
     if close_contradicts_options(day.options, market, config.quotes.limits):
         return CLOSE
     implied = parity_pairs(day.options, config.quotes.limits).tree_forwards(market)
     forward = implied.market.forward(implied.maturity)
-    apart = FORWARDS_APART * np.maximum(implied.maturity, 1) * forward
-    allowed = np.maximum(apart, STANDARD_ERRORS * implied.std_error)
+    tolerance = FORWARD_TOLERANCE * np.maximum(implied.maturity, 1) * forward
+    allowed = np.maximum(tolerance, STANDARD_ERRORS * implied.std_error)
     return FORWARDS * bool((np.abs(market.forward(implied.maturity) - forward) > allowed).any())
 
 
-def _skipped(day: MarketDay, config: Config) -> str:
-    """Why a run of the paper's method would not fit the day, or nothing."""
+def _skip_reason(day: MarketDay, config: Config) -> str:
+    """Say why the paper's method would skip the day, or return "" if it would fit it."""
     if isinstance(credit := fit_weibull.run(day, config, Cache()), Stopped):
         return credit.reason
     if isinstance(used := attempt(PaperQuotes.of, *quote_inputs(day, config, credit)), Stopped):

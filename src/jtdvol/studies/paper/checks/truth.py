@@ -1,4 +1,4 @@
-"""Estimates against the truth of a synthetic market: its parameters, or its σ and f."""
+"""Compare the estimates with a synthetic market's true parameters, or with its true σ and f."""
 
 import numpy as np
 import pandas as pd
@@ -58,13 +58,13 @@ def truth_figure(days: pd.DataFrame) -> Figure:
 
 
 def surface_truth_table(errors: dict[str, pd.DataFrame]) -> Table:
-    """`errors` has each method's `surface_errors`. Only days that all of them fit are counted."""
+    """Tabulate each method's `surface_errors`, over the days that every method has fitted."""
     days = _common_days(errors)
-    each = days.drop(columns="date").groupby(["ticker", "model"], sort=False)
-    data = each.median().assign(days=each.size()).reset_index()
+    grouped = days.drop(columns="date").groupby(["ticker", "model"], sort=False)
+    data = grouped.median().assign(days=grouped.size()).reset_index()
     panels = [
         Panel(
-            f"{ticker} ({count(own.days.iloc[0], 'day')})",
+            f"{ticker} ({count(firm_rows.days.iloc[0], 'day')})",
             [
                 [
                     row.model,
@@ -72,11 +72,11 @@ def surface_truth_table(errors: dict[str, pd.DataFrame]) -> Table:
                     *(number(v, ".1%") for v in (row.hazard_median, row.hazard_max)),
                     *(number(v, ".3f") for v in (row.maturity, row.log_maturity)),
                 ]
-                for row in own.itertuples()
+                for row in firm_rows.itertuples()
             ]
-            + [["truth", *[""] * 4, *(number(v, ".3f") for v in own.iloc[0][TRUE_SLOPES])]],
+            + [["truth", *[""] * 4, *(number(v, ".3f") for v in firm_rows.iloc[0][TRUE_SLOPES])]],
         )
-        for ticker, own in data.groupby("ticker")
+        for ticker, firm_rows in data.groupby("ticker")
     ]
     notes = [
         "Medians over days of the typical and the largest relative error on the grid. The largest",
@@ -96,8 +96,8 @@ def surface_truth_figure(errors: dict[str, pd.DataFrame]) -> Figure:
     figure, days = new_figure(2.8), _common_days(errors)
     measures = {"local_vol_median": "median error in σ", "hazard_max": "largest error in f(t)"}
     for ax, (column, title) in zip(figure.subplots(1, 2), measures.items(), strict=True):
-        for method, own in days.groupby("model", sort=False):
-            ax.ecdf(100 * own[column], label=method)
+        for method, method_days in days.groupby("model", sort=False):
+            ax.ecdf(100 * method_days[column], label=method)
         ax.set(xlabel=f"{title} on a day (%)", ylabel="share of days", xlim=(0, None))
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure

@@ -1,4 +1,7 @@
-"""Means over many names, with intervals that allow for dependence across names and days."""
+"""Average the slopes of Tables 4 and 5 across many firms.
+
+The confidence intervals allow for dependence across firms and across days.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,30 +22,30 @@ class Group(NamedTuple):
     kind: str
     label: str
     members: np.ndarray
-    """True for each of its days."""
+    """A mask that is true for each day in the group."""
 
 
 def groups(days: pd.DataFrame) -> Iterator[Group]:
-    """All of `days`, then those of each credit band and each year that has any."""
+    """Yield all of `days` as one group, then a group for each range of spreads and each year."""
     yield Group("pooled", ALL, np.ones(len(days), bool))
     for kind, labels in (("credit", credit_band(days)), ("year", days.date.str[:4])):
-        codes, found = pd.factorize(labels, sort=True)
-        yield from (Group(kind, label, codes == i) for i, label in enumerate(found))
+        codes, distinct = pd.factorize(labels, sort=True)
+        yield from (Group(kind, label, codes == i) for i, label in enumerate(distinct))
 
 
 def cross_section(study: Study) -> pd.DataFrame:
-    """The mean of each slope of Tables 4 and 5, over the regressions kept, in each group."""
+    """Average each slope in each group, over the regressions that pass the R² threshold."""
     days = study.days.loc[study.days.status == "ok", ["ticker", "date", "cds_mean_bp"]]
     names, dates = pd.factorize(days.ticker)[0], day_numbers(days.date)
-    listed, rows = list(groups(days)) if len(days) else [], []
+    day_groups, rows = list(groups(days)) if len(days) else [], []
     for name, specification in SPECIFICATIONS.items():
-        own, terms = study.slopes(name), list(specification.terms[1:])
-        kept = own.kept.to_numpy(bool)
-        values = np.where(kept[:, None], own[terms].to_numpy(float), np.nan)
-        for kind, label, members in listed:
-            part = values[members], names[members], dates[members]
-            means, (low, high) = mean(part[0]), mean_interval(*part, study.config.bootstrap)
-            sizes = len(np.unique(part[1])), kept[members].sum(), members.sum()
+        fits, terms = study.slopes(name), list(specification.terms[1:])
+        kept = fits.kept.to_numpy(bool)
+        values = np.where(kept[:, None], fits[terms].to_numpy(float), np.nan)
+        for kind, label, members in day_groups:
+            sample = values[members], names[members], dates[members]
+            means, (low, high) = mean(sample[0]), mean_interval(*sample, study.config.bootstrap)
+            sizes = len(np.unique(sample[1])), kept[members].sum(), members.sum()
             rows += [
                 (kind, label, name, term, means[i], low[i], high[i], *sizes)
                 for i, term in enumerate(terms)
@@ -51,7 +54,7 @@ def cross_section(study: Study) -> pd.DataFrame:
 
 
 def by_name(study: Study) -> pd.DataFrame:
-    """One row for each name: its days, its credit, its errors and its mean slopes."""
+    """Return a row for each firm: its days, its median spread and errors, and its mean slopes."""
     days = study.days
     ticker = days.ticker
     table = pd.DataFrame({"days": days.groupby("ticker").size()})
@@ -60,8 +63,8 @@ def by_name(study: Study) -> pd.DataFrame:
     for column in ("cds_mean_bp", "cds_rmse_bp", "vol_rmse", "inside_spread"):
         table[column] = days[column].groupby(ticker).median()
     for name in ("log_share", "log_hazard"):
-        own = study.for_tables.slopes(name)
+        fits = study.for_tables.slopes(name)
         for term in SPECIFICATIONS[name].terms[1:]:
-            kept = own[term].astype(float).where(own.kept)
-            table[f"{name}_{term}"] = kept.groupby(ticker[own.index]).mean()
+            kept = fits[term].astype(float).where(fits.kept)
+            table[f"{name}_{term}"] = kept.groupby(ticker[fits.index]).mean()
     return table.rename_axis("ticker").reset_index()

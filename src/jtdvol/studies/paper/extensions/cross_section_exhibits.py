@@ -1,4 +1,4 @@
-"""Many names: slopes by credit quality and by year, and a row for each name."""
+"""Tables and a figure of the mean slopes across firms: by CDS spread, by year and by firm."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,9 +26,9 @@ def cross_section_table(data: pd.DataFrame, settings: BootstrapSettings) -> Tabl
     panels = []
     for kind, heading in KINDS.items():
         rows = []
-        for group, own in data[data.kind == kind].groupby("group", sort=False):
-            cells = own.set_index(["specification", "term"])
-            sizes = f"{own.names.iloc[0]:,}", f"{own.days.iloc[0]:,}"
+        for group, group_rows in data[data.kind == kind].groupby("group", sort=False):
+            cells = group_rows.set_index(["specification", "term"])
+            sizes = f"{group_rows.names.iloc[0]:,}", f"{group_rows.days.iloc[0]:,}"
             rows.append([group, *(with_interval(cells.loc[key]) for key in SLOPES), *sizes])
         panels.append(Panel(heading, rows))
     notes = [
@@ -47,10 +47,10 @@ def cross_section_figure(data: pd.DataFrame) -> Figure:
     figure = new_figure(1.0 + 0.19 * len(labels))
     axes = figure.subplots(1, len(SLOPES), sharey=True)
     for ax, ((name, term), title) in zip(axes, SLOPES.items(), strict=True):
-        own = data[(data.specification == name) & (data.term == term)]
-        colours = [COLOURS[list(KINDS).index(kind)] for kind in own.kind]
-        ax.hlines(range(len(own)), own.low, own.high, colours, linewidth=1)
-        ax.scatter(own["mean"], range(len(own)), s=12, c=colours)
+        slopes = data[(data.specification == name) & (data.term == term)]
+        colours = [COLOURS[list(KINDS).index(kind)] for kind in slopes.kind]
+        ax.hlines(range(len(slopes)), slopes.low, slopes.high, colours, linewidth=1)
+        ax.scatter(slopes["mean"], range(len(slopes)), s=12, c=colours)
         ax.set_title(title)
     axes[0].set_yticks(range(len(labels)), labels)
     axes[0].set_ylim(len(labels) - 0.5, -0.5)

@@ -1,4 +1,4 @@
-"""The elasticity of CDS spreads to the stock, by tenor and horizon."""
+"""The table and figure of CDS spreads' elasticity to the stock price, by tenor and horizon."""
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,8 @@ from jtdvol.studies.common.columns import TENORS
 from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.paper.extensions.observed_elasticities import FEWEST_CHANGES, HORIZONS
 
-TOO_FEW = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
-READING = (
+TOO_FEW_CHANGES = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
+INTERPRETATION_NOTE = (
     "No slope here is p: within the model, a long tenor's elasticity can be half of p or less, and "
     "stale quotes pull short horizons towards zero. The target direct estimates p."
 )
@@ -33,17 +33,19 @@ def power_table(data: pd.DataFrame, caveat: str) -> Table:
     notes = [
         "Slopes of log changes in the spread on log changes in the stock, over periods that do "
         f"not overlap. {brackets}",
-        READING,
+        INTERPRETATION_NOTE,
         *filter(None, [caveat]),
     ]
     columns = ["tenor", *(f"{days} days" for days in HORIZONS)]
     title = "Elasticity of CDS spreads to the stock"
-    return Table(title, data, columns, panels or [Panel(TOO_FEW, [])], notes)
+    return Table(title, data, columns, panels or [Panel(TOO_FEW_CHANGES, [])], notes)
 
 
 def _across_names(data: pd.DataFrame) -> pd.DataFrame:
-    each = data.groupby(["tenor", "horizon_days"]).elasticity
-    table = each.quantile([0.25, 0.5, 0.75]).unstack().set_axis(["low", "mid", "high"], axis=1)
+    elasticities = data.groupby(["tenor", "horizon_days"]).elasticity
+    table = (
+        elasticities.quantile([0.25, 0.5, 0.75]).unstack().set_axis(["low", "mid", "high"], axis=1)
+    )
     table["cell"] = [
         f"{number(mid, '.2f')} ({number(low, '.2f')} to {number(high, '.2f')})"
         for low, mid, high in table.to_numpy()
@@ -62,7 +64,7 @@ def _rows(shown: pd.DataFrame) -> list[list[str]]:
 
 def power_figure(data: pd.DataFrame, level: float) -> Figure:
     if data.empty:
-        return empty_figure(TOO_FEW)
+        return empty_figure(TOO_FEW_CHANGES)
     if data.ticker.nunique() > FEW_NAMES:
         panels = {f"{data.ticker.nunique()} names: median and quartiles": _across_names(data)}
     else:
@@ -75,13 +77,19 @@ def power_figure(data: pd.DataFrame, level: float) -> Figure:
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for ax, (title, shown) in zip(axes, panels.items(), strict=True):
         for i, days in enumerate(HORIZONS):
-            if len(own := shown[shown.horizon_days == days]):
-                own = own.assign(years=own.tenor.map(TENORS) / 12).sort_values("years")
+            if len(slopes := shown[shown.horizon_days == days]):
+                slopes = slopes.assign(years=slopes.tenor.map(TENORS) / 12).sort_values("years")
                 style = {"color": COLOURS[i], "linestyle": DASHES[i], "marker": "osD"[i]}
-                bars = np.array([own.mid - own.low, own.high - own.mid])
-                place, label = own.years + 0.08 * (i - 1), f"changes over {days} days"
+                bars = np.array([slopes.mid - slopes.low, slopes.high - slopes.mid])
+                positions, label = slopes.years + 0.08 * (i - 1), f"changes over {days} days"
                 ax.errorbar(
-                    place, own.mid, bars, elinewidth=0.5, markersize=2.5, label=label, **style
+                    positions,
+                    slopes.mid,
+                    bars,
+                    elinewidth=0.5,
+                    markersize=2.5,
+                    label=label,
+                    **style,
                 )
         ax.set(title=title, xlabel="tenor (years)")
     axes[0].set_ylabel("elasticity to the stock")

@@ -1,4 +1,4 @@
-"""The figure that carries the result."""
+"""Draw the headline figure of the default share by strike, and save the numbers behind it."""
 
 from pathlib import Path
 from typing import Any
@@ -24,15 +24,17 @@ def save_numbers(curves: pd.DataFrame, output: Output, results: Path, source: So
 
 
 def headline_figure(curves: pd.DataFrame, method: str, band: str) -> Figure:
-    """`band` says what the shading is."""
+    """Draw the default share by strike. `band` is the legend's description of the shading."""
     if curves["mean"].isna().all():
         return empty_figure(NO_SURFACE)
     figure = new_figure(3.3, 4.2)
     ax = figure.subplots()
-    for i, (t, own) in enumerate(curves.groupby("maturity")):
+    for i, (t, curve) in enumerate(curves.groupby("maturity")):
         style: dict[str, Any] = {"color": COLOURS[1 - i], "linestyle": DASHES[1 - i]}
-        ax.plot(own.strike, own["mean"], label=f"{12 * t:.0f} months out", linewidth=1.6, **style)
-        shade(ax, own.strike, [own.low, own.high], COLOURS[1 - i])
+        ax.plot(
+            curve.strike, curve["mean"], label=f"{12 * t:.0f} months out", linewidth=1.6, **style
+        )
+        shade(ax, curve.strike, [curve.low, curve.high], COLOURS[1 - i])
     if np.isfinite(share := at_the_money(curves)["mean"]):
         ax.plot(SPOT, share, "o", color=COLOURS[0], markersize=4)
         ax.annotate(share_in_words(share), (SPOT, share), (5, 5), textcoords="offset points")

@@ -1,4 +1,4 @@
-"""How CDS spreads have moved with the stock, by plain regressions that need no model."""
+"""Estimate the elasticity of CDS spreads to the stock price, by regressions that need no model."""
 
 from collections.abc import Iterator
 
@@ -15,13 +15,13 @@ from jtdvol.studies.common.history import SPLIT_LIKE, History, histories
 from jtdvol.studies.paper.outputs import DAYS, OBSERVED_ELASTICITIES
 
 HORIZONS = (7, 28, 91)
-# Days by which a change's length may miss its horizon, as over a holiday.
-SLACK = 3
-FEWEST_CHANGES, FEWEST_TERMS = 10, 4
+# A change may be this many days longer or shorter than its horizon, to allow for holidays.
+SLACK_DAYS = 3
+FEWEST_CHANGES, FEWEST_COSINES = 10, 4
 
 
 def observed_elasticities(results: Results, settings: CdsSettings, level: float) -> pd.DataFrame:
-    """A row for each name, tenor and horizon with enough changes."""
+    """Return a row for each firm, tenor and horizon that has enough observed changes."""
     rows = [
         (ticker, *row)
         for ticker, history in histories(results, DAYS, settings, SPLIT_LIKE)
@@ -34,33 +34,39 @@ def name_elasticities(history: History, level: float) -> Iterator[tuple[object, 
     for tenor, spreads in zip(TENORS, history.log_spreads.T, strict=True):
         quoted = np.flatnonzero(np.isfinite(spreads) & ~history.spike)
         price, log_spread = history.path.log_price[quoted], spreads[quoted]
-        doubts = (history.path.doubts + history.switches)[quoted]
+        breaks = (history.path.doubts + history.switches)[quoted]
         for horizon in HORIZONS if quoted.size > FEWEST_CHANGES else ():
             start, end = windows(history.days[quoted], history.days[0], horizon)
-            sound = doubts[start] == doubts[end]
-            x, y = (price[end] - price[start])[sound], (log_spread[end] - log_spread[start])[sound]
+            unbroken = breaks[start] == breaks[end]
+            x, y = (
+                (price[end] - price[start])[unbroken],
+                (log_spread[end] - log_spread[start])[unbroken],
+            )
             if len(x) >= FEWEST_CHANGES and np.ptp(x) > 0:
-                found, error, *ends = slope(x, y, level)
-                yield tenor, horizon, found, error, len(x), int((~sound).sum()), *ends
+                elasticity, error, *ends = slope(x, y, level)
+                yield tenor, horizon, elasticity, error, len(x), int((~unbroken).sum()), *ends
 
 
 def windows(days: np.ndarray, first: int, horizon: int) -> tuple[np.ndarray, np.ndarray]:
-    """The places in `days` at which changes start and end.
+    """Return the positions in `days` at which the changes over `horizon` start and end.
 
-    Time is cut every `horizon` days from `first`, so that all of a name's tenors share their
-    periods. Each cut takes the nearest day, and a change is used if both its ends have one.
+    Time is cut every `horizon` days from `first`, so that all of a firm's tenors share their
+    periods. Each cut moves to the nearest quoted day, and a change is used only if both of its cuts
+    have such a day close by.
     """
-    cuts = np.arange(first, days[-1] + SLACK + 1, horizon)
+    cuts = np.arange(first, days[-1] + SLACK_DAYS + 1, horizon)
     nearest = ((days[1:] + days[:-1]) / 2).searchsorted(cuts)
-    found = np.abs(days[nearest] - cuts) <= SLACK
-    whole = found[1:] & found[:-1] & (np.abs(np.diff(days[nearest]) - horizon) <= SLACK)
-    return nearest[:-1][whole], nearest[1:][whole]
+    has_quote = np.abs(days[nearest] - cuts) <= SLACK_DAYS
+    usable = (
+        has_quote[1:] & has_quote[:-1] & (np.abs(np.diff(days[nearest]) - horizon) <= SLACK_DAYS)
+    )
+    return nearest[:-1][usable], nearest[1:][usable]
 
 
 def slope(x: Array, y: Array, level: float) -> tuple[float, float, float, float]:
-    """Of y on a constant and x, with its standard error and the ends of its interval."""
-    found, influence = summed_slope(np.column_stack([np.ones_like(x), x]), y)
-    terms = max(default_cosine_count(len(x)), FEWEST_TERMS)
-    error = float(np.sqrt(np.mean((cosine_basis(len(x), terms) @ influence) ** 2)))
-    reach = t_critical_value(terms, level) * error
-    return found, error, found - reach, found + reach
+    """Regress y on x with a constant. Return the slope, its standard error and its interval."""
+    estimate, influence = summed_slope(np.column_stack([np.ones_like(x), x]), y)
+    cosine_count = max(default_cosine_count(len(x)), FEWEST_COSINES)
+    error = float(np.sqrt(np.mean((cosine_basis(len(x), cosine_count) @ influence) ** 2)))
+    half_width = t_critical_value(cosine_count, level) * error
+    return estimate, error, estimate - half_width, estimate + half_width
