@@ -1,1 +1,1 @@
-"""Tables, the figures' style, and in `page` the HTML report."""
+"""Tables, labels, the figures' style, the codebook, and in `page` the HTML report."""

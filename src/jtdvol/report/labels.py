@@ -1,4 +1,4 @@
-"""How columns are named for readers."""
+"""The words and symbols in which exhibits name columns, firms, counts and the hazard's power p."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,7 @@ def listed(parts: Sequence[str]) -> str:
 
 
 def power_in_words(config: Config) -> str:
-    """The run's p."""
+    """Describe the run's hazard power p, as one value or as the range of the firms' values."""
     values = sorted(set(config.p.values()) if isinstance(config.p, dict) else [config.p])
     ends = " to ".join(
         f"{p:g}".replace("-", "−") for p in dict.fromkeys([*values[:1], *values[-1:]])

@@ -1,4 +1,4 @@
-"""The look of every figure, and how one is saved."""
+"""The style that all figures share, and the function that saves them."""
 
 import io
 import textwrap
@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from jtdvol.io.files import atomic
 
 TEXT_WIDTH = 6.5  # inches: a journal page
-# Okabe and Ito's palette, with dashes, so that lines differ in grey print and to every eye.
+# Okabe and Ito's palette suits colour-blind readers, and the dashes tell lines apart in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (1, 3)))
 
@@ -50,28 +50,28 @@ def save_figure(
     # Matplotlib's own wrapping would read a pair of dollar signs as mathematics.
     lines = textwrap.fill(source, int(19 * figure.get_figwidth()))
     figure.supxlabel(lines, fontsize=7, color="0.3", style="italic")
-    # Laid out once, here. With any layout engine left, each save would draw the figure twice.
+    # The layout is computed once here, or else each save would draw the figure twice.
     if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)
     figure.set_layout_engine(None)
     for suffix in formats:
-        # No date, so that the same numbers give the same bytes.
+        # The date is left out, so that the same numbers give the same bytes.
         metadata = {"CreationDate": None} if suffix == "pdf" else {}
-        # Drawn in memory, since the PDF writer turns a full disk into an error of its own.
+        # The figure is drawn in memory, because the PDF writer obscures the error of a full disk.
         figure.savefig(image := io.BytesIO(), format=suffix, dpi=200, metadata=metadata)
         with atomic(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
             scratch.write_bytes(image.getvalue())
 
 
 def empty_figure(message: str) -> Figure:
-    """Stands in for a figure that the data cannot fill."""
+    """Return a figure that shows only `message`, in place of one that the data cannot fill."""
     figure = new_figure(1.2)
     figure.text(0.5, 0.6, message, ha="center")
     return figure
 
 
 def shade(ax: Axes, x: ArrayLike, ends: Sequence[ArrayLike], colour: ColorType) -> None:
-    """A band between its low and its high `ends`."""
+    """Shade the band between the low and the high curve in `ends`."""
     ax.fill_between(x, ends[0], ends[1], color=colour, alpha=0.18, linewidth=0)
 
 

@@ -1,4 +1,4 @@
-"""A table, and its forms: CSV for programs; booktabs LaTeX, Markdown and HTML for readers."""
+"""Save a table as CSV for programs, and as booktabs LaTeX, Markdown and HTML for readers."""
 
 import html
 import re
@@ -35,17 +35,17 @@ class Panel(NamedTuple):
 class Table:
     title: str
     data: pd.DataFrame
-    """The numbers in full, one observation to a row."""
+    """The unrounded numbers for the CSV file, with one observation in each row."""
     columns: Sequence[str]
     panels: Sequence[Panel]
     notes: Sequence[str] = ()
     groups: Sequence[tuple[str, int]] = field(default=(), kw_only=True)
-    """Headings over runs of columns, after the first column."""
+    """Each heading above the column names, with the number of columns it spans after the first."""
     text_columns: int = field(default=1, kw_only=True)
 
 
 def number(value: Any, form: str = ".4f") -> str:
-    """A percentage gets as many more digits as it needs not to pass for all or none."""
+    """Format a number. A percentage gets extra digits if it would otherwise round to 0 or 100."""
     if pd.isna(value):
         return MISSING
     text, digits = format(value, form), int(form[-2]) if form.endswith("%") else 0
@@ -65,7 +65,7 @@ def chance(p_value: Any) -> str:
 
 
 def _without_blanks(table: Table) -> Table:
-    """Readers are spared the rows and columns that hold nothing. The CSV keeps them."""
+    """Drop the rows and columns whose values are all missing. The CSV file keeps them."""
     first = table.text_columns
 
     def holds(cells: Sequence[str]) -> bool:
@@ -123,7 +123,7 @@ def latex(table: Table, notes: Sequence[str]) -> str:
     for n, (heading, rows) in enumerate(table.panels):
         body += [r"\addlinespace"] * (n > 0)
         if heading:
-            # A box of no width, so that a long heading wraps and stretches no column.
+            # The box has no width, so that a long heading wraps and stretches no column.
             text = rf"\raggedright\itshape {escape(heading)}\strut"
             box = rf"\makebox[0pt][l]{{\parbox[t]{{\linewidth}}{{{text}}}}}"
             body.append(rf"\multicolumn{{{width}}}{{@{{}}l}}{{{box}}} \\*")

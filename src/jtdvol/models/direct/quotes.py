@@ -1,4 +1,4 @@
-"""The quotes that the direct fit takes, for the library and for the study alike."""
+"""Select the option quotes and forwards for the direct fit, in both the library and the study."""
 
 from __future__ import annotations
 
@@ -35,7 +35,11 @@ class DirectQuotes:
         limits: QuoteLimits,
         parity: bool,
     ) -> DirectQuotes:
-        """With `parity` the forwards come from put-call parity, and so does a contradicted spot."""
+        """Filter a day's options, and drop the puts that are offered below their default value.
+
+        With `parity`, the forwards come from put-call parity. So does the stock price, if the
+        options contradict the close.
+        """
         pairs = parity_pairs(rows, limits) if parity else None
         if parity and (spot := options_spot(rows, market, limits)):
             market = replace(market, spot=spot)

@@ -1,4 +1,4 @@
-"""From one day's option rows to out-of-the-money European volatilities."""
+"""Filter one day's options, and convert the out-of-the-money ones to European volatilities."""
 
 from __future__ import annotations
 
@@ -18,19 +18,20 @@ from jtdvol.models.market.stale import stale_quotes
 from jtdvol.models.solvers.tree import ROUGH_STEPS, STEPS, european_vols
 
 USED = -1
-OUT_OF_REACH = ("expiry", "in_the_money", "moneyness")
+# A quote that any other filter drops can still show that a neighbouring quote is stale.
+SCOPE_FILTERS = ("expiry", "in_the_money", "moneyness")
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """What became of each of a day's option rows."""
+    """The outcome of the quote filters for each of a day's option rows."""
 
     chain: OptionChain
-    """Every row as it is fitted. A quoted volatility has become a European price."""
+    """All the rows, with a European price in place of each quoted volatility that is used."""
     vol: Array
-    """The European volatility, of the rows that reached the filter `no_vol`."""
+    """The European implied volatility of each row that reached the filter `no_vol`."""
     dropped_by: NDArray[np.int8]
-    """The place in `FILTERS` of the first that the row fails, or `USED`."""
+    """The index in `FILTERS` of the first filter that each row fails, or `USED`."""
 
     @property
     def used(self) -> Mask:
@@ -43,14 +44,14 @@ class Selection:
 
     @property
     def counts(self) -> dict[str, int]:
-        """As days.csv has them."""
+        """The number of quotes used, and dropped by each filter, under days.csv's column names."""
         counts = {f"dropped_{name}": self.dropped_by == i for i, name in enumerate(FILTERS)}
         return {
             name: int(rows.sum()) for name, rows in (counts | {"quotes_used": self.used}).items()
         }
 
     def failed(self, *names: str) -> Mask:
-        """The rows that are counted under one of these filters."""
+        """Mark the rows that were dropped by one of the named filters."""
         return np.isin(self.dropped_by, [list(FILTERS).index(name) for name in names])
 
     def without(self, name: str, bad: Mask) -> Selection:
@@ -61,7 +62,7 @@ class Selection:
 
 
 def listed_chain(rows: OptionRows) -> OptionChain:
-    """The rows' own prices. A row with only a volatility has a price of NaN."""
+    """Price each row at its mid, or else its last price. A row with only a volatility gets NaN."""
     mid = (rows.bid + rows.ask) / 2
     bid, ask = np.where(np.isnan(mid), np.nan, [rows.bid, rows.ask])
     price = np.where(np.isnan(mid), rows.price, mid)
@@ -69,16 +70,16 @@ def listed_chain(rows: OptionRows) -> OptionChain:
 
 
 def parity_pairs(rows: OptionRows, limits: QuoteLimits) -> Pairs:
-    """From the rows with a price of their own that pass the filters on the quote itself."""
+    """Pair the calls and puts that have a price and pass the expiry, spread and volume filters."""
     chain = listed_chain(rows)
     untraded = np.isnan(chain.bid) & (rows.volume == 0)
-    bad = _out_of_term(rows, limits) | _bad_spread(rows, limits) | _thin(rows, limits)
+    bad = _outside_expiry_limits(rows, limits) | _bad_spread(rows, limits) | _illiquid(rows, limits)
     return Pairs.of(chain.where((chain.price > 0) & ~untraded & ~bad))
 
 
 def options_spot(rows: OptionRows, market: Market, limits: QuoteLimits) -> float | None:
-    """The stock price by put-call parity if that contradicts the close, and otherwise None."""
-    # The nearest expiries tell most, whatever a method fits.
+    """Return the stock price by put-call parity if it contradicts the close, and otherwise None."""
+    # The nearest expiries say most about the stock price, whichever expiries a method fits.
     soon = replace(limits, days=(1.0, 365 * LONGEST))
     chain = listed_chain(rows).where(rows.maturity > 0)
     return contradicted_close(parity_pairs(rows, soon), chain, market)
@@ -97,11 +98,12 @@ def select_quotes(
     premium: Array | None = None,
     trust_spreads: bool = False,
 ) -> Selection:
-    """Apply every filter but `negative_put`, which needs a survival curve.
+    """Apply every filter except `negative_put`, which needs a survival curve.
 
-    A quoted volatility comes first, then the mid, then the last price. With `prices_first` the
-    mid comes first. `premium` is each row's value of early exercise, if it is not the tree's.
-    `trust_spreads` spares a quote with a bid and an ask the filters against ticks and stale trades.
+    A row's quoted volatility is preferred to its mid, and its mid to its last price. With
+    `prices_first`, the mid is preferred to both. `premium` gives each row's early-exercise premium,
+    in place of the tree's. With `trust_spreads`, a quote that has a bid and an ask is exempt from
+    the filters that guard against minimum ticks and stale trades.
     """
     dropped_by = np.full(len(rows), USED, np.int8)
 
@@ -111,12 +113,12 @@ def select_quotes(
     chain = listed_chain(rows)
     two_sided, moneyness = np.isfinite(chain.bid), rows.strike / market.forward(rows.maturity)
     by_price = np.isnan(rows.implied_vol) | (two_sided & prices_first)
-    drop("expiry", _out_of_term(rows, limits))
+    drop("expiry", _outside_expiry_limits(rows, limits))
     drop("in_the_money", rows.call != (moneyness >= 1))
     drop("moneyness", _outside(moneyness, limits.moneyness))
     drop("no_bid", rows.bid <= 0)
     drop("spread", _bad_spread(rows, limits))
-    drop("liquidity", _thin(rows, limits) | (by_price & ~two_sided & (rows.volume == 0)))
+    drop("liquidity", _illiquid(rows, limits) | (by_price & ~two_sided & (rows.volume == 0)))
 
     vol, unknown = np.where(by_price, np.nan, rows.implied_vol), by_price & (dropped_by == USED)
     priced = chain if premium is None else chain.european(premium)
@@ -137,13 +139,13 @@ def select_quotes(
         deviation = np.median(vol[outwards[:3]]) * np.sqrt(maturity)
         far[expiry] = distance[expiry] > limits.max_deviations * deviation
         for wing in (outwards[rows.call[outwards]], outwards[~rows.call[outwards]]):
-            # Equal ticks are no arbitrage, but need not survive rounded volatilities as equal.
+            # Equal prices are no arbitrage. The margin allows for rounding in quoted volatilities.
             dearer[wing] = (
                 european[wing] > np.minimum.accumulate(european[wing]) + 1e-4 * market.spot
             )
     drop("deviations", judged & far)
     if trust_spreads:
-        witnesses = ~np.isin(dropped_by, [list(FILTERS).index(name) for name in OUT_OF_REACH])
+        witnesses = ~np.isin(dropped_by, [list(FILTERS).index(name) for name in SCOPE_FILTERS])
         dearer &= judged
         dearer[witnesses] |= stale_quotes(chain.where(witnesses))
     drop("arbitrage", dearer & limits.drop_arbitrage)
@@ -157,15 +159,15 @@ def _outside(values: Array, bounds: tuple[float, float]) -> Mask:
     return (values < bounds[0]) | (values > bounds[1])
 
 
-def _out_of_term(rows: OptionRows, limits: QuoteLimits) -> Mask:
+def _outside_expiry_limits(rows: OptionRows, limits: QuoteLimits) -> Mask:
     return _outside(np.round(365 * rows.maturity, 6), limits.days)
 
 
 def _bad_spread(rows: OptionRows, limits: QuoteLimits) -> Mask:
-    # The small allowance keeps a spread exactly at the limit from hanging on rounding.
+    # The small allowance stops rounding from deciding a spread that is exactly at the limit.
     widest = (limits.max_spread + 1e-9) * (rows.bid + rows.ask) / 2
     return (rows.bid > rows.ask) | (rows.ask - rows.bid > widest)
 
 
-def _thin(rows: OptionRows, limits: QuoteLimits) -> Mask:
+def _illiquid(rows: OptionRows, limits: QuoteLimits) -> Mask:
     return (rows.volume < limits.min_volume) | (rows.open_interest < limits.min_open_interest)

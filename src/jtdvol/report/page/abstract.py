@@ -1,4 +1,4 @@
-"""The report's abstract: the default share, the p behind it, and the verdicts, in plain words."""
+"""Write the report's abstract, on the default share, the hazard's power p and the verdicts."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -11,18 +11,18 @@ from jtdvol.studies.common.shape_notes import shape_sentences
 from jtdvol.studies.common.study import Study
 from jtdvol.studies.direct.findings_exhibits import shown_rows
 from jtdvol.studies.direct.hazard_power_exhibits import overall
-from jtdvol.studies.direct.verdicts import FINDINGS, NAMED
+from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS, FINDINGS
 from jtdvol.studies.paper.extensions.headline import at_the_money
 
 Tables = Callable[[str], pd.DataFrame]
-"""Reads one of the run's tables by its name."""
-RISES = {
+"""A function that reads one of the run's tables, given its name."""
+F_RISES_PHRASES = {
     "survives": "holds",
     "reversed": "is reversed",
     "not identified": "is not settled by the quotes",
     "inconclusive": "is inconclusive",
     "no verdict": "gets no verdict from so short a sample",
-    NAMED["shape"]: "cannot be tested without whole CDS curves",
+    ASSUMPTION_LABELS["shape"]: "cannot be tested without whole CDS curves",
     "no days": "cannot be judged",
 }
 
@@ -55,7 +55,7 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
             "target “direct” estimates p and tests them."
         )
         return " ".join(parts)
-    return " ".join([*parts, _power(table), *_verdicts(table("direct/findings"))])
+    return " ".join([*parts, _hazard_power_sentence(table), *_verdicts(table("direct/findings"))])
 
 
 def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:
@@ -72,13 +72,13 @@ def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:
         )
 
 
-def _power(table: Tables) -> str:
+def _hazard_power_sentence(table: Tables) -> str:
     moved = table("direct/share").set_index("item").loc["p"]
     shares = f"{share_in_words(moved.least)} to {share_in_words(moved.most)}"
     if (found := overall(table("dynamics/power"))) is None:
         others = f" Other values of p give {shares}." * bool(pd.notna(moved.least))
         return f"This sample cannot estimate p.{others}"
-    # Of many names, a few would be rejected by chance.
+    # With many firms the test would reject a few by chance, so a majority is required.
     rejected = table("dynamics/power").p_value_tenors.dropna().lt(0.05).mean() > 0.5
     doubt = ", but no one p fits all CDS maturities" * bool(rejected)
     return (
@@ -92,10 +92,13 @@ def _verdicts(findings: pd.DataFrame) -> Iterator[str]:
     if rows.empty:
         return
     rises = rows[rows.item == "f_rises"]
-    on_shape = (rises.verdict == "no verdict") & (rises.depends_on == NAMED["shape"])
+    on_shape = (rises.verdict == "no verdict") & (rises.depends_on == ASSUMPTION_LABELS["shape"])
     parts = [
-        RISES[str(verdict)] + f" for {listed(list(own.ticker))}" * (len(own) < len(rises))
-        for verdict, own in rises.groupby(rises.verdict.mask(on_shape, NAMED["shape"]), sort=False)
+        F_RISES_PHRASES[str(verdict)]
+        + f" for {listed(list(verdict_rows.ticker))}" * (len(verdict_rows) < len(rises))
+        for verdict, verdict_rows in rises.groupby(
+            rises.verdict.mask(on_shape, ASSUMPTION_LABELS["shape"]), sort=False
+        )
     ]
     claim = "The paper's finding that default risk at a given price rises with maturity"
     yield f"{claim} {listed(parts)}."

@@ -1,4 +1,4 @@
-"""report.html: one file that needs no network."""
+"""Build report.html, a single file that needs no network, and the run's closing message."""
 
 import base64
 import json
@@ -32,7 +32,7 @@ from jtdvol.studies.paper.checks.attrition import worst_days_table
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
 SCRIPT, STYLE = TEMPLATE.with_name("report.js"), TEMPLATE.with_name("report.css")
 MOST_BYTES, LONGEST_TEXT, REASONS_SHOWN = 9_500_000, 100_000, 3
-# Places in the page. No user's text can pass for them, since its "<" is escaped.
+# These mark places in the page. No user's text can imitate them, since its "<" is escaped.
 DAY_DATA, DAY_STATEMENT = "<!-- days -->", "<!-- how the days were chosen -->"
 PAPERS = {
     "carr-linetsky": "Carr and Linetsky",
@@ -43,7 +43,7 @@ PAPERS = {
 
 
 def write_report(results: Results, study: Study, sections: Sequence[str]) -> None:
-    """`sections` names the optional parts to show: truth, and the optional targets."""
+    """Write the page. `sections` names the optional targets to show, and `truth` or `away`."""
     folder = results.folder
 
     def table(name: str) -> Markup:
@@ -79,9 +79,9 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
         elasticities=not direct and len(numbers("tables/power")),
         fitted=(study.days.status == "ok").any(),
         worst_days=Markup(html_fragment(worst, [*worst.notes, study.source.line])),
-        audit=_beginning(AUDIT.under(folder).read_text(encoding="utf-8"), AUDIT.path),
+        audit=_truncated(AUDIT.under(folder).read_text(encoding="utf-8"), AUDIT.path),
         manifest=manifest,
-        manifest_text=_beginning(json.dumps(manifest, indent=1), "manifest.json"),
+        manifest_text=_truncated(json.dumps(manifest, indent=1), "manifest.json"),
         sections=sections,
         papers=PAPERS,
         table=table,
@@ -99,12 +99,12 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
     write_text(REPORT.under(folder), page)
 
 
-def _beginning(text: str, file: str) -> str:
+def _truncated(text: str, file: str) -> str:
     return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}\n[{file} has the rest.]"
 
 
 def closing_lines(folder: Path, study: Study, direct: bool) -> str:
-    """What the terminal shows when a run ends."""
+    """Return the text that the terminal shows when a run ends."""
     lines = _outcomes("Paper's method", study.days)
     if direct:
         blocks = csv_blocks(DIRECT_DAYS.under(folder))

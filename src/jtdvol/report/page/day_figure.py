@@ -1,4 +1,4 @@
-"""One ticker-day by both methods: its CDS curve, hazard and surface, and each expiry."""
+"""Draw one ticker-day by both methods: its CDS curve, hazard, surface and volatility smiles."""
 
 import itertools
 import textwrap
@@ -20,17 +20,17 @@ STYLES: dict[str, dict[str, Any]] = {
     PAPER: {"color": COLOURS[1], "linestyle": "--", "linewidth": 1.0},
     DIRECT: {"color": COLOURS[0], "linestyle": "-", "linewidth": 1.0},
 }
-ACROSS = 4
+PANELS_PER_ROW = 4
 
 
 def day_figure(view: DayView) -> Figure:
-    """Panels that neither method reached say so."""
-    rows = -(-len(view.smiles) // ACROSS)
+    """Draw the day. A panel for which neither method has a result is marked "not reached"."""
+    rows = -(-len(view.smiles) // PANELS_PER_ROW)
     figure = new_figure(4.6 + 1.75 * rows, 9.0)
-    cells = figure.add_gridspec(2 + rows, ACROSS)
-    axes = [figure.add_subplot(cells[i]) for i in range(2 * ACROSS + len(view.smiles))]
+    cells = figure.add_gridspec(2 + rows, PANELS_PER_ROW)
+    axes = [figure.add_subplot(cells[i]) for i in range(2 * PANELS_PER_ROW + len(view.smiles))]
     for name, method in view.methods.items():
-        _draw_method(axes[: 2 * ACROSS], view, method, STYLES[name])
+        _draw_method(axes[: 2 * PANELS_PER_ROW], view, method, STYLES[name])
     if view.cds_maturity.size:
         axes[0].plot(view.cds_maturity, view.cds_quoted_bp, "o", color="0.2", markersize=2.5)
     shown = [f"t = {t:.2f}" for t in view.t[list(view.slices)]]
@@ -43,7 +43,7 @@ def day_figure(view: DayView) -> Figure:
             ax.text(0.5, 0.5, "not reached", ha="center", color="0.4")
             ax.set(xticks=[], yticks=[])
     axes[1].set_ylim(bottom=0)
-    for ax, smile in zip(axes[2 * ACROSS :], view.smiles, strict=True):
+    for ax, smile in zip(axes[2 * PANELS_PER_ROW :], view.smiles, strict=True):
         _draw_smile(ax, smile)
     _heading(figure, view)
     return figure

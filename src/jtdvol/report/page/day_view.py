@@ -34,17 +34,18 @@ class MethodView:
     summary: str
     """The day's status, flags and errors, in words."""
     cds_bp: Array
-    """The fitted spreads. It is empty without a survival curve."""
+    """The fitted CDS spreads in basis points. The array is empty without a survival curve."""
     surface: GridSurface | None
     band: tuple[GridSurface, ...] = ()
-    """Its low and its high end, if the method gives them."""
+    """The surfaces at the low and the high end of the band, if the method gives one."""
 
 
 @dataclass(frozen=True, eq=False)
 class Smile:
-    """One expiry's prices, quoted and fitted, all turned into volatilities in the same way.
+    """One expiry's quoted and fitted prices, all converted to volatilities in the same way.
 
-    So a line passes through a band exactly when the price lies within bid and ask.
+    A fitted line therefore passes through a quote's bar exactly when the fitted price lies within
+    bid and ask.
     """
 
     maturity: float
@@ -63,7 +64,7 @@ class DayView:
     cds_quoted_bp: Array
     t: Array
     strike: Array
-    """The study's grid, a row for each of `t`."""
+    """The strikes of the study's grid, with a row for each maturity in `t`."""
     methods: dict[str, MethodView]
     smiles: list[Smile]
 
@@ -137,7 +138,7 @@ def _summary(row: dict[str, Any]) -> str:
 def _smiles(
     day: MarketDay, config: Config, paper: PaperFit, direct: DirectDay | None
 ) -> list[Smile]:
-    """The quotes that either method used."""
+    """Return a smile for each expiry, from the quotes that either method used."""
     rows, prices = day.options, {}
     market: Market | None = None
     chain, used = listed_chain(rows), np.zeros(len(rows), bool)

@@ -1,4 +1,4 @@
-"""The sample of days that a reader of the report can browse, as data for its script."""
+"""Choose the days that a reader of the report can browse, and prepare them for its script."""
 
 import datetime as dt
 import itertools
@@ -20,7 +20,7 @@ from jtdvol.studies.paper.checks.attrition import WORST, worst_days
 from jtdvol.studies.paper.collect import DAY_STEPS
 from jtdvol.studies.paper.one_day import PaperFit
 
-# Besides the worst: at least this many days in all, and at least one for each name.
+# Besides the worst days, the sample aims at this many days, with at least one for each firm.
 ORDINARY_DAYS = 48
 Key = tuple[str, dt.date]
 
@@ -28,20 +28,20 @@ Key = tuple[str, dt.date]
 class Explorer(NamedTuple):
     days: list[dict[str, Any]]
     statement: str
-    """How the sample was chosen."""
+    """A sentence that tells the reader how the days were chosen."""
 
 
 def explorer(results: Results, study: Study, direct: bool, budget: int) -> Explorer:
-    """As many of the sample's days, in order of priority, as fit in `budget` bytes."""
+    """Return as many of the sampled days, in order of priority, as fit in `budget` bytes."""
     worst = dict.fromkeys(_worst(results, study, direct))
-    keys = list(worst | dict.fromkeys(_spread_out(study.days)))
+    keys = list(worst | dict.fromkeys(_evenly_spaced_days(study.days)))
     steps = [*DAY_STEPS[:3], *["fit_direct"] * direct]
     records = {step: results.find(step, keys) for step in steps}
     shown = {}
     for day in load_chosen(results.store, keys):
         found: list[Any] = [records[step][day.ticker, day.date].result for step in steps]
         view = day_view(day, study.config, PaperFit(*found[:3]), found[3] if direct else None)
-        shown[day.ticker, day.date] = _plain(view) | {"worst": (day.ticker, day.date) in worst}
+        shown[day.ticker, day.date] = _as_json(view) | {"worst": (day.ticker, day.date) in worst}
     sizes = np.cumsum([len(json.dumps(shown[key], separators=(",", ":"))) for key in keys])
     kept = sorted(keys[: sizes.searchsorted(budget)])
     statement = "Every day of the run is here."
@@ -66,8 +66,8 @@ def _worst(results: Results, study: Study, direct: bool) -> Iterator[Key]:
     return itertools.chain.from_iterable(map(_keys, frames))
 
 
-def _spread_out(days: pd.DataFrame) -> Iterator[Key]:
-    """Each name's first pick, then each name's second, and so on."""
+def _evenly_spaced_days(days: pd.DataFrame) -> Iterator[Key]:
+    """Spread days over each firm's period. Every firm's first pick comes before any second pick."""
     fitted, picks = (days.status == "ok").to_numpy(), []
     places = days.groupby("ticker").indices
     each = -(-ORDINARY_DAYS // len(places))
@@ -81,7 +81,7 @@ def _keys(days: pd.DataFrame) -> Iterator[Key]:
     return zip(days.ticker, map(dt.date.fromisoformat, days.date), strict=True)
 
 
-def _plain(view: DayView) -> dict[str, Any]:
+def _as_json(view: DayView) -> dict[str, Any]:
     rows, times = list(view.slices), slice(None, None, max(len(view.t) // 20, 1))
 
     def lines(surface: GridSurface) -> dict[str, Any]:

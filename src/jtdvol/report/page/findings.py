@@ -1,4 +1,4 @@
-"""The report's sentences on its results and on its checks, from the run's own numbers."""
+"""Write the report's sentences on its results and its checks, from the run's numbers."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from jtdvol.studies.paper.extensions.cross_section_exhibits import with_interval
 
 
 def paper_findings(study: Study, table: Tables) -> Iterator[str]:
-    """What the paper's own method gives."""
+    """Yield the sentences on the results of the paper's method."""
     if (study.days.status == "ok").any():
         yield from table_notes(study, study.days.ticker.unique())
         yield from _elasticities(study, table("tables/elasticities"), table("tables/cross_section"))
@@ -29,7 +29,7 @@ def paper_findings(study: Study, table: Tables) -> Iterator[str]:
 
 
 def checks(study: Study, table: Tables, direct_days: Path | None) -> Iterator[str]:
-    """The sample, the fits and the flags: by the paper's method, and by the direct fit if built."""
+    """Yield the sentences on the sample, the fits and the flags, for each method that was run."""
     yield from _sample(study)
     if (study.days.status == "ok").any():
         yield _repricing(study)
@@ -119,8 +119,11 @@ def _elasticities(study: Study, by_name: pd.DataFrame, across: pd.DataFrame) -> 
         subset="mean"
     )
     for kind, heading in (("credit", "by the day's CDS spread"), ("year", "by year")):
-        if study.many_names and len(own := strike[strike.kind == kind]) > 1:
-            ends = (own.loc[place] for place in (own["mean"].idxmin(), own["mean"].idxmax()))
+        if study.many_names and len(group_rows := strike[strike.kind == kind]) > 1:
+            ends = (
+                group_rows.loc[place]
+                for place in (group_rows["mean"].idxmin(), group_rows["mean"].idxmax())
+            )
             listed = " to ".join(f"{with_interval(row)} for {row.group}" for row in ends)
             yield f"Split {heading}, the share's elasticity to strike runs from {listed}."
     if rows.low.notna().any():
@@ -149,16 +152,19 @@ def _slopes(ticker: str, rows: pd.DataFrame) -> str:
 
 
 def _against_paper(study: Study, published: pd.DataFrame) -> str:
-    theirs = " and ".join(number(published_table(4).log_strike[t, "mean"], ".3f") for t in TICKERS)
+    published_slopes = " and ".join(
+        number(published_table(4).log_strike[t, "mean"], ".3f") for t in TICKERS
+    )
     erratum = (
-        f"The paper's strike elasticities, {theirs} for GM and Ford, cannot come from the "
-        "regression that it describes, so Table 4 is given in three specifications."
+        f"The paper's strike elasticities, {published_slopes} for GM and Ford, cannot come from "
+        "the regression that it describes, so Table 4 is given in three specifications."
     )
     if reason := why_not_graded(study):
         return f"This run is not graded against the paper: {reason}. {erratum}"
     parts = [
-        f"Table {n}{f' ({name})' * bool(name)}, {(own == 'reproduced').sum()} of {len(own)}"
-        for (n, name), own in published.fillna({"specification": ""})
+        f"Table {n}{f' ({name})' * bool(name)}, "
+        f"{(cell_verdicts == 'reproduced').sum()} of {len(cell_verdicts)}"
+        for (n, name), cell_verdicts in published.fillna({"specification": ""})
         .groupby(["table", "specification"])
         .verdict
     ]

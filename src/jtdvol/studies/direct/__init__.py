@@ -1,1 +1,1 @@
-"""The paper's model fitted straight to the quotes, an estimate of p, and which findings survive."""
+"""The direct fit of the paper's model, the estimate of the hazard's power p, and the verdicts."""

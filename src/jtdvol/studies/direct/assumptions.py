@@ -1,4 +1,4 @@
-"""How far each sampled day's findings move with what its quotes do not fix."""
+"""How far each refitted day's findings move with the assumptions that its quotes do not fix."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -18,12 +18,12 @@ from jtdvol.studies.direct.hazard_power import TOGETHER
 from jtdvol.studies.direct.results import POWERS
 from jtdvol.studies.direct.verdicts import ASSUMPTIONS, FINDINGS, Finding
 
-# The points at which a range of p is searched for a finding's extremes.
-ALONG_P = np.linspace(0, 1, 7)
+# A finding's extremes are sought at these fractions of the way along a range of p.
+P_RANGE_FRACTIONS = np.linspace(0, 1, 7)
 
 
 def finding_value(slopes: pd.DataFrame, finding: Finding, years: tuple[float, float]) -> Array:
-    """From rows with a column for each term of the finding's regression."""
+    """Return the finding's value in each row of `slopes`, which has a column for each regressor."""
     if finding.term != "rise":
         return slopes[finding.term].to_numpy(float)
     first, last = years
@@ -34,21 +34,28 @@ def finding_value(slopes: pd.DataFrame, finding: Finding, years: tuple[float, fl
 
 
 class Sampled(NamedTuple):
-    """A row for each of `keys`, and a column for each finding and lastly for the default share."""
+    """The refitted days' results.
+
+    The arrays have a row for each ticker-day in `keys`. Those with columns have one for each
+    finding, and a last one for the default share.
+    """
 
     keys: pd.DataFrame
     sound: Mask
+    """True for a day without warnings, which has none of the flags in `UNSOUND`."""
     moves: dict[str, Array]
-    """For each assumption, the least and the greatest change from the fit."""
+    """The least and the greatest change from the original fit, for each assumption."""
     same_difference: Array
+    """The direct fit's value less the paper's method's, when both are fitted to the same quotes."""
     share: Array
     """The default share as fitted."""
     shape_assumed: Mask
 
     def mean_moves(self, days: np.ndarray, share_assumed: float) -> dict[str, Array]:
-        """The means of `moves` over some of the refitted `days`, by assumption, end and column.
+        """Average `moves` over the refitted `days`, keeping the two ends and the columns apart.
 
-        The shape moves only the `share_assumed` of all days, whatever their share of the refits.
+        The CDS curve's shape matters only on days when it is assumed. Its mean over those days is
+        therefore weighted by `share_assumed`, which is their share of all days, not of the refits.
         """
         means = {
             name: np.array([mean(end[days]) for end in ends]) for name, ends in self.moves.items()
@@ -60,19 +67,19 @@ class Sampled(NamedTuple):
 
 
 def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
-    """From direct/variants.csv, and the estimates of p."""
+    """Read the refits from direct/variants.csv at `path`. `power` holds the estimates of p."""
     kept = ["ticker", "date", "choice", "value", "sound", "default_share", *SLOPES, SHAPE_ASSUMED]
     rows = read_large_csv(path, lambda block: block[kept], ["ticker", "date", "choice"])
     columns = [
         finding_value(_slopes(rows, finding.specification), finding, config.grid.years)
         for finding in FINDINGS.values()
     ]
-    values, first = (
+    values, is_original = (
         np.column_stack([*columns, rows.default_share.astype(float)]),
         rows.choice == "as fitted",
     )
-    keys = rows.loc[first, ["ticker", "date"]].astype(str).reset_index(drop=True)
-    day, fitted = DayIndex(keys).require(rows), values[first]
+    keys = rows.loc[is_original, ["ticker", "date"]].astype(str).reset_index(drop=True)
+    day, fitted = DayIndex(keys).require(rows), values[is_original]
 
     def each_day(chosen: pd.Series) -> Array:
         table = np.full(fitted.shape, np.nan)
@@ -88,39 +95,42 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
         return ends
 
     by_p = np.array([each_day((rows.choice == "p") & (rows.value == p)) for p in sorted(POWERS)])
-    # The share is carried along p in log odds, or beyond the refits it could leave 0 to 1.
+    # The share is interpolated in log odds, so that it stays between 0 and 1 at any p.
     changes, share = by_p - fitted, fitted[:, -1]
     with np.errstate(invalid="ignore"):
         changes[..., -1] = logit(by_p[..., -1]) - logit(share)
-    moves = {"p": _over_p(changes, p_ranges(keys.ticker, power, config))}
+    moves = {"p": _extremes_over_p(changes, p_ranges(keys.ticker, power, config))}
     moves["p"][..., -1] = expit(logit(share) + moves["p"][..., -1]) - share
     moves |= {name: extremes(name.replace("_", " ")) for name in ASSUMPTIONS[1:]}
     direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
-    sound, assumed = (rows[name][first].to_numpy(bool) for name in ("sound", SHAPE_ASSUMED))
+    sound, assumed = (rows[name][is_original].to_numpy(bool) for name in ("sound", SHAPE_ASSUMED))
     return Sampled(keys, sound, moves, direct - paper, share, assumed)
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:
-    """Each name's interval for p, without its part above zero, or else `direct.p_range`."""
-    own = power[power.tenor == TOGETHER].set_index("ticker")[["low", "high"]].astype(float)
-    ends = np.minimum(own.reindex(tickers).to_numpy(), 0)
+    """Return each ticker's interval for p, capped at zero. `direct.p_range` fills a missing end."""
+    intervals = power[power.tenor == TOGETHER].set_index("ticker")[["low", "high"]].astype(float)
+    ends = np.minimum(intervals.reindex(tickers).to_numpy(), 0)
     return np.where(np.isnan(ends), config.direct.p_range, ends)
 
 
-def _over_p(changes: Array, ranges: Array) -> Array:
-    """The extremes of `changes`, by p, day and column, over each day's range of p."""
-    at = ranges[:, :1] + np.diff(ranges) * ALONG_P
+def _extremes_over_p(changes: Array, ranges: Array) -> Array:
+    """Return the least and the greatest of `changes` over each day's range of p.
+
+    The axes of `changes` are p, day and column. A cubic spline interpolates between values of p.
+    """
+    trial_powers = ranges[:, :1] + np.diff(ranges) * P_RANGE_FRACTIONS
     ends, known = np.full((2, *changes.shape[1:]), np.nan), np.isfinite(changes[..., -1]).T
     for pattern in np.unique(known, axis=0):
         if pattern.sum() < 3:
             continue
         days, nodes = (known == pattern).all(1), np.array(sorted(POWERS))[pattern]
-        weights = CubicSpline(nodes, np.eye(len(nodes)), bc_type="natural")(at[days])
+        weights = CubicSpline(nodes, np.eye(len(nodes)), bc_type="natural")(trial_powers[days])
         curves = np.einsum("dap,pdc->adc", weights, changes[pattern][:, days])
         ends[:, days] = curves.min(0), curves.max(0)
     return ends
 
 
 def _slopes(rows: pd.DataFrame, specification: str) -> pd.DataFrame:
-    own = {key: term for key, (name, term) in SLOPES.items() if name == specification}
-    return rows[list(own)].rename(columns=own)
+    term_of_column = {key: term for key, (name, term) in SLOPES.items() if name == specification}
+    return rows[list(term_of_column)].rename(columns=term_of_column)

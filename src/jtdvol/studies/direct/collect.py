@@ -1,4 +1,4 @@
-"""From the direct fits' records to the files in direct/."""
+"""Write the daily files in direct/ from the records of the direct fits."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -71,14 +71,16 @@ def day_row(config: Config, inputs: DaySummary, day: DirectDay) -> Row:
             "expiries": len(basis.expiries),
             "parity_expiries": int(np.isin(basis.expiries, fit.forwards.maturity).sum()),
         }
-    own = {"cds_contradicts_puts": fit.counts.get("dropped_negative_put", 0) > 0}
+    direct_flags = {"cds_contradicts_puts": fit.counts.get("dropped_negative_put", 0) > 0}
     if isinstance(fit, Stopped):
-        flags = day_flags(config, inputs, credit, fit, NOT_REACHED, NOT_REACHED, own)
+        flags = day_flags(config, inputs, credit, fit, NOT_REACHED, NOT_REACHED, direct_flags)
     else:
-        own["f_rests_on_tail"] = fit.model.diagnostics.rests_on_tail
-        own["no_dividends"] = inputs.dividend_source == "none" and not fit.forwards.maturity.size
-        own["poor_fit"] = _is_poor_fit(config, fit)
-        flags = day_flags(config, inputs, credit, fit, fit.surface, fit.check, own)
+        direct_flags["f_rests_on_tail"] = fit.model.diagnostics.rests_on_tail
+        direct_flags["no_dividends"] = (
+            inputs.dividend_source == "none" and not fit.forwards.maturity.size
+        )
+        direct_flags["poor_fit"] = _is_poor_fit(config, fit)
+        flags = day_flags(config, inputs, credit, fit, fit.surface, fit.check, direct_flags)
     return row | {"flags": flags}
 
 

@@ -1,4 +1,4 @@
-"""From the refits' records to direct/variants.csv and direct/short_end.csv."""
+"""Write direct/variants.csv and direct/short_end.csv from the records of the refits."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The two methods' fits side by side, and the default share under each assumption."""
+"""Tables of the two methods' fitting errors, and of the default share under each assumption."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from jtdvol.report.table import Panel, Table, number, span
 from jtdvol.stats.panel import DayIndex, mean
 from jtdvol.studies.common.names import DIRECT, PAPER
 from jtdvol.studies.direct.assumptions import Sampled
-from jtdvol.studies.direct.verdicts import NAMED
+from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS
 from jtdvol.studies.paper.extensions.headline import at_the_money
 from jtdvol.studies.paper.figures import Measures
 
@@ -19,7 +19,7 @@ ERRORS = ("vol_rmse", "inside_spread", "cds_rmse_bp", "quotes_used")
 
 
 def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
-    """From each method's days.csv."""
+    """Compare the two methods' median errors. Each argument is one method's days.csv."""
     paper = paper.iloc[DayIndex(paper).require(direct)].set_axis(direct.index)
     both = (paper.status == "ok") & (direct.status == "ok")
     records: list[dict[str, Any]] = [
@@ -50,7 +50,10 @@ def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
 
 
 def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assumed: float) -> Table:
-    """`share_assumed` is the share of the days whose CDS curve has an assumed shape."""
+    """Tabulate the range of the mean default share under each assumption.
+
+    `share_assumed` is the fraction of the days whose CDS curve has an assumed shape.
+    """
     fitted = at_the_money(curves)
     days = sample.sound if sample.sound.any() else ~sample.sound
     ranges = {"quotes": (fitted.low, fitted.high)}
@@ -58,7 +61,8 @@ def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assum
         if name == "shape" and not share_assumed:
             continue
         weight = share_assumed if name == "shape" else 1
-        # The refitted days have a mean of their own, so their change is carried over in log odds.
+        # The refitted days' mean share differs from that of all days, so their change is applied to
+        # the latter in log odds.
         shares = np.column_stack([sample.share, *(sample.share + ends[..., -1])])[days]
         odds = logit(mean(shares[np.isfinite(shares).all(1)]))
         ranges[name] = tuple(expit(logit(fitted["mean"]) + weight * (odds[1:] - odds[0])))
@@ -67,7 +71,7 @@ def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assum
         columns=["item", "default_share", "least", "most"],
     )
     banded = "the quotes and the assumed shape" if share_assumed else "the quotes"
-    named = {"quotes": f"{banded}: a day's {level:.0%} band", **NAMED}
+    named = {"quotes": f"{banded}: a day's {level:.0%} band", **ASSUMPTION_LABELS}
     rows = [[named[row.item], span(row.least, row.most, ".1%")] for row in data.itertuples()]
     note = (
         f"The mean share is {number(fitted['mean'], '.1%')}, at the spot and the grid's last "

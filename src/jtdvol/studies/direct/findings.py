@@ -1,8 +1,8 @@
-"""Which of the paper's findings survive when the two interpolators are taken away.
+"""Test which of the paper's findings survive when the direct fit replaces its interpolators.
 
-Each finding is a number that both methods give for every day. It is averaged over the days on
-which both have a surface and f is identified, with no threshold on R², which would select different
-days for each.
+Each finding is a number that both methods give for every day. It is averaged over the days on which
+both have a surface and f is identified. No threshold on R² is applied, because it would select
+different days for each method.
 """
 
 import itertools
@@ -23,11 +23,11 @@ from jtdvol.studies.common.study import Study
 from jtdvol.studies.direct import outputs
 from jtdvol.studies.direct.assumptions import Sampled, finding_value
 from jtdvol.studies.direct.results import UNSOUND
-from jtdvol.studies.direct.verdicts import FINDINGS, MOST_UNSOUND, Evidence, verdict
+from jtdvol.studies.direct.verdicts import FINDINGS, MAX_SHARE_WITH_WARNINGS, Evidence, verdict
 
 
 class Daily(NamedTuple):
-    """One method's value of each finding: a row for each of `keys`, a column for each finding."""
+    """One method's daily results. `values` has a row per ticker-day and a column per finding."""
 
     keys: pd.DataFrame
     values: Array
@@ -52,7 +52,10 @@ class Daily(NamedTuple):
 def survivors(
     config: Config, paper: Daily, direct: Daily, sample: Sampled, pooled: bool
 ) -> pd.DataFrame:
-    """A row for each finding and name, and for all names together if `pooled`."""
+    """Return the evidence and the verdict for each finding and firm.
+
+    With `pooled`, there are also rows for all firms together.
+    """
     places = DayIndex(paper.keys).find(direct.keys)
     shared = np.flatnonzero(places >= 0)
     names, tickers = pd.factorize(direct.keys.ticker.iloc[shared], sort=True)
@@ -62,29 +65,29 @@ def survivors(
         day_numbers(sample.keys.date),
     )
 
-    def row(key: str, own: np.ndarray, tried: np.ndarray) -> dict[str, object]:
+    def row(key: str, group_days: np.ndarray, refits: np.ndarray) -> dict[str, object]:
         finding, i = FINDINGS[key], list(FINDINGS).index(key)
-        assumed = direct.shape_assumed[shared[own]]
+        assumed = direct.shape_assumed[shared[group_days]]
         if finding.is_about_maturity and not assumed.all():
-            own, tried = own[~assumed], tried[~sample.shape_assumed[tried]]
-        flagged = direct.on_tail[shared[own]], direct.contradicted[shared[own]]
-        unsound = np.any(flagged, axis=0)
-        shares = [*np.mean(flagged, axis=1), unsound.mean()]
-        # With most days unsound there is no verdict, and the means describe them all.
-        if unsound.mean() <= MOST_UNSOUND:
-            own, tried = own[~unsound], tried[sample.sound[tried]]
-        days = shared[own]
+            group_days, refits = group_days[~assumed], refits[~sample.shape_assumed[refits]]
+        flagged = direct.on_tail[shared[group_days]], direct.contradicted[shared[group_days]]
+        has_warning = np.any(flagged, axis=0)
+        shares = [*np.mean(flagged, axis=1), has_warning.mean()]
+        # If most days have warnings, nothing is identified, and the means describe all days.
+        if has_warning.mean() <= MAX_SHARE_WITH_WARNINGS:
+            group_days, refits = group_days[~has_warning], refits[sample.sound[refits]]
+        days = shared[group_days]
         share_assumed = direct.shape_assumed[days].mean()
         moves = {
             name: tuple(ends[:, i])
-            for name, ends in sample.mean_moves(tried, share_assumed).items()
+            for name, ends in sample.mean_moves(refits, share_assumed).items()
         }
-        same = sample.same_difference[tried, i : i + 1]
-        same_ends = mean_interval(same, refitted[tried], refitted_dates[tried], config.bootstrap)
-        theirs, ours = paper.values[places[days], i], direct.values[days, i]
-        table = np.column_stack([ours, ours - theirs, theirs])
+        same = sample.same_difference[refits, i : i + 1]
+        same_ends = mean_interval(same, refitted[refits], refitted_dates[refits], config.bootstrap)
+        paper_values, direct_values = paper.values[places[days], i], direct.values[days, i]
+        table = np.column_stack([direct_values, direct_values - paper_values, paper_values])
         table[~np.isfinite(table[:, 1])] = np.nan
-        ends = mean_interval(table[:, :2], names[own], dates[own], config.bootstrap)
+        ends = mean_interval(table[:, :2], names[group_days], dates[group_days], config.bootstrap)
         by_direct, difference, by_paper = mean(table)
         means = by_paper, by_direct, *ends[:, 0], *mean(same), *same_ends[:, 0]
         found = Evidence._make([*means, moves, *shares, assumed.all()])
@@ -95,7 +98,7 @@ def survivors(
         decided = verdict(finding, found)
         return cells | {
             "days": int(np.isfinite(table[:, 1]).sum()),
-            "days_refitted": len(tried),
+            "days_refitted": len(refits),
             "share_shape_assumed": share_assumed,
             "verdict": decided.verdict,
             "depends_on": "; ".join(decided.depends_on),
@@ -115,19 +118,19 @@ def survivors(
 
 
 def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
-    """f's slopes and the option errors under each short end, over the days that were refitted."""
+    """Average f's slopes and the option errors over the refitted days, by hazard at time 0."""
     slopes, errors = ["maturity", "log_maturity"], ["vol_rmse", "inside_spread"]
-    own = direct.slopes("log_hazard")[slopes].assign(multiple_used=1.0)
-    own = own.join(direct.days[["ticker", "date", *errors]])
-    tried = np.zeros(len(own), bool)
+    original_fits = direct.slopes("log_hazard")[slopes].assign(multiple_used=1.0)
+    original_fits = original_fits.join(direct.days[["ticker", "date", *errors]])
+    was_refitted = np.zeros(len(original_fits), bool)
     for block in csv_blocks(path):
-        places = DayIndex(own).find(block)
-        tried[places[places >= 0]] = True
-    own = own[tried]
-    measures, days = ["multiple_used", *slopes, *errors], DayIndex(own)
-    fitted = own[measures].to_numpy(float)
+        places = DayIndex(original_fits).find(block)
+        was_refitted[places[places >= 0]] = True
+    original_fits = original_fits[was_refitted]
+    measures, days = ["multiple_used", *slopes, *errors], DayIndex(original_fits)
+    fitted = original_fits[measures].to_numpy(float)
     multiples = sorted({1.0, *direct.config.direct.short_end})
-    # A day that allows no move in one direction counts there as it was fitted.
+    # If a day's quotes allow no move in one direction, its original fit counts instead.
     changes, moved = np.zeros((len(multiples), len(measures))), np.zeros(len(multiples), int)
     for block in csv_blocks(path):
         rows = block[(block.specification == "log_hazard") & (days.find(block) >= 0)]
@@ -138,4 +141,4 @@ def short_end_means(direct: Study, path: Path) -> pd.DataFrame:
     counts = np.maximum(np.isfinite(fitted).sum(0), 1)
     means = pd.DataFrame(mean(fitted) + changes / counts, columns=measures)
     means.insert(0, "multiple", multiples)
-    return means.assign(days=len(own), days_moved=moved)
+    return means.assign(days=len(original_fits), days_moved=moved)

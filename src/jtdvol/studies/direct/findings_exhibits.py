@@ -1,4 +1,4 @@
-"""The paper's findings by both methods, and what the short end of the hazard leaves open."""
+"""Tables of the verdicts on the paper's findings, and of f's slopes under other early hazards."""
 
 import pandas as pd
 
@@ -7,13 +7,14 @@ from jtdvol.report.labels import count, listed
 from jtdvol.report.table import Panel, Table, number, span
 from jtdvol.stats.intervals import interval_note
 from jtdvol.studies.common.names import ALL
-from jtdvol.studies.direct.verdicts import ALIKE, ASSUMPTIONS, FINDINGS
+from jtdvol.studies.direct.verdicts import ASSUMPTIONS, FINDINGS, SIZE_TOLERANCE
 
 RULE = (
     "A sign survives or is reversed only if it holds over its interval and all the ranges "
     "together. A size is judged by the difference between the methods on the same forwards and "
-    f"quotes: it survives within {ALIKE:.0%} of the larger value, and depends on the method beyond "
-    "that. A finding is not identified if the ranges leave it open, or if most days rest on the "
+    f"quotes: it survives within {SIZE_TOLERANCE:.0%} of the larger value, and depends on the "
+    "method beyond that. "
+    "A finding is not identified if the ranges leave it open, or if most days rest on the "
     "tail or have puts that contradict the CDS curve. With no interval there is no verdict. "
     "A day on which the CDS curve's shape is assumed gives no verdict on a slope in maturity. "
     "By construction means that the model gives this sign on almost any quotes."
@@ -21,17 +22,18 @@ RULE = (
 
 
 def shown_rows(data: pd.DataFrame) -> pd.DataFrame:
-    """All names together if they are many, and else each name."""
+    """Return the pooled rows if there are any, and otherwise each firm's rows."""
     return data[data.ticker == ALL] if (data.ticker == ALL).any() else data
 
 
 def survivors_table(data: pd.DataFrame, settings: BootstrapSettings) -> Table:
     panels = [
         Panel(
-            f"{ticker} ({count(own.days.max(), 'day')}, {own.days_refitted.max():,} refitted)",
-            [_finding_row(row) for _, row in own.iterrows()],
+            f"{ticker} ({count(firm_rows.days.max(), 'day')}, "
+            f"{firm_rows.days_refitted.max():,} refitted)",
+            [_finding_row(row) for _, row in firm_rows.iterrows()],
         )
-        for ticker, own in shown_rows(data).groupby("ticker", sort=False)
+        for ticker, firm_rows in shown_rows(data).groupby("ticker", sort=False)
     ]
     notes = [
         "Means over the days on which both methods have a surface, whatever their R², less "

@@ -1,4 +1,4 @@
-"""The direct method for one day: a smooth survival curve, then σ and f straight from the quotes."""
+"""Fit one day directly: first a smooth survival curve, then σ and f from the option quotes."""
 
 from __future__ import annotations
 
@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from jtdvol.data.day import MarketDay
     from jtdvol.models.market.chain import OptionRows
 
-# Years. A longer option, which no exchange lists, gets no model price.
-LONGEST = 10.0
-# Even with the right shape, real spreads lie about this fraction from the assumed ones.
+# An option with a longer maturity, which no exchange lists, gets no model price.
+MAX_PRICED_YEARS = 10.0
+# Even when the shape is right, real spreads differ from the assumed ones by about this fraction.
 ASSUMED_SPREAD_NOISE = 0.1
 
 
@@ -41,7 +41,7 @@ def run(day: MarketDay, config: Config, cache: Cache) -> DirectDay:
 
 
 def alone(day: MarketDay, config: Config) -> DirectDay:
-    """Outside a run: nothing is cached, and the model keeps what it needs for bands."""
+    """Fit a day outside the workflow. Nothing is cached, and the model can still compute bands."""
     return _run(day, config, Cache(), fit)
 
 
@@ -60,7 +60,7 @@ def _run(
 
 
 def stored_fit(*arguments: Any) -> DirectFit | Stopped:
-    """Without the model's covariance, which would be most of a stored day."""
+    """Call `fit` and drop the model's covariance, which would take up most of a cached day."""
     if isinstance(found := fit(*arguments), Stopped):
         return found
     return replace(found, model=replace(found.model, uncertainty=None))
@@ -94,7 +94,10 @@ def fit(
             ends = [fit_smooth_hazard(end).curve for end in cds.shape_ends]
             uncertainty = uncertainty.with_shapes(found, ends, cds.room_to_flatten)
         model = replace(model, recovery=cds.quotes.recovery, uncertainty=uncertainty)
-        prices, live = np.full(len(rows), np.nan), (rows.maturity > 0) & (rows.maturity < LONGEST)
+        prices, live = (
+            np.full(len(rows), np.nan),
+            (rows.maturity > 0) & (rows.maturity < MAX_PRICED_YEARS),
+        )
         prices[live] = model.prices(listed_chain(rows).where(live))
         surface = grid_surface(model, grid)
         vol_rmse, without_vol = vol_error(model, used.european(found.premium))

@@ -1,7 +1,8 @@
-"""p, as the value at which the model's elasticities of CDS spreads to the stock match those seen.
+"""Estimate the hazard's power p from the elasticities of CDS spreads to the stock price.
 
-The model's come from the sampled days, each fitted at several values of p. They are least sure at
-long tenors, which depend on σ beyond the quotes.
+The estimate is the p at which the model's elasticities match the observed ones. The model's come
+from the refitted days, each of which is fitted at several values of p. They are least certain at
+long tenors, which depend on σ beyond the quoted options.
 """
 
 from collections.abc import Iterable, Iterator
@@ -33,88 +34,95 @@ from jtdvol.studies.direct.outputs import HAZARD_POWER
 
 TOGETHER = "all"
 NO_LOW_END = "the interval has no lower end, since the model's elasticity levels off"
-# Above zero the model does not exist. Its elasticities are carried on there, so that an estimate
-# near zero has an honest interval.
-SEARCHED = np.linspace(-6, 3, 901)
-# The standard error of a model's elasticity, over the elasticity: at once, and more for each year.
+# The model does not exist for p above zero. Its elasticities are extrapolated there, so that the
+# interval of an estimate near zero is not cut short.
+P_GRID = np.linspace(-6, 3, 901)
+# The model's elasticity has a relative standard error of 1%, plus 1% for each year of tenor.
 MODEL_ERROR = 0.01 + 0.01 * np.array([*TENORS.values()]) / 12
-# No two tenors are taken to agree more closely than this, in elasticity.
-LEAST_ERROR = 0.02
+# This error is added to each tenor's elasticity, so that no tenor is treated as exact.
+MIN_ELASTICITY_ERROR = 0.02
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Modelled:
-    """One name's mean elasticities over its sampled days. The last axis is `TENORS`."""
+    """The model's mean elasticities over one firm's refitted days. The last axis is `TENORS`."""
 
     curves: Array
-    """At each of `SEARCHED`."""
+    """The elasticities at each value of p in `P_GRID`."""
     errors: Array
-    at_own_p: Array
+    """The standard errors of `curves`."""
+    at_run_p: Array
     days: int
 
     @classmethod
     def of(cls, variants: pd.DataFrame) -> "Modelled | None":
-        """From the days that could be fitted at every value of p that most days could.
+        """Average one firm's refits, or return None if fewer than three values of p are left.
 
-        A day whose f is not identified can have a wild elasticity, and is used only if all are so.
+        A value of p is kept if it was fitted on at least half as many days as any other, and a day
+        is kept if it was fitted at all of those values. A day with warnings can have an extreme
+        elasticity, so it is used only if every day has warnings.
         """
-        sound = variants.sound.astype(bool)
-        variants = variants[sound] if sound.any() else variants
+        without_warnings = variants.sound.astype(bool)
+        variants = variants[without_warnings] if without_warnings.any() else variants
         columns = list(ELASTICITIES)
-        tried = variants[(variants.choice == "p") & (variants.status == "ok")]
-        counts = tried.groupby("value").size()
-        tried = tried[tried.value.isin(counts.index[counts >= counts.max() / 2])]
-        tried = tried[
-            tried.groupby("date", observed=True).value.transform("size") == tried.value.nunique()
+        p_refits = variants[(variants.choice == "p") & (variants.status == "ok")]
+        counts = p_refits.groupby("value").size()
+        p_refits = p_refits[p_refits.value.isin(counts.index[counts >= counts.max() / 2])]
+        p_refits = p_refits[
+            p_refits.groupby("date", observed=True).value.transform("size")
+            == p_refits.value.nunique()
         ]
-        if tried.value.nunique() < 3:
+        if p_refits.value.nunique() < 3:
             return None
-        means = tried.groupby("value")[columns].mean()
-        curves = np.column_stack([_curve(means[name]) for name in columns])
-        own = variants[variants.date.isin(tried.date)]
-        fitted = own[own.choice == "as fitted"].set_index("date")[columns]
+        means = p_refits.groupby("value")[columns].mean()
+        curves = np.column_stack([_elasticity_curve(means[name]) for name in columns])
+        kept_variants = variants[variants.date.isin(p_refits.date)]
+        fitted = kept_variants[kept_variants.choice == "as fitted"].set_index("date")[columns]
 
         def relative_error(choice: str) -> Array:
-            """The range over an assumption counts as two standard errors."""
-            refits = own[own.choice == choice].set_index("date")[columns]
+            """Treat the largest move under an assumption as two standard errors."""
+            refits = kept_variants[kept_variants.choice == choice].set_index("date")[columns]
             moved = (
                 (refits - fitted.reindex(refits.index)).abs().groupby("date", observed=True).max()
             )
             return (moved.mean() / 2 / fitted.mean().abs().clip(lower=0.1)).fillna(0).to_numpy()
 
         by_assumptions = np.hypot(relative_error("tail"), relative_error("shape"))
-        # The spreads moved on all days, of which these are a sample.
-        spread = tried.groupby("value")[columns].sem().fillna(0)
-        by_days = np.column_stack([np.interp(SEARCHED, spread.index, spread[n]) for n in columns])
+        # The observed elasticities cover all days, and the refitted days are only a sample.
+        sampling_errors = p_refits.groupby("value")[columns].sem().fillna(0)
+        by_days = np.column_stack(
+            [np.interp(P_GRID, sampling_errors.index, sampling_errors[n]) for n in columns]
+        )
         errors = np.hypot(curves * np.hypot(MODEL_ERROR, by_assumptions), by_days)
-        return cls(curves, errors, fitted.mean().to_numpy(), tried.date.nunique())
+        return cls(curves, errors, fitted.mean().to_numpy(), p_refits.date.nunique())
 
 
-def _curve(means: pd.Series) -> Array:
-    """Through the refits' values, and straight beyond them."""
+def _elasticity_curve(means: pd.Series) -> Array:
+    """Interpolate the refits' means monotonically over `P_GRID`, and extrapolate them linearly."""
     if means.isna().any():
-        return np.full(len(SEARCHED), np.nan)
+        return np.full(len(P_GRID), np.nan)
     line = PchipInterpolator(means.index, means)
-    inside = np.clip(SEARCHED, means.index[0], means.index[-1])
-    return line(inside) + line(inside, 1) * (SEARCHED - inside)
+    inside = np.clip(P_GRID, means.index[0], means.index[-1])
+    return line(inside) + line(inside, 1) * (P_GRID - inside)
 
 
 class Match(NamedTuple):
-    """An estimate, in the form that pooling needs."""
+    """One firm's estimate of p, with the parts of its error that pooling across firms needs."""
 
     p: float
     influence: Array
-    """What each change adds to its error."""
+    """The contribution of each change in the spreads to the estimate's error."""
     model_error: float
 
 
 def estimate_hazard_power(
     histories: Iterable[tuple[str, History]], path: Path, level: float
 ) -> pd.DataFrame:
-    """A row for each name and quoted tenor, one for its tenors together, and the same for all.
+    """Estimate p for each firm, from each quoted tenor and from its tenors together.
 
-    `path` is direct/variants.csv.
+    With several firms, the same rows are added for all of them pooled. `path` is
+    direct/variants.csv.
     """
     kept = ["ticker", "date", "choice", "value", "status", "sound", *ELASTICITIES]
     variants = read_large_csv(
@@ -130,8 +138,8 @@ def estimate_hazard_power(
         rows += [{"ticker": ticker} | row for row, _ in found]
         pool += [(row["tenor"], observed.days, match) for row, match in found if match]
     for tenor in (*TENORS, TOGETHER) if len({row["ticker"] for row in rows}) > 1 else ():
-        if own := [(days, match) for label, days, match in pool if label == tenor]:
-            rows.append({"ticker": ALL, "tenor": tenor} | pooled(own, level))
+        if firm_matches := [(days, match) for label, days, match in pool if label == tenor]:
+            rows.append({"ticker": ALL, "tenor": tenor} | pooled(firm_matches, level))
     return pd.DataFrame(rows, columns=HAZARD_POWER.measures).fillna({"reason": ""})
 
 
@@ -139,8 +147,8 @@ def name_rows(
     observed: Observed, modelled: Modelled | None, level: float
 ) -> Iterator[tuple[Row, Match | None]]:
     terms = max(default_cosine_count(observed.changes.max()), 1)
-    waves = cosine_basis(len(observed.days), terms) @ observed.influence
-    covariance = waves.T @ waves / terms
+    projections = cosine_basis(len(observed.days), terms) @ observed.influence
+    covariance = projections.T @ projections / terms
     quoted = np.flatnonzero(observed.changes + observed.dropped).tolist()
     rows: dict[int, Row] = {}
     for k in quoted:
@@ -151,7 +159,7 @@ def name_rows(
             if modelled is None or np.isnan(modelled.curves[0, k]):
                 rows[k]["reason"] = "no day has a direct fit with this tenor"
         if modelled:
-            rows[k] |= {"model_at_run": modelled.at_own_p[k], "fitted_days": modelled.days}
+            rows[k] |= {"model_at_run": modelled.at_run_p[k], "fitted_days": modelled.days}
     usable = [k for k in quoted if not rows[k]["reason"]]
     together: Row = {"tenor": TOGETHER, "changes": observed.changes.max(), "lags": observed.lags}
     if modelled is None or not usable:
@@ -173,12 +181,12 @@ def name_rows(
     found, match = tenors.match(tenors.weights(), level)
     matches: dict[int, Match | None] = {}
     for i, k in enumerate(usable):
-        own, matches[k] = tenors.match(np.eye(len(usable))[i], level)
-        rows[k] |= own
+        tenor_estimate, matches[k] = tenors.match(np.eye(len(usable))[i], level)
+        rows[k] |= tenor_estimate
         if match:
-            rows[k]["model_at_estimate"] = np.interp(match.p, SEARCHED, modelled.curves[:, k])
+            rows[k]["model_at_estimate"] = np.interp(match.p, P_GRID, modelled.curves[:, k])
     yield from ((row, matches.get(k)) for k, row in rows.items())
-    together |= {"fitted_days": modelled.days, "p_value_tenors": tenors.one_p()}
+    together |= {"fitted_days": modelled.days, "p_value_tenors": tenors.common_p_test()}
     yield together | found, match
 
 
@@ -191,56 +199,68 @@ class _Tenors:
     terms: int
 
     def weights(self) -> Array:
-        """By each tenor's own precision. Weights that used their correlation would lean on the
-        differences between tenors, which are well measured but poorly modelled."""
-        variances = self.covariance.diagonal() + self.errors**2 + LEAST_ERROR**2
+        """Weight each tenor by its precision, ignoring the correlation between tenors.
+
+        Weights that used the correlation would rely on the differences between tenors, which are
+        well measured but poorly modelled.
+        """
+        variances = self.covariance.diagonal() + self.errors**2 + MIN_ELASTICITY_ERROR**2
         near = np.argmin(((self.observed.elasticity - self.curves) ** 2 / variances).sum(1))
-        slopes = np.maximum(np.gradient(self.curves, SEARCHED, axis=0)[near], 0)
+        slopes = np.maximum(np.gradient(self.curves, P_GRID, axis=0)[near], 0)
         # The model's errors are alike across tenors, so unlike noise they do not average out.
         return slopes / (variances + len(slopes) * self.errors**2)[near]
 
     def match(self, weights: Array, level: float) -> tuple[Row, Match | None]:
-        """The p that matches the weighted sum of elasticities, and those that a test accepts."""
+        """Find the p that matches the weighted sum of elasticities, and its t test's interval."""
         gap = (self.curves - self.observed.elasticity) @ weights
         error = np.sqrt(weights @ self.covariance @ weights + (self.errors @ weights) ** 2)
         statistic = gap / np.maximum(error, 1e-12)
-        reach = t_critical_value(self.terms, level)
+        critical_value = t_critical_value(self.terms, level)
         # The model's elasticity may level off at a very negative p. Above that it rises steadily.
-        high, p, low = (_last_crossing(statistic, value) for value in (reach, 0, -reach))
+        high, p, low = (
+            _last_crossing(statistic, value) for value in (critical_value, 0, -critical_value)
+        )
         if np.isnan(high + p):
             return {"reason": "the moves of the spread put no bound on p"}, None
-        slope = np.interp(p, SEARCHED, np.gradient(gap, SEARCHED))
-        model_error = np.interp(p, SEARCHED, self.errors @ weights) / slope
-        paper = p_value(np.interp(PAPER_POWER, SEARCHED, statistic), self.terms)
-        row: Row = {"p": p, "low": low, "high": high, "p_value_paper": paper}
+        slope = np.interp(p, P_GRID, np.gradient(gap, P_GRID))
+        model_error = np.interp(p, P_GRID, self.errors @ weights) / slope
+        paper_p_value = p_value(np.interp(PAPER_POWER, P_GRID, statistic), self.terms)
+        row: Row = {"p": p, "low": low, "high": high, "p_value_paper": paper_p_value}
         row["reason"] = NO_LOW_END * bool(np.isnan(low))
         return row, Match(p, self.observed.influence @ weights / slope, model_error)
 
-    def one_p(self) -> float:
-        """The chance of so poor a match at the best p, if one p did explain every tenor."""
-        count, spare = len(self.covariance), self.terms - len(self.covariance) + 2
-        if count < 2 or spare < 2:
+    def common_p_test(self) -> float:
+        """Return the p-value of the F test that a single p explains every tenor's elasticity."""
+        count, denominator_df = len(self.covariance), self.terms - len(self.covariance) + 2
+        if count < 2 or denominator_df < 2:
             return np.nan
         # Half of the model's error is common to the tenors.
         shared = (np.eye(count) + 1) / 2 * self.errors[:, :, None] * self.errors[:, None, :]
         gaps = self.curves - self.observed.elasticity
-        variance = self.covariance + shared + LEAST_ERROR**2 * np.eye(count)
-        least = np.vecdot(gaps, np.linalg.solve(variance, gaps[..., None])[..., 0]).min()
-        return float(fdtrc(count - 1, spare, least * spare / self.terms / (count - 1)))
+        variance = self.covariance + shared + MIN_ELASTICITY_ERROR**2 * np.eye(count)
+        min_distance = np.vecdot(gaps, np.linalg.solve(variance, gaps[..., None])[..., 0]).min()
+        return float(
+            fdtrc(
+                count - 1, denominator_df, min_distance * denominator_df / self.terms / (count - 1)
+            )
+        )
 
 
 def _last_crossing(statistic: Array, value: float) -> float:
-    """The greatest p at which `statistic` rises through `value`, or NaN."""
+    """Return the greatest p at which `statistic` rises through `value`, or NaN if there is none."""
     below = np.flatnonzero(statistic < value)
     if not below.size or below[-1] == len(statistic) - 1:
         return np.nan
     near = slice(below[-1], below[-1] + 2)
-    return float(np.interp(value, statistic[near], SEARCHED[near]))
+    return float(np.interp(value, statistic[near], P_GRID[near]))
 
 
 def pooled(names: list[tuple[np.ndarray, Match]], level: float) -> Row:
-    """The names' mean p, by precision. Its error allows for shocks that they share, and for many
-    names, for true values that differ."""
+    """Return the precision-weighted mean of the firms' estimates of p, with its interval.
+
+    The error allows for shocks that the firms share. With many firms it also allows for true values
+    that differ between them.
+    """
     calendar = np.unique(np.concatenate([days for days, _ in names]))
     terms = max(
         min(
@@ -249,15 +269,17 @@ def pooled(names: list[tuple[np.ndarray, Match]], level: float) -> Row:
         ),
         1,
     )
-    waves = cosine_basis(len(calendar), terms)
-    parts = np.array([waves[:, calendar.searchsorted(days)] @ own.influence for days, own in names])
-    p, model_error = np.array([(own.p, own.model_error) for _, own in names]).T
-    weights = 1 / (np.mean(parts**2, axis=1) + np.var(p) + LEAST_ERROR**2)
+    cosines = cosine_basis(len(calendar), terms)
+    parts = np.array(
+        [cosines[:, calendar.searchsorted(days)] @ estimate.influence for days, estimate in names]
+    )
+    p, model_error = np.array([(estimate.p, estimate.model_error) for _, estimate in names]).T
+    weights = 1 / (np.mean(parts**2, axis=1) + np.var(p) + MIN_ELASTICITY_ERROR**2)
     weights /= weights.sum()
     mean, variance = weights @ p, np.mean((weights @ parts) ** 2)
     if len(names) > FEW_NAMES:
         variance = max(variance, weights**2 @ (p - mean) ** 2 * len(names) / (len(names) - 1))
     error = np.sqrt(variance + (weights @ model_error) ** 2)
     low, high = mean + np.array([-1, 1]) * t_critical_value(terms, level) * error
-    paper = p_value((mean - PAPER_POWER) / error, terms)
-    return {"p": mean, "low": low, "high": high, "p_value_paper": paper}
+    paper_p_value = p_value((mean - PAPER_POWER) / error, terms)
+    return {"p": mean, "low": low, "high": high, "p_value_paper": paper_p_value}

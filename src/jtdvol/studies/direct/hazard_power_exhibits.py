@@ -1,4 +1,4 @@
-"""The estimates of p, and the elasticities that they match."""
+"""The table and figure of the estimates of the hazard's power p and the elasticities behind it."""
 
 import json
 
@@ -17,7 +17,7 @@ from jtdvol.studies.direct.hazard_power import TOGETHER
 
 
 def config_line(data: pd.DataFrame) -> str:
-    """What to paste into a config file. It is empty without an estimate."""
+    """Return the config line that sets p to its estimates, or an empty string if there are none."""
     found = data[(data.tenor == TOGETHER) & data.p.notna()]
     values = {
         "default" if row.ticker == ALL else row.ticker: min(round(row.p, 2), 0.0) + 0.0
@@ -27,13 +27,13 @@ def config_line(data: pd.DataFrame) -> str:
 
 
 def overall(data: pd.DataFrame) -> pd.Series | None:
-    """The estimate from all tenors and names, if there is one."""
+    """Return the row of the estimate from all tenors and firms, or None if there is no estimate."""
     found = data[(data.tenor == TOGETHER) & data.p.notna()]
     return found.iloc[-1] if len(found) else None
 
 
 def why_not(data: pd.DataFrame) -> str:
-    """The commonest reason that a name has no estimate."""
+    """Return the most common reason why a firm has no estimate."""
     reasons = data.reason[(data.tenor == TOGETHER) & (data.reason != "")]
     return str(reasons.mode().iloc[0]) if len(reasons) else "no name has a close"
 
@@ -43,15 +43,16 @@ def estimate_table(data: pd.DataFrame, level: float, caveat: str) -> Table:
     shown = data[data.p.notna() | data.observed.notna()]
     order = [ALL] if len(tickers) > FEW_NAMES else [*tickers, ALL]
     panels = [
-        Panel(ticker, [_row(row) for _, row in own.iterrows()])
+        Panel(ticker, [_row(row) for _, row in firm_rows.iterrows()])
         for ticker in order
-        if len(own := shown[shown.ticker == ticker])
+        if len(firm_rows := shown[shown.ticker == ticker])
     ]
-    lost = data.reason[(data.tenor == TOGETHER) & data.p.isna()].value_counts()
-    notes = [f"No estimate for {count(n, 'name')}: {reason}." for reason, n in lost.items()]
-    beyond = shown[shown.p.isna() & (shown.tenor != TOGETHER) & shown.ticker.isin(order)]
+    firm_reasons = data.reason[(data.tenor == TOGETHER) & data.p.isna()].value_counts()
+    notes = [f"No estimate for {count(n, 'name')}: {reason}." for reason, n in firm_reasons.items()]
+    unmatched_tenors = shown[shown.p.isna() & (shown.tenor != TOGETHER) & shown.ticker.isin(order)]
     notes += [
-        f"No p at {count(n, 'tenor')}: {why}." for why, n in beyond.reason.value_counts().items()
+        f"No p at {count(n, 'tenor')}: {why}."
+        for why, n in unmatched_tenors.reason.value_counts().items()
     ]
     if panels:
         notes += [
@@ -79,28 +80,28 @@ def estimate_figure(data: pd.DataFrame) -> Figure:
     panels = {ticker: shown[shown.ticker == ticker] for ticker in tickers}
     bars = "of two standard errors"
     if len(tickers) > FEW_NAMES:
-        each = shown.groupby("years")[["observed", "model_at_run", "model_at_estimate"]]
-        spread = each.quantile(0.75).observed - each.quantile(0.25).observed
-        medians = each.median().assign(std_error=spread / 4).reset_index()
+        by_tenor = shown.groupby("years")[["observed", "model_at_run", "model_at_estimate"]]
+        quartile_range = by_tenor.quantile(0.75).observed - by_tenor.quantile(0.25).observed
+        medians = by_tenor.median().assign(std_error=quartile_range / 4).reset_index()
         panels, bars = (
             {f"Median of {len(tickers)} names": medians},
             "as long as the quartiles' range",
         )
     figure = new_figure(2.9)
     axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for ax, (title, own) in zip(axes, panels.items(), strict=True):
-        _draw(ax, own.astype({"model_at_run": float, "model_at_estimate": float}), bars)
+    for ax, (title, panel_rows) in zip(axes, panels.items(), strict=True):
+        _draw(ax, panel_rows.astype({"model_at_run": float, "model_at_estimate": float}), bars)
         ax.set(title=title, xlabel="tenor (years)")
     axes[0].set_ylabel("elasticity of the spread to the stock")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
 
 
-def _draw(ax: Axes, own: pd.DataFrame, bars: str) -> None:
-    errors, label = 2 * np.asarray(own.std_error, float), f"observed, with bars {bars}"
+def _draw(ax: Axes, tenor_rows: pd.DataFrame, bars: str) -> None:
+    errors, label = 2 * np.asarray(tenor_rows.std_error, float), f"observed, with bars {bars}"
     ax.errorbar(
-        own.years,
-        own.observed,
+        tenor_rows.years,
+        tenor_rows.observed,
         errors,
         fmt="o",
         color="0.15",
@@ -109,15 +110,15 @@ def _draw(ax: Axes, own: pd.DataFrame, bars: str) -> None:
         label=label,
     )
     ax.plot(
-        own.years,
-        own.model_at_run,
+        tenor_rows.years,
+        tenor_rows.model_at_run,
         color=COLOURS[1],
         linestyle="--",
         label="model, at this run's p",
     )
     ax.plot(
-        own.years,
-        own.model_at_estimate,
+        tenor_rows.years,
+        tenor_rows.model_at_estimate,
         color=COLOURS[0],
         linestyle="-",
         label="model, at the estimate",

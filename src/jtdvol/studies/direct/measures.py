@@ -1,4 +1,4 @@
-"""What is measured of a direct fit: its surface, its error, and a separate solver's check."""
+"""Measure a direct fit: its surface and bands, its error, and a check by a separate solver."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
-    """On the study's grid, at a spot of 100. It is NaN where the stock has no chance of being."""
+    """Evaluate the model on the study's grid at a spot of 100, with NaN at unreachable prices."""
     strike, t = study_grid(grid)
     model = replace(model, market=replace(model.market, spot=SPOT))
     surface = np.array(model.surface(strike, t))
@@ -41,9 +41,10 @@ def grid_bands(model: CarrMadanDirect, grid: GridSettings, level: float) -> dict
 
 
 def vol_error(model: Stock, european: OptionChain) -> tuple[float, int]:
-    """The root mean square, and how many quotes enter it with a price that has no volatility.
+    """Return the root mean square error in implied volatility, and a count of doubtful quotes.
 
-    Such a price counts as a volatility of zero.
+    A quote is counted if its price or the model's has no implied volatility. Such a price enters
+    the error with a volatility of zero.
     """
     contract = model.market, european.strike, european.maturity
     fitted, quoted = (
@@ -56,7 +57,7 @@ def vol_error(model: Stock, european: OptionChain) -> tuple[float, int]:
 def reprice(
     model: Stock, used: OptionChain, grid: GridSettings, settings: RepriceSettings
 ) -> RepriceCheck:
-    """σ and f, fed to a separate solver, against the model's calls and the survival curve."""
+    """Check that a separate solver, given σ and f, returns the model's calls and survival curve."""
     last = max(used.maturity.max(), grid.years[1])
     marks = np.minimum([*model.dynamics.vol.basis.expiries, last], last)
     calls = model.call(used.strike, used.maturity)

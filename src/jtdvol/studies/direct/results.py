@@ -1,4 +1,4 @@
-"""What the direct fit's steps hand to each other."""
+"""The results that the steps of the direct fit pass to each other."""
 
 from __future__ import annotations
 
@@ -21,42 +21,44 @@ if TYPE_CHECKING:
     from jtdvol.stats.regression import Regression
     from jtdvol.studies.common.results import CreditFit, GridSurface, RepriceCheck
 
-# The flags of a direct fit whose f is not identified.
+# These flags warn that f is not identified. A day "without warnings" has neither of them.
 UNSOUND = ("f_rests_on_tail", "cds_contradicts_puts")
+# Sampled days are refitted at these values of the hazard's power p. Results are smooth in between.
+POWERS = (0.0, -1.0, -2.0, -3.0, -4.0)
 
 
 @dataclass(frozen=True, eq=False)
 class PricedQuotes:
-    """All of a day's option rows, in their own dollars and style of exercise."""
+    """All of a day's options with their model prices, in the quoted currency and exercise style."""
 
     chain: OptionChain
     model_price: Array
     dropped_by: NDArray[np.int8]
-    """As `Selection` has it."""
+    """The index in `FILTERS` of the first filter that each quote fails, or `USED`."""
 
     def inside(self, among: Mask) -> float:
-        """The share of those with a model price at which it lies within bid and ask."""
+        """Return the share of the model's prices in `among` that lie within bid and ask."""
         among = among & np.isfinite(self.model_price)
         return self.chain.where(among).inside_spread(self.model_price[among])
 
 
 @dataclass(frozen=True)
 class Variant:
-    """From `vary_direct`: the day's results with one `choice` moved towards `value`."""
+    """One day's results when it is refitted with the assumption `choice` moved towards `value`."""
 
     choice: str = ""
     value: float = math.nan
     value_used: float = math.nan
-    """As far as the quotes allowed."""
+    """The value nearest to `value` that the quotes allowed."""
     stopped: Stopped | None = None
     sound: bool = True
-    """The day as fitted has none of `UNSOUND`."""
+    """True if the day's original fit has none of the warnings in `UNSOUND`."""
     shape_assumed: bool = False
     regressions: dict[str, Regression] = field(default_factory=dict)
     share: float = math.nan
-    """As `headline_share` gives it."""
+    """The default share of variance at the spot and the grid's last maturity."""
     elasticities: dict[str, float] = field(default_factory=dict)
-    """Of each CDS spread to the stock, by its tenor in months."""
+    """The elasticity of each quoted CDS spread to the stock, by its tenor in months."""
     vol_rmse: float = math.nan
     inside_spread: float = math.nan
 
@@ -64,7 +66,7 @@ class Variant:
 @dataclass(frozen=True, eq=False)
 class DirectFit:
     model: CarrMadanDirect
-    """At the day's own spot. `surface` is at a spot of 100."""
+    """The fitted model at the day's stock price, whereas `surface` is at a spot of 100."""
     forwards: Forwards
     quotes: PricedQuotes
     vol_rmse: float
@@ -74,7 +76,7 @@ class DirectFit:
     regressions: dict[str, Regression]
     check: RepriceCheck
     spot_ratio: float
-    """The stock price that the fit used, over the close."""
+    """The stock price that the fit used, divided by the close."""
     bands: dict[str, Array]
     """The ends of the bands on the grid, by their column in surfaces.parquet."""
     flags: list[str]
@@ -87,11 +89,7 @@ class DirectFit:
 
 @dataclass(frozen=True, eq=False)
 class DirectDay:
-    """From `fit_direct`."""
+    """One day's survival curve and direct fit, or the reason why each is missing."""
 
     credit: CreditFit | Stopped
     fit: DirectFit | Stopped
-
-
-# The values of p at which sampled days are fitted again. Results are smooth between them.
-POWERS = (0.0, -1.0, -2.0, -3.0, -4.0)

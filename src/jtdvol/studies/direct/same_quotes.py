@@ -1,4 +1,4 @@
-"""Both methods on one set of European prices and forwards, so that only interpolators differ."""
+"""Fit both methods to the same European prices and forwards, to isolate the interpolators."""
 
 from __future__ import annotations
 
@@ -39,8 +39,11 @@ def same_quotes(
     vgssd: VgssdSettings,
     grid: GridSettings,
 ) -> tuple[GridSurface, GridSurface]:
-    """By the paper's method and by the direct fit, on those of the direct fit's quotes that lie
-    within the study's limits on expiry, strike and price."""
+    """Return the surface by the paper's method and the surface by the direct fit.
+
+    Both are fitted to those of the direct fit's quotes that lie within the study's limits on
+    expiry, strike and price.
+    """
     strike, t = european.strike, european.maturity
     vol = implied_vol(market, strike, t, european.price, european.call)
     keep = np.isfinite(vol) & (european.price > filters.min_price * market.spot)

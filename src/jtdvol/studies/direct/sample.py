@@ -1,4 +1,4 @@
-"""The days that are fitted again under other assumptions."""
+"""Choose the days that are fitted again under other assumptions."""
 
 import datetime as dt
 import itertools
@@ -15,17 +15,18 @@ from jtdvol.studies.direct.results import UNSOUND
 
 
 def refitted_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
-    """Each ticker's first sound direct fit in each period, or else its first of any kind.
+    """Return each ticker's first fitted day without warnings in each period.
 
-    Days with a whole CDS curve and days with an assumed shape are sampled apart.
+    If a period has no such day, its first fitted day is taken. Days with a whole CDS curve and days
+    with an assumed shape are sampled separately.
     """
 
-    def fitted(sound: bool, assumed: bool) -> Iterator[tuple[str, dt.date]]:
+    def fitted(without_warnings: bool, assumed: bool) -> Iterator[tuple[str, dt.date]]:
         for block in csv_blocks(DAYS.under(results.folder), 20_000):
-            own = (block.status == "ok") & (has_flag(block, *UNSOUND) != sound)
-            own &= has_flag(block, SHAPE_ASSUMED) == assumed
-            dates = map(dt.date.fromisoformat, block.date[own])
-            yield from zip(block.ticker[own], dates, strict=True)
+            selected = (block.status == "ok") & (has_flag(block, *UNSOUND) != without_warnings)
+            selected &= has_flag(block, SHAPE_ASSUMED) == assumed
+            dates = map(dt.date.fromisoformat, block.date[selected])
+            yield from zip(block.ticker[selected], dates, strict=True)
 
     kinds = (itertools.chain(fitted(True, kind), fitted(False, kind)) for kind in (False, True))
     return {day for days in kinds for day in first_days(days, config.direct.refit_every)}

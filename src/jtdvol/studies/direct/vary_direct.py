@@ -1,8 +1,8 @@
-"""The direct fit under assumptions that one day's quotes cannot test, on a sample of days.
+"""Repeat the direct fit on a sample of days, under assumptions that their quotes cannot test.
 
-They are p, the recovery rate, the tail, the hazard before the first CDS matures, and the CDS
-curve's shape where that is assumed. Both methods are also fitted to one set of quotes, so that only
-their interpolators differ.
+The assumptions are the hazard's power p, the recovery rate, the tail of σ, the hazard before the
+first CDS matures, and the CDS curve's shape where that is assumed. Both methods are also fitted to
+one set of quotes, so that only their interpolators differ.
 """
 
 from __future__ import annotations
@@ -55,9 +55,9 @@ if TYPE_CHECKING:
     from jtdvol.engine.cache import Cache
 
 # A survival curve is ruled out if the options fit it worse by this much in log probability.
-WORSE = 5.0
-# The search for that curve ends within this factor of it, or after so many refits.
-NEAR_ENOUGH, MOST_TRIES = 1.4, 7
+MAX_FIT_LOSS = 5.0
+# The search for that limit ends when the loss is within this factor of it, or after so many refits.
+LOSS_TOLERANCE, MOST_TRIES = 1.4, 7
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> list[Variant] | Stopped:
@@ -77,7 +77,10 @@ def vary(
     vgssd: VgssdSettings,
     grid: GridSettings,
 ) -> list[Variant]:
-    """The day is fitted again, since keeping a fit's working state would cost more than that."""
+    """Return the day's original fit and each of its refits.
+
+    The original fit is repeated here, because storing its working state would cost more.
+    """
     shape, quoted = credit.shape, cds_quotes(day.cds, day.date, day.rates, contracts)
     cds = FittedCds.of(day, shape, contracts).quotes
     quotes = DirectQuotes.of(
@@ -87,7 +90,7 @@ def vary(
     european = selection.chain.where(selection.used).european(fit.premium)
     tenors = day.cds.tenor_months[usable_tenors(day.cds, contracts)].astype(int).tolist()
     contradicted = bool(selection.failed("negative_put").any())
-    own = _Day(fit, european, cds, quoted.legs, tenors, grid, contradicted)
+    fitted_day = _FittedDay(fit, european, cds, quoted.legs, tenors, grid, contradicted)
 
     def at_recovery(rate: float) -> CdsQuotes:
         changed = contracts.model_copy(update={"recovery": rate})
@@ -101,39 +104,57 @@ def vary(
         found = Variant(stopped=found) if isinstance(found, Stopped) else found
         return replace(found, choice=choice, value=value)
 
-    variants = [tried("as fitted", np.nan, own.as_fitted), *own.other_powers(tried)]
-    variants += [tried("tail", other.vol.tail.edge, own.tail, other) for other in fit.other_tails]
-    variants += [tried("short end", m, own.short_end, m) for m in settings.short_end]
-    variants += [tried("recovery", r, own.recovery, r, at_recovery) for r in settings.recovery]
+    variants = [tried("as fitted", np.nan, fitted_day.as_fitted), *fitted_day.other_powers(tried)]
+    variants += [
+        tried("tail", other.vol.tail.edge, fitted_day.tail, other) for other in fit.other_tails
+    ]
+    variants += [tried("short end", m, fitted_day.short_end, m) for m in settings.short_end]
+    variants += [
+        tried("recovery", r, fitted_day.recovery, r, at_recovery) for r in settings.recovery
+    ]
     if shape:
         ends = enumerate(shape.shapes[::2])
-        variants += [tried("shape", ratio, own.shape, shape, end, shaped) for end, ratio in ends]
+        variants += [
+            tried("shape", ratio, fitted_day.shape, shape, end, shaped) for end, ratio in ends
+        ]
     for_weibull = weibull_quotes(day.cds, shape, day.date, day.rates, contracts)
-    inputs = own.market, european, for_weibull, credit.curve, p, contracts, filters, vgssd, grid
+    inputs = (
+        fitted_day.market,
+        european,
+        for_weibull,
+        credit.curve,
+        p,
+        contracts,
+        filters,
+        vgssd,
+        grid,
+    )
     both = attempt(same_quotes, *inputs)
     for i, method in enumerate(("paper", "direct")):
-        found = Variant(stopped=both) if isinstance(both, Stopped) else _measured(both[i], grid)
+        found = (
+            Variant(stopped=both) if isinstance(both, Stopped) else _surface_variant(both[i], grid)
+        )
         variants.append(replace(found, choice=f"same quotes, {method}"))
     sound = not (contradicted or fit.diagnostics.rests_on_tail)
     return [replace(variant, sound=sound, shape_assumed=bool(shape)) for variant in variants]
 
 
-def _measured(surface: GridSurface, grid: GridSettings) -> Variant:
+def _surface_variant(surface: GridSurface, grid: GridSettings) -> Variant:
     return Variant(regressions=regress.regress(surface, grid), share=headline_share(surface, grid))
 
 
 @dataclass(frozen=True, eq=False)
-class _Day:
+class _FittedDay:
     fit: Calibration
     european: OptionChain
     cds: CdsQuotes
-    """With any spreads that are assumed."""
+    """The CDS contracts that the survival curve reprices, including any whose spread is assumed."""
     quoted_legs: CdsLegs
     tenor_months: list[int]
-    """Of the quoted contracts, which alone get an elasticity."""
+    """The tenors of the quoted contracts, which are the only ones that get an elasticity."""
     grid: GridSettings
     contradicted: bool
-    """The puts contradict the CDS curve as it is, so they can rule out no other."""
+    """True if the puts already contradict the day's CDS curve. They then rule out no other."""
 
     @property
     def market(self) -> Market:
@@ -156,7 +177,7 @@ class _Day:
         return self._variant(self.fit.refits.refit(nudged)[0], nudged.vol.tail.edge)
 
     def short_end(self, multiple: float) -> Variant:
-        """With the hazard at 0 held to `multiple` of the fitted one, or as near as quotes allow."""
+        """Refit with the hazard at time 0 as near `multiple` times its fitted value as allowed."""
 
         def curve(reach: float) -> SurvivalCurve:
             start = multiple**reach * float(self.fitted.curve.hazard(0.0))
@@ -165,10 +186,10 @@ class _Day:
                 raise ModelError("this hazard does not reprice the CDS curve")
             return credit.curve
 
-        reach, dynamics = self._furthest(curve)
+        reach, dynamics = self._furthest_allowed(curve)
         stock = Stock(self.market, dynamics)
         return replace(
-            _measured(grid_surface(stock, self.grid), self.grid),
+            _surface_variant(grid_surface(stock, self.grid), self.grid),
             value_used=multiple**reach,
             vol_rmse=vol_error(stock, self.european)[0],
             inside_spread=self.european.inside_spread(stock.prices(self.european)),
@@ -178,33 +199,41 @@ class _Day:
         def between(reach: float) -> float:
             return self.cds.recovery + reach * (rate - self.cds.recovery)
 
-        reach, dynamics = self._furthest(lambda a: fit_smooth_hazard(quotes_at(between(a))).curve)
+        reach, dynamics = self._furthest_allowed(
+            lambda a: fit_smooth_hazard(quotes_at(between(a))).curve
+        )
         surface = grid_surface(Stock(self.market, dynamics), self.grid)
-        return replace(_measured(surface, self.grid), value_used=between(reach))
+        return replace(_surface_variant(surface, self.grid), value_used=between(reach))
 
     def shape(
         self, shape: AssumedShape, end: int, quotes: Callable[[CdsRows], CdsQuotes]
     ) -> Variant:
-        """At the steep (0) or the flat (1) end of the range, or as near as the options allow."""
-        reach, dynamics = self._furthest(
+        """Refit with the shape as near its steep (0) or flat (1) `end` as the options allow."""
+        reach, dynamics = self._furthest_allowed(
             lambda fraction: fit_smooth_hazard(quotes(shape.towards(end, fraction))).curve
         )
         fitted, aim = shape.shapes[1], shape.shapes[2 * end]
         return self._variant(dynamics, fitted * (aim / fitted) ** reach)
 
-    def _furthest(self, curve: Callable[[float], SurvivalCurve]) -> tuple[float, Dynamics]:
-        """How far from 0, as fitted, to 1 the options let `curve` go, and the fit there."""
+    def _furthest_allowed(self, curve: Callable[[float], SurvivalCurve]) -> tuple[float, Dynamics]:
+        """Return the greatest reach that the options allow, and the fit at that reach.
+
+        The reach is the argument of `curve`. It runs from 0, for the original survival curve, to 1,
+        for the whole change in the assumption.
+        """
         allowed, refused, fit, reach = (0.0, 0.0), (1.0, np.inf), self.fitted, 1.0
         for _ in range(MOST_TRIES):
             found = attempt(self._refit, curve, reach)
             loss = np.inf if isinstance(found, Stopped) else max(found[1], 0)
-            if isinstance(found, Stopped) or (loss > NEAR_ENOUGH * WORSE and not self.contradicted):
+            if isinstance(found, Stopped) or (
+                loss > LOSS_TOLERANCE * MAX_FIT_LOSS and not self.contradicted
+            ):
                 refused = reach, loss
             else:
                 allowed, fit = (reach, loss), found[0]
-                if NEAR_ENOUGH * loss > WORSE or 1.2 * reach > refused[0]:
+                if LOSS_TOLERANCE * loss > MAX_FIT_LOSS or 1.2 * reach > refused[0]:
                     break
-            reach = _crossing(allowed, refused)
+            reach = _next_reach(allowed, refused)
         return allowed[0], fit
 
     def _refit(
@@ -221,15 +250,18 @@ class _Day:
         surface = grid_surface(Stock(self.market, dynamics), self.grid)
         hedges = cds_hedges(dynamics, self.market.spot, self.quoted_legs, self.cds.recovery)
         by_tenor = dict(zip(map(str, self.tenor_months), hedges.elasticity.tolist(), strict=True))
-        return replace(_measured(surface, self.grid), value_used=value, elasticities=by_tenor)
+        return replace(
+            _surface_variant(surface, self.grid), value_used=value, elasticities=by_tenor
+        )
 
 
-def _crossing(allowed: tuple[float, float], refused: tuple[float, float]) -> float:
-    """A guess at the reach whose loss is `WORSE`, from a reach and its loss on either side.
+def _next_reach(allowed: tuple[float, float], refused: tuple[float, float]) -> float:
+    """Guess the reach at which the fit's loss in log probability is `MAX_FIT_LOSS`.
 
-    The loss begins as a square and then levels off, so one guess is not enough.
+    Each argument is a reach and its loss, on one side of that limit. The loss grows quadratically
+    at first and then levels off, so the caller needs several guesses.
     """
     (near, small), (far, large) = allowed, refused
     if np.isinf(large):
         return (near + far) / 2 if near else far / 3
-    return float(np.interp(np.sqrt(WORSE), np.sqrt([small, large]), [near, far]))
+    return float(np.interp(np.sqrt(MAX_FIT_LOSS), np.sqrt([small, large]), [near, far]))

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Two values of a slope are alike within this fraction of the larger.
-ALIKE = 0.25
-# The largest share of days whose f is not identified that still leaves a verdict to the others.
-MOST_UNSOUND = 0.5
+# Two values of a slope agree if they differ by at most this fraction of the larger.
+SIZE_TOLERANCE = 0.25
+# If a larger share of days has warnings that f is not identified, no finding is identified either.
+MAX_SHARE_WITH_WARNINGS = 0.5
 ASSUMPTIONS = ("p", "recovery", "tail", "short_end", "shape")
-NAMED = {
+ASSUMPTION_LABELS = {
     "p": "p",
     "recovery": "recovery",
     "tail": "the tail",
@@ -23,15 +23,15 @@ class Finding(NamedTuple):
     claim: str
     specification: str
     term: str
-    """A slope, or `rise`: the regression's change from the first maturity to the last."""
+    """The regressor whose slope is meant, or `rise` for the fitted change over all maturities."""
     sign: int
-    """What the paper claims of the sign, or 0 if the claim is about size."""
+    """The sign that the paper claims, or 0 if the claim is about size."""
     by_construction: bool = False
-    """The model gives this sign on almost any quotes."""
+    """True if the model gives this sign on almost any quotes."""
 
     @property
     def is_about_maturity(self) -> bool:
-        """Such a finding would only repeat the shape of a CDS curve that is assumed."""
+        """Where the CDS curve's shape is assumed, such a finding only repeats that assumption."""
         return self.term != "log_strike"
 
 
@@ -57,24 +57,24 @@ FINDINGS = {
 
 
 class Evidence(NamedTuple):
-    """Means over the same days. An interval is NaN when the days are too few for one."""
+    """The means and intervals behind one verdict. An interval is NaN if the days are too few."""
 
     paper_method: float
     direct: float
     direct_low: float
     direct_high: float
     same_difference: float
+    """The direct fit's value less the paper's method's, on the same forwards and quotes."""
     same_difference_low: float
     same_difference_high: float
-    """Direct less the paper's method, when both have the same forwards and quotes."""
     moves: dict[str, tuple[float, float]]
-    """The least and greatest change in `direct` over each of `ASSUMPTIONS`; NaN if not tried."""
+    """The least and greatest change in `direct` under each assumption, or NaN without a refit."""
     share_on_tail: float
     share_contradicted: float
     share_unsound: float
     """The shares of days flagged `f_rests_on_tail`, `cds_contradicts_puts`, and either."""
     shape_assumed: bool = False
-    """None of the days has a whole CDS curve."""
+    """True if none of the days has a whole CDS curve."""
 
 
 class Verdict(NamedTuple):
@@ -83,11 +83,11 @@ class Verdict(NamedTuple):
 
 
 def verdict(finding: Finding, found: Evidence) -> Verdict:
-    """The rule that docs/verdicts.md states."""
+    """Apply the rule that docs/verdicts.md states."""
     if np.isnan(found.direct):
         return Verdict("no days")
     if found.shape_assumed and finding.is_about_maturity:
-        return Verdict("no verdict", (NAMED["shape"],))
+        return Verdict("no verdict", (ASSUMPTION_LABELS["shape"],))
     if finding.by_construction and finding.sign * found.direct > 0:
         return Verdict("by construction")
     ends = np.array(
@@ -97,8 +97,11 @@ def verdict(finding: Finding, found: Evidence) -> Verdict:
     )
     if np.isnan(ends).any():
         return Verdict("no verdict")
-    if found.share_unsound > MOST_UNSOUND:
-        shares = {NAMED["tail"]: found.share_on_tail, CONTRADICTED: found.share_contradicted}
+    if found.share_unsound > MAX_SHARE_WITH_WARNINGS:
+        shares = {
+            ASSUMPTION_LABELS["tail"]: found.share_on_tail,
+            CONTRADICTED: found.share_contradicted,
+        }
         return Verdict("not identified", tuple(name for name in shares if shares[name] > 0.25))
 
     def decided(*changes: np.ndarray) -> str:
@@ -106,23 +109,27 @@ def verdict(finding: Finding, found: Evidence) -> Verdict:
         if finding.sign:
             agrees = finding.sign * low > 0
             return "" if not low * high > 0 else "survives" if agrees else "reversed"
-        margin = ALIKE * max(abs(found.paper_method), abs(found.direct))
+        margin = SIZE_TOLERANCE * max(abs(found.paper_method), abs(found.direct))
         if -margin <= low and high <= margin:
             return "survives"
         return "depends on the method" if low > margin or high < -margin else ""
 
     moves = {name: np.array(move) for name, move in found.moves.items()}
     if not finding.sign:
-        # The methods are compared at the run's p alone, and another would move both.
+        # The methods are compared only at the run's p, so the range must include that value.
         moves["p"] = np.array([np.minimum(moves["p"][0], 0), np.maximum(moves["p"][1], 0)])
     if outcome := decided(*moves.values()):
         return Verdict(outcome)
-    # An estimate of p also moves the centre, which is no doubt in itself.
+    # An estimate of p shifts the range as well as widening it. Only the width is uncertainty.
     centre = np.full(2, np.nan_to_num(moves["p"].mean()))
     moves["p"] = moves["p"] - centre
     widths = {name: np.nan_to_num(np.ptp(move), nan=np.inf) for name, move in moves.items()}
     if not decided(centre) and sum(widths.values()) <= np.ptp(ends):
         return Verdict("inconclusive")
-    alone = [name for name, move in moves.items() if decided(centre) and not decided(centre, move)]
-    largest = [name for name, width in widths.items() if width >= max(widths.values()) / 4]
-    return Verdict("not identified", tuple(NAMED[name] for name in alone or largest))
+    each_leaves_open = [
+        name for name, move in moves.items() if decided(centre) and not decided(centre, move)
+    ]
+    widest = [name for name, width in widths.items() if width >= max(widths.values()) / 4]
+    return Verdict(
+        "not identified", tuple(ASSUMPTION_LABELS[name] for name in each_leaves_open or widest)
+    )

@@ -1,6 +1,6 @@
-"""What one day says of the days after it: hedges, later option prices, and the puts' default.
+"""Compute one day's hedges, its forecasts of option prices, and the default its puts imply.
 
-The only later data that a day is given are the dates and closes that its prices are carried to.
+The only later data that a day is given are the dates and closes at which it forecasts prices.
 """
 
 from __future__ import annotations
@@ -35,10 +35,10 @@ if TYPE_CHECKING:
     from jtdvol.models.arrays import Array
     from jtdvol.models.market.chain import OptionRows
 
-# Options are scored if they have this many days to run. A larger chain is thinned evenly.
+# Options are scored if they have at least this many days to run. A larger chain is thinned evenly.
 SHORTEST_DAYS, MOST_OPTIONS = 14, 120
 Later = Callable[[str, dt.date], dict[int, float]]
-"""The closes that a ticker's day is carried to, by their days after it."""
+"""A function from a ticker and a date to the later closes, keyed by the number of days ahead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def run(
 
 
 def _puts(day: MarketDay, config: Config) -> PutDefault | Stopped:
-    """It needs no CDS, and hardly a rate."""
+    """Read the chance of default from the puts. This needs no CDS, and the rate hardly matters."""
     if day.option_problem or not len(day.options) or day.spot is None:
         why = "no stock price" if len(day.options) else "no option quotes"
         return Stopped("skipped", day.option_problem or why)
@@ -119,7 +119,7 @@ def _forecasts(
 def fit_without_default(
     rows: OptionRows, market: Market, filters: QuoteSettings, settings: DirectSettings
 ) -> CarrMadanDirect:
-    """At the forwards of `market`."""
+    """Fit local volatility to the same day with a hazard of zero, at the forwards of `market`."""
     curve = flat_hazard(0.0)
     quotes = DirectQuotes.of(rows, market, curve, settings.limits(filters), parity=False)
     return model_of(quotes.fit(curve, 0.0))

@@ -1,4 +1,4 @@
-"""From the carried days' records to the files of dynamics/, a name at a time."""
+"""Write the daily files in dynamics/ from the records of `carry_forward`, one firm at a time."""
 
 import itertools
 from collections import Counter
@@ -26,7 +26,7 @@ NO_DEEP_PUT = "no deep put has a bid, so there is only a bound"
 
 def write_dynamics(job: Job) -> None:
     folder = job.results.folder
-    known = dict(histories(job.results, DAYS, job.config.cds, ANY_SPLIT))
+    history_of = dict(histories(job.results, DAYS, job.config.cds, ANY_SPLIT))
     quotes = LaterQuotes(QUOTES.under(folder))
     reasons: Counter[str] = Counter()
     with (
@@ -35,13 +35,19 @@ def write_dynamics(job: Job) -> None:
         csv_writer(ERRORS.under(folder), ERRORS.names) as errors,
     ):
         records = job.results.merged("carry_forward")
-        for ticker, own in itertools.groupby(records, attrgetter("ticker")):
-            days = {day.date: day.result for day in own if isinstance(day.result, DynamicDay)}
+        for ticker, firm_records in itertools.groupby(records, attrgetter("ticker")):
+            days = {
+                day.date: day.result for day in firm_records if isinstance(day.result, DynamicDay)
+            }
             for date, day in days.items():
                 label: Row = {"ticker": ticker, "date": date}
                 puts([label | _put_row(day)])
                 elasticities(label | row for row in _hedge_rows(day))
-            scored = forecast_errors(ticker, known[ticker], days, quotes) if ticker in known else []
+            scored = (
+                forecast_errors(ticker, history_of[ticker], days, quotes)
+                if ticker in history_of
+                else []
+            )
             for row in scored:
                 errors([row])
                 reasons[row.get("reason", "scored")] += 1

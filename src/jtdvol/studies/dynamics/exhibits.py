@@ -1,4 +1,4 @@
-"""How the model's forecasts scored, and the default that the options imply alone."""
+"""Tables of the forecasts' scores, and of the chance of default that options alone imply."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from jtdvol.report.table import Panel, Table, chance, number
 from jtdvol.stats.intervals import FEW_NAMES
 from jtdvol.studies.common.names import ALL, paper_order
 
-# Each target's name, the unit of its errors, and their size in that unit.
+# Each target has a name, a unit for its errors, and the factor that converts them to that unit.
 TARGETS = {
     "cds": ("CDS spreads", "% of the spread", 100),
     "repricing": ("Option prices", "basis points of the stock price", 1e4),
@@ -24,13 +24,13 @@ RIVALS = {
 }
 
 
-def _together(scores: pd.DataFrame) -> pd.DataFrame:
+def _pooled_rows_if_any(scores: pd.DataFrame) -> pd.DataFrame:
     return scores[scores.ticker == ALL] if (scores.ticker == ALL).any() else scores
 
 
 def scores_table(data: pd.DataFrame, unscored: pd.Series) -> Table:
-    """`unscored` counts the forecasts that have no score, by reason."""
-    shown = _together(data[data.model_rmse != data.rival_rmse])
+    """Tabulate the model against each rival. `unscored` counts the unscored forecasts by reason."""
+    shown = _pooled_rows_if_any(data[data.model_rmse != data.rival_rmse])
     panels = [
         Panel(
             f"{name}: errors in {unit}",
@@ -42,11 +42,11 @@ def scores_table(data: pd.DataFrame, unscored: pd.Series) -> Table:
                     chance(row.p_value),
                     f"{row.days:,}",
                 ]
-                for row in own.itertuples()
+                for row in target_rows.itertuples()
             ],
         )
         for target, (name, unit, scale) in TARGETS.items()
-        if len(own := shown[shown.target == target])
+        if len(target_rows := shown[shown.target == target])
     ]
     notes = [
         "Each day's model is carried to the stock's later price, and errors are root mean squares. "
@@ -61,8 +61,8 @@ def scores_table(data: pd.DataFrame, unscored: pd.Series) -> Table:
 
 
 def score_sentences(scores: pd.DataFrame) -> Iterator[str]:
-    """The next day's results, losses as plainly as wins."""
-    shown = _together(scores)
+    """Describe the one-day forecasts' results, stating losses as plainly as wins."""
+    shown = _pooled_rows_if_any(scores)
     shown = shown[(shown.horizon == "day") & (shown.rival != "model_without_lag")]
     for target, (name, *_) in TARGETS.items():
         parts = []
@@ -75,13 +75,17 @@ def score_sentences(scores: pd.DataFrame) -> Iterator[str]:
 
 
 def default_table(puts: pd.DataFrame) -> Table:
-    """From dynamics/puts.csv."""
+    """Tabulate each firm's median chances of default. `puts` holds dynamics/puts.csv."""
     measures = ["maturity", "implied", "bound", "cds", "largest_recovery"]
     priced = puts[puts.bound.notna() | puts.implied.notna()]
 
-    def summary(ticker: str, own: pd.DataFrame) -> dict[str, object]:
-        row = {"ticker": ticker, **own[measures].astype(float).quantile(0.5), "days": len(own)}
-        return row | {"days_contradicted": (own.cds > own.bound).sum()}
+    def summary(ticker: str, put_days: pd.DataFrame) -> dict[str, object]:
+        row = {
+            "ticker": ticker,
+            **put_days[measures].astype(float).quantile(0.5),
+            "days": len(put_days),
+        }
+        return row | {"days_contradicted": (put_days.cds > put_days.bound).sum()}
 
     places = priced.groupby("ticker", observed=True).indices
     rows = [summary(ticker, priced.iloc[places[ticker]]) for ticker in paper_order(places)]
@@ -99,7 +103,7 @@ def default_table(puts: pd.DataFrame) -> Table:
         ]
         for row in data.iloc[-1 if many else 0 :].itertuples()
     ]
-    lost = puts.reason[puts.reason != ""].astype(str).value_counts()
+    reason_counts = puts.reason[puts.reason != ""].astype(str).value_counts()
     notes = [
         "Medians of each day's risk-neutral chance of default by the expiry nearest a year. A deep "
         "put's price over its strike gives it if only default takes the stock that low, and "
@@ -107,7 +111,7 @@ def default_table(puts: pd.DataFrame) -> Table:
         "recovery rate, the CDS curve would imply more default than that bound."
         + " The CSV has each name."
         * many,
-        *(f"On {count(n, 'day')}, {reason}." for reason, n in lost.items()),
+        *(f"On {count(n, 'day')}, {reason}." for reason, n in reason_counts.items()),
     ]
     columns = ["", "years", "by deep puts", "bound", "by CDS", "largest recovery"]
     columns += ["days with CDS above the bound", "days"]

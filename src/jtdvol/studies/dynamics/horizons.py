@@ -1,4 +1,4 @@
-"""The next trading day and the same day of the next week, among the days that a name has."""
+"""Find the next trading day, and the same day of the next week, among a firm's days."""
 
 import datetime as dt
 from pathlib import Path
@@ -8,15 +8,15 @@ import numpy as np
 from jtdvol.data.arrow import to_numpy, whole
 from jtdvol.studies.common.spreads import read_columns
 
-# The calendar days ahead that are wanted, and the most that will do.
+# Each horizon has the number of calendar days ahead that is wanted, and the most that is accepted.
 HORIZONS = {"day": (1, 4), "week": (7, 10)}
 EPOCH = dt.date(1970, 1, 1)
 
 
 def later_places(days: np.ndarray, horizon: str) -> np.ndarray:
-    """For each of the increasing `days`, the place of the day that far ahead, or -1.
+    """For each of the increasing `days`, return the index of the day at `horizon`, or -1.
 
-    It is the first on or after the day wanted, so that no data beyond it can change the choice.
+    The first day on or after the one wanted is taken, so that no later data can change the choice.
     """
     wanted, most = HORIZONS[horizon]
     places = np.minimum(days.searchsorted(days + wanted), len(days) - 1)
@@ -25,7 +25,7 @@ def later_places(days: np.ndarray, horizon: str) -> np.ndarray:
 
 
 class LaterCloses:
-    """Called with a ticker and a date, it gives the closes at `HORIZONS` by their days ahead."""
+    """Look up a ticker's closes at `HORIZONS` after a date, keyed by the number of days ahead."""
 
     def __init__(self, store: Path, shards: int) -> None:
         tables = list(read_columns(store, shards, ["ticker", "date", "spot"]))
@@ -36,7 +36,7 @@ class LaterCloses:
             np.concatenate([to_numpy(whole(table[name]), kind) for table in tables if len(table)])
             for name, kind in (("date", np.int32), ("spot", np.float64))
         )
-        # One increasing key, with the names too far apart for a horizon to reach the next.
+        # The key combines firm and date, with firms so far apart that no horizon reaches the next.
         keys = (np.array(names, np.int64) << 32) + days
         order = np.flatnonzero(closes > 0)[np.argsort(keys[closes > 0])]
         self._keys, self._closes = keys[order], closes[order]

@@ -1,4 +1,4 @@
-"""The prices that a day's options have on a later day."""
+"""Look up the prices at which one day's options are quoted on a later day."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from jtdvol.studies.dynamics.carry_forward import Forecasts
 
 
 class LaterQuotes:
-    """Reads quotes.parquet forwards, and keeps only the days that may yet be asked for."""
+    """A reader that passes once through quotes.parquet, and keeps only the days still needed."""
 
     def __init__(self, path: Path) -> None:
         self._days = self._read(path)
@@ -21,7 +21,10 @@ class LaterQuotes:
         self._last = "", dt.date.min
 
     def prices(self, ticker: str, start: dt.date, end: dt.date, forecasts: Forecasts) -> Array:
-        """The mids or last prices on `end` of the options of `start`, or NaN. Ask in order."""
+        """Return the mid or last price on `end` of each option forecast on `start`, or NaN.
+
+        Calls must come in order of ticker and `start`, because earlier days are discarded.
+        """
         self._held = {key: day for key, day in self._held.items() if key > (ticker, start)}
         while self._last < (ticker, end) and (found := next(self._days, None)):
             self._last = found[0]
