@@ -28,7 +28,7 @@ rule mine:
 
 @pytest.fixture
 def study(project, market_tables, write_tables):
-    write_tables(project.raw, market_tables([300], ["GM"]))
+    write_tables(project.raw, market_tables([300, 320], ["GM"]))
     return project
 
 
@@ -42,17 +42,22 @@ def test_the_manuals_recipe_adds_a_rule_that_follows_its_settings_and_its_code(s
         assert (study.folder / name).exists() == (where == "the end of")
         with (study.folder / name).open("a", encoding="utf-8") as file:
             file.write(text)
-    table = study.results / "tables" / "poor_fits.csv"
+    table = study.results / "tables" / "error_quantiles.csv"
     study.run()
-    assert pd.read_csv(table).to_dict("records") == [{"ticker": "GM", "poor_days": 0}]
+    errors = pd.read_csv(study.results / "days.csv").vol_rmse
+    assert list(pd.read_csv(table)["quantile"]) == pytest.approx([errors.quantile(0.95)])
 
-    # Its input is held still, so that only the rule's own stamp can tell it of a change.
-    only = "--allowed-rules", "stamp", "count_poor_fits"
-    study.run(table, *only, poor_fit=1e-9)
-    assert list(pd.read_csv(table).poor_days) == [1]
-    study.edit("src/jtdvol/io/csvfile.py", "writer.writerow(columns)", "writer.writerow('AB')")
-    study.run(table, *only, poor_fit=1e-9)
-    assert table.read_text().startswith("A,B")
+    # No earlier rule imports this module or reads that setting, so only the stamp sees a change.
+    (study.folder / "src/jtdvol/mine.py").write_text("SCALE = 1\n")
+    study.edit(steps[1][1], '"quantile": value', '"quantile": SCALE * value')
+    study.edit(steps[1][1], "\nwith job", "from jtdvol.mine import SCALE\n\nwith job")
+    study.run(table)
+    study.edit("src/jtdvol/mine.py", "1", "100")
+    study.run(table)
+    assert list(pd.read_csv(table)["quantile"]) == pytest.approx([100 * errors.quantile(0.95)])
+    study.run(table, bootstrap="{level: 0.1}")
+    assert list(pd.read_csv(table)["quantile"]) == pytest.approx([100 * errors.quantile(0.1)])
+    assert [log.stem for log in study.results.glob("logs/*.log")] == ["summarise_errors"]
 
     # The same rule, where it can get no stamp.
     study.edit("workflow/rules/paper.smk", rule := steps[2][2], "")
@@ -62,7 +67,7 @@ def test_the_manuals_recipe_adds_a_rule_that_follows_its_settings_and_its_code(s
         'workflow/Snakefile"\n' + rule.replace("..", "workflow"),
     )
     table.unlink()
-    assert "would not notice a change" in study.run(table, *only, fails=True).splitlines()[-1]
+    assert "would not notice a change" in study.run(table, fails=True).splitlines()[-1]
 
 
 def test_every_target_works_under_a_prefix_whatever_the_order_of_includes(study, tmp_path):

@@ -6,6 +6,7 @@ from jtdvol.engine.manifest import mark_left_behind, write_manifest
 from jtdvol.engine.prune import remove_retired_records
 from jtdvol.io.files import write_text
 from jtdvol.report.page.build import closing_lines, write_report
+from jtdvol.studies.catalogue import OPTIONAL
 from jtdvol.studies.common.known_truth import is_away
 from jtdvol.studies.common.study import Study
 from jtdvol.studies.paper.outputs import DAYS, REGRESSIONS
@@ -14,7 +15,12 @@ with job(snakemake, reads=["*"]) as this:
     study = Study.load(this.results, this.config, DAYS, REGRESSIONS)
     folder, raw = this.results.folder, this.config.raw
     remove_retired_records(this.results)
-    warnings = mark_left_behind(folder, snakemake.params.left_behind)
+    stale = {
+        other.target: [folder / name for output in other.outputs for name in output.files]
+        for other in OPTIONAL
+        if other.target in snakemake.params.left_behind
+    }
+    warnings = mark_left_behind(folder, stale)
     write_manifest(this.results, this.config, snakemake.params.left_behind)
     sections = [*snakemake.params.sections, *["truth"] * bool(true_parameter_files(raw))]
     sections += ["away"] * is_away(raw)

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -28,17 +28,17 @@ PACKAGES = (
 )
 
 
-def mark_left_behind(folder: Path, targets: Sequence[str]) -> list[str]:
-    """Put a note in these optional targets' folders and in no other, and return the notes."""
+def mark_left_behind(folder: Path, targets: Mapping[str, Iterable[Path]]) -> list[str]:
+    """Put a note beside these optional targets' files and nowhere else, and return the notes."""
     for note in folder.glob(f"*/{OUT_OF_DATE}"):
         note.unlink()
-    notes = []
-    for target in targets:
-        notes.append(
-            f"{target}/ is from other data, settings or code. Run the target {target} to update it."
-        )
-        write_text(folder / target / OUT_OF_DATE, notes[-1] + "\n")
-    return notes
+    notes = {}
+    for target, files in targets.items():
+        for name in {path.relative_to(folder).parts[0] for path in files if path.exists()}:
+            advice = f"Run the target {target} to update it."
+            notes[name] = f"{name}/ is from other data, settings or code. {advice}"
+            write_text(folder / name / OUT_OF_DATE, notes[name] + "\n")
+    return sorted(notes.values())
 
 
 def write_manifest(results: Results, config: Config, left_behind: Sequence[str] = ()) -> None:

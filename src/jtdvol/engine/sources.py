@@ -24,9 +24,8 @@ class SourceChanged(InputError):
 
 def snapshot() -> str:
     """The state of every file that a job's results depend on, to be taken before any is hashed."""
-    states = {name: _status(path) for name, path in _files().items()}
-    hashes = {name: file_hash(path) for name, path in _files().items()}
-    return json.dumps({"host": socket.gethostname(), "states": states, "hashes": hashes})
+    files = {name: [_status(path), file_hash(path)] for name, path in _files().items()}
+    return json.dumps({"host": socket.gethostname(), "files": files}, separators=(",", ":"))
 
 
 class Watch:
@@ -41,9 +40,11 @@ class Watch:
             return
         # Times also show an edit that was undone, but another host may have its own copy.
         here = self._then["host"] == socket.gethostname()
-        then = self._then["states" if here else "hashes"]
+        then = self._then["files"]
         for name, path in _files().items():
-            if name in then and then[name] != (_status if here else file_hash.__wrapped__)(path):
+            if name in then and then[name][0 if here else 1] != (
+                _status if here else file_hash.__wrapped__
+            )(path):
                 raise SourceChanged(f"{path}: changed during the run; run the same command again")
 
     def check_if_more_is_loaded(self) -> None:

@@ -24,9 +24,11 @@ current, and a file `OUT_OF_DATE.txt` marks the others.
 
 ## Flags
 
-A flag warns, and the day stays in every exhibit, except as
-[an assumed shape](short-curves.md#what-the-results-allow-for) requires. The thresholds are
-settings in [the config](../config/config.yaml).
+A flag warns, and the day is kept. Some flagged days are left out of [the verdicts](verdicts.md),
+[the estimate of p](dynamics.md#estimating-p), or
+[the tables](short-curves.md#what-the-results-allow-for),
+as those pages say. `poor_fit` and `poor_cds_fit` have thresholds of the same names
+among the settings in [the config](../config/config.yaml).
 
 | Flag | Meaning |
 |---|---|

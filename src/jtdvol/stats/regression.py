@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jtdvol.models.arrays import Array
-
-if TYPE_CHECKING:
-    from jtdvol.models.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -27,14 +27,16 @@ class Targets:
         self._tell_jobs()
 
     def files(self, study: str) -> Callable[[Any], list[Path]]:
-        """The input of the target that builds `study`: the report, and all that it then shows."""
+        """The input of the target that builds `study`: its files, and those that it builds on."""
 
         def paths(wildcards: Any) -> list[Path]:
             names = {study, *STUDIES[study].builds_on}
             self._asked |= names
             self._tell_jobs()
             finished = [self._finished(entry) for entry in OPTIONAL if entry.name in names]
-            return [*self._whole_run, *finished]
+            # Named here, a file that has been deleted is made again.
+            written = [path for name in sorted(names) for path in self._written(STUDIES[name])]
+            return [*written, *finished]
 
         return paths
 

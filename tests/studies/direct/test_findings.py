@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from jtdvol.config import Config
 from jtdvol.io.csvfile import read_csv, write_csv
-from jtdvol.studies.direct.assumptions import Sampled, sampled
+from jtdvol.studies.direct.assumptions import Sampled, p_ranges, sampled
 from jtdvol.studies.direct.findings import Daily, survivors
 from jtdvol.studies.direct.outputs import VARIANTS
 from jtdvol.studies.direct.verdicts import ASSUMPTIONS, CONTRADICTED, FINDINGS, Evidence, verdict
@@ -146,3 +146,14 @@ def test_from_raw_files_to_a_verdict_under_the_wrong_p(tmp_path, write_tables):
     assert rises.direct_high["FLAT"] < 0
     assert rises.verdict["FLAT"] in ("inconclusive", "not identified")
     assert rises.verdict["RISES"] == "survives"
+
+
+def test_days_with_an_assumed_shape_weigh_as_in_the_run_and_not_as_in_the_refits():
+    moves = {"shape": np.array([[[0.0], [-1]], [[0], [2]]])}
+    sample = Sampled(None, None, moves, None, None, shape_assumed=np.array([False, True]))
+    assert_allclose(sample.mean_moves(np.arange(2), 0.05)["shape"], [[-0.05], [0.1]])
+
+
+def test_an_interval_for_p_with_no_lower_end_holds_its_own_estimate():
+    power = pd.DataFrame({"ticker": ["A", "B"], "tenor": "all", "low": NAN, "high": [-3.4, NAN]})
+    assert_allclose(p_ranges(power.ticker, power, Config()), [[-4, -3.4], [-3, 0]])

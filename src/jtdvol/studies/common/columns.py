@@ -48,9 +48,9 @@ COMMON: Columns = {
         _OF_SPREADS,
     ),
     "cds_shape_high": Column("The flat end of the assumed shape's 90% range.", _OF_SPREADS),
-    "cds_shape_assumed": "Whether the row rests on CDS curves whose shape is assumed.",
+    "cds_shape_assumed": "Whether the row rests on any CDS curve whose shape is assumed.",
     "specification": "The regression, as [the method](method.md#6-regressions-and-summaries) "
-    "defines it.",
+    "defines it. It is empty in a row of Tables 1 to 3, and `published` for the paper's numbers.",
     "term": "The regressor whose slope the row gives.",
     "constant": "The regression's constant.",
     "log_strike": "The slope on log strike.",

@@ -51,19 +51,24 @@ class Sampled(NamedTuple):
     """The default share as fitted."""
     shape_assumed: Mask
 
-    def mean_moves(self, days: np.ndarray, share_assumed: float) -> dict[str, Array]:
-        """Average `moves` over the refitted `days`, keeping the two ends and the columns apart.
+    def mean_of(self, values: Array, days: np.ndarray, share_assumed: float) -> Array:
+        """Average each column of `values` over the refitted `days`.
 
-        The CDS curve's shape matters only on days when it is assumed. Its mean over those days is
-        therefore weighted by `share_assumed`, which is their share of all days, not of the refits.
+        Days with an assumed shape are sampled apart from the others, so each kind is weighted by
+        its share of all days, and not of the refits. `share_assumed` is that share.
         """
-        means = {
-            name: np.array([mean(end[days]) for end in ends]) for name, ends in self.moves.items()
+        assumed = self.shape_assumed[days]
+        if assumed.all() or not assumed.any():
+            return mean(values[days])
+        by_kind = mean(values[days[~assumed]]), mean(values[days[assumed]])
+        return np.average(by_kind, axis=0, weights=[1 - share_assumed, share_assumed])
+
+    def mean_moves(self, days: np.ndarray, share_assumed: float) -> dict[str, Array]:
+        """Average `moves` in that way, keeping the two ends and the columns apart."""
+        return {
+            name: np.array([self.mean_of(end, days, share_assumed) for end in ends])
+            for name, ends in self.moves.items()
         }
-        assumed = days[self.shape_assumed[days]]
-        by_shape = np.array([mean(end[assumed]) for end in self.moves["shape"]])
-        means["shape"] = share_assumed * by_shape if share_assumed else np.zeros_like(by_shape)
-        return means
 
 
 def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
@@ -104,13 +109,16 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
     moves |= {name: extremes(name.replace("_", " ")) for name in ASSUMPTIONS[1:]}
     direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
     sound, assumed = (rows[name][is_original].to_numpy(bool) for name in ("sound", SHAPE_ASSUMED))
+    moves["shape"][:, ~assumed] = 0 * fitted[~assumed]
     return Sampled(keys, sound, moves, direct - paper, share, assumed)
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:
-    """Return each ticker's interval for p, capped at zero. `direct.p_range` fills a missing end."""
+    """Return each ticker's interval for p, capped at zero, or `direct.p_range` if it has none."""
     intervals = power[power.tenor == TOGETHER].set_index("ticker")[["low", "high"]].astype(float)
     ends = np.minimum(intervals.reindex(tickers).to_numpy(), 0)
+    # An interval with no lower end reaches at least as far as the refits do.
+    ends[:, 0] = np.where(np.isnan(ends[:, 0]), np.minimum(ends[:, 1], min(POWERS)), ends[:, 0])
     return np.where(np.isnan(ends), config.direct.p_range, ends)
 
 

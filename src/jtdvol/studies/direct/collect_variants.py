@@ -32,7 +32,9 @@ def write_variants(job: Job) -> None:
             label: Row = {"ticker": day.ticker, "date": day.date}
             found = day.result
             for variant in (
-                [Variant("as fitted", stopped=found)] if isinstance(found, Stopped) else found
+                [Variant("as fitted", stopped=found, sound=False)]
+                if isinstance(found, Stopped)
+                else found
             ):
                 variants([row := label | _row(variant)])
                 outcomes[f"{variant.choice}: {row['status']} {row['reason']}".strip()] += 1

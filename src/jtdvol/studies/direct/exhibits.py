@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 
 from jtdvol.report.labels import count
 from jtdvol.report.table import Panel, Table, number, span
-from jtdvol.stats.panel import DayIndex, mean
+from jtdvol.stats.panel import DayIndex
 from jtdvol.studies.common.names import DIRECT, PAPER
 from jtdvol.studies.direct.assumptions import Sampled
 from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS
@@ -60,12 +60,12 @@ def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assum
     for name, ends in sample.moves.items():
         if name == "shape" and not share_assumed:
             continue
-        weight = share_assumed if name == "shape" else 1
         # The refitted days' mean share differs from that of all days, so their change is applied to
         # the latter in log odds.
-        shares = np.column_stack([sample.share, *(sample.share + ends[..., -1])])[days]
-        odds = logit(mean(shares[np.isfinite(shares).all(1)]))
-        ranges[name] = tuple(expit(logit(fitted["mean"]) + weight * (odds[1:] - odds[0])))
+        shares = np.column_stack([sample.share, *(sample.share + ends[..., -1])])
+        usable = np.flatnonzero(days & np.isfinite(shares).all(1))
+        odds = logit(sample.mean_of(shares, usable, share_assumed))
+        ranges[name] = tuple(expit(logit(fitted["mean"]) + odds[1:] - odds[0]))
     data = pd.DataFrame(
         [(name, fitted["mean"], *ends) for name, ends in ranges.items()],
         columns=["item", "default_share", "least", "most"],

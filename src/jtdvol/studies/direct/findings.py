@@ -82,6 +82,8 @@ def survivors(
             name: tuple(ends[:, i])
             for name, ends in sample.mean_moves(refits, share_assumed).items()
         }
+        if not share_assumed:  # Then the shape moves nothing, even if no day was refitted.
+            moves["shape"] = (0.0, 0.0)
         same = sample.same_difference[refits, i : i + 1]
         same_ends = mean_interval(same, refitted[refits], refitted_dates[refits], config.bootstrap)
         paper_values, direct_values = paper.values[places[days], i], direct.values[days, i]

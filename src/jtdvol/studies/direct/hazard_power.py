@@ -86,6 +86,8 @@ class Modelled:
             moved = (
                 (refits - fitted.reindex(refits.index)).abs().groupby("date", observed=True).max()
             )
+            if choice == "shape":  # It moves nothing on a day with a whole curve.
+                moved = moved.reindex(fitted.index).fillna(0)
             return (moved.mean() / 2 / fitted.mean().abs().clip(lower=0.1)).fillna(0).to_numpy()
 
         by_assumptions = np.hypot(relative_error("tail"), relative_error("shape"))

@@ -128,7 +128,7 @@ QUOTES = data(
     },
 )
 _CHANGE: dict[str, str | Column] = {
-    "choice": "The assumption that is changed.",
+    "choice": "The assumption that is changed, or `as fitted`, or a method on the `same quotes`.",
     "value": "The value that the refit aims at.",
     "value_used": Column(
         "The nearest value that the quotes allow.",
@@ -207,7 +207,7 @@ FINDINGS = table(
         "days_refitted": "The ticker-days behind the ranges.",
     }
     | _range("shape", "the CDS curve's assumed shape")
-    | {"share_shape_assumed": "The share of days that are flagged `cds_shape_assumed`."},
+    | {"share_shape_assumed": "The share of the row's days whose CDS curve has an assumed shape."},
 )
 SHARE = table(
     "direct/share",

@@ -94,7 +94,11 @@ def vary(
 
     def at_recovery(rate: float) -> CdsQuotes:
         changed = contracts.model_copy(update={"recovery": rate})
-        return FittedCds.of(day, shape, changed).quotes
+        other = FittedCds.of(day, shape, changed)
+        # The spread that an upfront stands for depends on recovery, and assumed spreads follow it.
+        scale = np.mean((other.quotes.spreads / cds.spreads)[other.quoted])
+        spreads = np.where(other.quoted, other.quotes.spreads, scale * cds.spreads)
+        return replace(other.quotes, spreads=spreads)
 
     def shaped(rows: CdsRows) -> CdsQuotes:
         return completed_quotes(rows, day.date, day.rates, contracts)

@@ -14,7 +14,8 @@ _CHANCES = {
     "implied": "The chance of default by then that the lowest deep put implies.",
     "bound": "The largest chance of default that the puts' asks allow.",
     "cds": "The CDS curve's chance of default. It is empty where the curve's shape is assumed.",
-    "largest_recovery": "The recovery rate at which the CDS curve would reach the bound.",
+    "largest_recovery": "The recovery rate at which the CDS curve would reach the bound. It is "
+    "empty where `cds` is.",
 }
 
 _HEDGE: dict[str, str | Column] = {

@@ -157,7 +157,7 @@ CROSS_SECTION = table(
     key=("kind", "group", "specification", "term"),
     columns={
         "kind": "How the days are grouped: `pooled`, by `credit` spread, or by `year`.",
-        "group": "The range of spreads, or the year.",
+        "group": "`all names`, the range of spreads, or the year.",
     }
     | common("specification", "term")
     | _MEAN_SLOPE
@@ -175,7 +175,7 @@ CROSS_SECTION_FIGURE = figure(
 NAMES = table(
     "tables/names",
     rule="write_tables",
-    meaning="Each firm's days, its median spread and errors, and its mean slopes.",
+    meaning="Each firm's days, the medians over days of its spread and errors, and its mean slopes.",
     sharing=Shared.ALWAYS,
     key=("ticker",),
     columns=common("ticker", "days")
@@ -237,7 +237,7 @@ ATTRITION = table(
     sharing=Shared.ALWAYS,
     key=("table", "item"),
     columns={
-        "table": "What is counted: rows, option quotes, CDS quotes or ticker-days.",
+        "table": "What is counted: rows, quotes, ticker-days or flagged ticker-days.",
         "item": "What became of them.",
         "count": "How many there are.",
     },
@@ -268,7 +268,7 @@ TRUTH = table(
         "rmse": "The root mean square of that error.",
     }
     | common("days"),
-    only_when=SYNTHETIC,
+    only_when="the market is the default synthetic one",
 )
 SURFACE_TRUTH = table(
     "tables/truth",
