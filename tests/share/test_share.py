@@ -187,11 +187,16 @@ def test_a_median_of_the_puts_needs_many_days_in_each_row(results, package, days
 
 
 def test_the_companion_papers_fits_to_the_runs_quotes_stay_behind(results, package):
-    own = ["bayraktar/figures5-8.png", "bayraktar/fits.csv", "hurd-yi/table8-summary.csv"]
-    own += ["hurd-yi/table8.csv", "hurd-yi/table7-own-day.csv", "hurd-yi/figures5-6-own-day.pdf"]
+    withheld = ["bayraktar/figures5-8.png", "bayraktar/fits.csv", "hurd-yi/table8-summary.csv"]
+    withheld += [
+        "hurd-yi/table8.csv",
+        "hurd-yi/table7-own-day.csv",
+        "hurd-yi/figures5-6-own-day.pdf",
+    ]
     printed = ["hurd-yi/table7.csv", "hurd-yi/figures5-6.pdf"]
-    write(results, {"papers/verdicts.html": "<figure>", "report.html": MARKED + "<figure>"})
-    write(results / "papers", dict.fromkeys(own + printed, "x"))
+    write(results, {"report.html": MARKED + "<figure>"})
+    (results / "papers").mkdir()
+    write(results / "papers", dict.fromkeys(withheld + printed, "x"))
     assert share(results, package) == 0
     assert set(map(str, contents(package / "papers"))) == set(printed)
 

@@ -9,6 +9,8 @@ from jtdvol.stats.intervals import FEW_NAMES
 from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.companions import bayraktar, carr_linetsky, hurd_yi, zhou
 from jtdvol.studies.companions.ledger import write_claims
+from jtdvol.studies.companions.outputs import FILES_BY_PAPER
+from jtdvol.studies.companions.paper_folder import captions
 from jtdvol.studies.companions.sample import Sample, SampleDay
 from jtdvol.studies.comparison.sample import chosen_days, observed_days, one_month
 
@@ -20,28 +22,26 @@ with job(snakemake, reads=["p", "cds", "quotes", "compare"]) as this:
         "bayraktar": bayraktar,
         "zhou": zhou,
     }[name]
-    chosen = chosen_days(this.results, this.config)
-    month = one_month(this.results, hurd_yi.TABLE_8_MONTH) if paper is hurd_yi else set()
-    # The papers draw each name apart, and every chosen day is held in memory.
-    tickers = paper_order(ticker for ticker, _ in chosen)
-    wanted = {key for key in chosen | month if key[0] in tickers[:FEW_NAMES]}
-    left_out = f" Only the first {FEW_NAMES} names are used." * (len(tickers) > FEW_NAMES)
+    sampled_days = chosen_days(this.results, this.config)
+    month_days = one_month(this.results, hurd_yi.TABLE_8_MONTH) if paper is hurd_yi else set()
+    # We limit the firms, since each gets its own panels and all their days are held in memory.
+    tickers = paper_order(ticker for ticker, _ in sampled_days)
+    days_to_load = {key for key in sampled_days | month_days if key[0] in tickers[:FEW_NAMES]}
+    firm_limit_note = f" Only the first {FEW_NAMES} names are used." * (len(tickers) > FEW_NAMES)
     days = [
         SampleDay(day.ticker, day.date, observed, day.spot)
         for shard in this.results.busy_shards
-        for day, observed in observed_days(this.results, this.config, shard, wanted)
+        for day, observed in observed_days(this.results, this.config, shard, days_to_load)
     ]
     days.sort(key=lambda day: (day.ticker, day.date))
     sample = Sample(
-        [day for day in days if (day.ticker, day.date) in chosen],
-        this.results.source.line + left_out,
-        [day for day in days if (day.ticker, day.date) in month],
+        [day for day in days if (day.ticker, day.date) in sampled_days],
+        this.results.source.line + firm_limit_note,
+        [day for day in days if (day.ticker, day.date) in month_days],
     )
     folder.mkdir(parents=True, exist_ok=True)
     claims = paper.build(folder, sample)
     write_claims(folder / "claims.csv", name, claims)
-    drawn = {
-        stem: text for stem, text in paper.CAPTIONS.items() if (folder / f"{stem}.png").exists()
-    }
-    write_text(folder / "captions.json", json.dumps(drawn))
-    this.log(f"{len(claims)} claims, {len(drawn)} figures")
+    figure_captions = captions(FILES_BY_PAPER[name])
+    write_text(folder / "captions.json", json.dumps(figure_captions))
+    this.log(f"{len(claims)} claims, {len(figure_captions)} figures")

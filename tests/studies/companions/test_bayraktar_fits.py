@@ -45,7 +45,11 @@ def test_implied_intensities_follow_the_truth_and_failures_keep_their_reason(tmp
 def test_a_day_that_cannot_be_fitted_still_gives_figures(tmp_path):
     (claim,) = bayraktar_fits.build(tmp_path, Sample([day(1, 0.03, (0.1,))], "Made up."))
     assert claim.verdict == "not computable"
-    assert {path.stem for path in tmp_path.glob("*.png")} == set(bayraktar_fits.CAPTIONS)
+    assert {path.stem for path in tmp_path.glob("*.png")} == {
+        "figures5-8",
+        "figures9-12",
+        "figures13-15",
+    }
 
 
 def test_a_ticker_stays_text_in_the_csv(tmp_path):

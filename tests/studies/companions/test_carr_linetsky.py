@@ -1,7 +1,11 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from jtdvol.studies.companions import carr_linetsky
+from jtdvol.studies.companions.carr_linetsky_outputs import FILES
+from jtdvol.studies.companions.paper_folder import captions
 from jtdvol.studies.companions.sample import Sample
 
 
@@ -29,7 +33,7 @@ def test_tolerances_follow_the_printed_digits(built):
 def test_every_exhibit_is_written(built):
     folder, _ = built
     for suffix in "pdf", "png":
-        assert {path.stem for path in folder.glob(f"*.{suffix}")} == set(carr_linetsky.CAPTIONS)
+        assert {path.stem for path in folder.glob(f"*.{suffix}")} == set(captions(FILES))
     table = pd.read_csv(folder / "table1.csv", index_col="strike")
     assert table.loc[50, ["put", "put_published"]].tolist() == pytest.approx([4.3118] * 2, abs=1e-5)
 
@@ -40,3 +44,8 @@ def test_no_claim_survives_a_tenth_less_hazard(tmp_path, monkeypatch):
     monkeypatch.setattr(carr_linetsky, "save_figure", lambda *_: None)
     claims = carr_linetsky.build(tmp_path, Sample([], "No data."))
     assert [claim.item for claim in claims if claim.verdict != "differs"] == []
+
+
+def test_the_files_written_are_those_declared(built):
+    declared = {Path(name).name for output in FILES for name in output.files}
+    assert {path.name for path in built[0].iterdir()} == declared

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from jtdvol.studies.companions import (
     hurd_yi_prices,
     hurd_yi_speed,
 )
+from jtdvol.studies.companions.hurd_yi_outputs import FILES
+from jtdvol.studies.companions.paper_folder import captions
 from jtdvol.studies.companions.sample import Sample
 
 
@@ -29,7 +32,7 @@ def select(built, exhibit, pattern):
 def test_every_figure_has_a_caption_and_every_miss_a_note(built):
     folder, claims = built
     for suffix in ("pdf", "png"):
-        assert {path.stem for path in folder.glob(f"*.{suffix}")} == set(hurd_yi.CAPTIONS)
+        assert {path.stem for path in folder.glob(f"*.{suffix}")} == set(captions(FILES))
     assert not claims.duplicated(["exhibit", "item"]).any()
     assert claims.note[claims.verdict != "reproduced"].str.len().min() > 0
 
@@ -136,3 +139,8 @@ def test_timings_are_in_no_table(built, tmp_path):
         assert (tmp_path / name).read_bytes() == (built[0] / name).read_bytes()
     timings = pd.read_csv(tmp_path / "table4-speed.txt", sep=r"\s+", skiprows=3)
     assert timings.shape == (11, 5)
+
+
+def test_the_files_written_are_those_declared(built):
+    declared = {Path(name).name for output in FILES for name in output.files}
+    assert {path.name for path in built[0].iterdir()} == declared

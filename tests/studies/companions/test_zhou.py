@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from jtdvol.models.market.black import black_price
 from jtdvol.studies.companions import zhou
+from jtdvol.studies.companions.paper_folder import captions
 from jtdvol.studies.companions.sample import Sample
 from jtdvol.studies.companions.zhou_inputs import Thesis
+from jtdvol.studies.companions.zhou_outputs import FILES
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +18,7 @@ def built(tmp_path_factory):
 
 
 def test_every_figure_has_a_caption(built):
-    assert {path.stem for path in built[0].glob("*.png")} == set(zhou.CAPTIONS)
+    assert {path.stem for path in built[0].glob("*.png")} == set(captions(FILES))
 
 
 def test_the_published_survival_is_out_of_reach_without_dropping_the_square(built):
@@ -60,3 +64,8 @@ def test_the_two_formulas_agree_on_gm_where_its_smile_is_smooth(built):
     assert list(table.from_implied_vol**0.5) == pytest.approx(
         list(table.equation_2_1**0.5), rel=0.1
     )
+
+
+def test_the_files_written_are_those_declared(built):
+    declared = {Path(name).name for output in FILES for name in output.files}
+    assert {path.name for path in built[0].iterdir()} == declared

@@ -172,11 +172,13 @@ def test_held_out_expiries_are_whole_and_lie_between_others():
 
 def test_both_of_the_papers_models_take_the_tickers_p():
     listed = contenders(Config(p={"X": -0.5, "default": -2}), "X")
-    assert [own.keywords["p"] for own in listed if own.name.startswith("carr-madan")] == [-0.5] * 2
+    assert [entry.keywords["p"] for entry in listed if entry.name.startswith("carr-madan")] == [
+        -0.5
+    ] * 2
 
 
 def test_a_name_that_says_options_is_not_shown_the_cds():
-    to_options = [own for own in contenders(Config()) if own.name.endswith("to-options")]
-    assert {own.fitted_to for own in to_options} == {"options"}
+    to_options = [entry for entry in contenders(Config()) if entry.name.endswith("to-options")]
+    assert {entry.fitted_to for entry in to_options} == {"options"}
     for fitted_to, notes in (("options", ""), ("both", "saw CDS")):
         assert scores({}, fitted_to=fitted_to)[0].notes == notes

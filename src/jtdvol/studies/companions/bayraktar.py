@@ -1,4 +1,4 @@
-"""Bayraktar's Figures 1 to 4 from their captions, and his calibrations on the run's own quotes."""
+"""Rebuilds Bayraktar's Figures 1 to 4, and repeats his calibrations on the run's quotes."""
 
 import datetime as dt
 from pathlib import Path
@@ -13,47 +13,40 @@ from jtdvol.models.market.curves import Market
 from jtdvol.report.style import COLOURS, DASHES, new_figure, save_figure
 from jtdvol.studies.common.claims import Claim
 from jtdvol.studies.companions import bayraktar_fits
+from jtdvol.studies.companions import bayraktar_outputs as outputs
+from jtdvol.studies.companions.paper_folder import path_in
 from jtdvol.studies.companions.sample import Sample
 
-TITLES = {
-    "figure1": "3-parameter",
-    "figure2": "5-parameter",
-    "figure3": "no-default",
-    "figure4": "7-parameter",
-}
-CAPTIONS = {
-    stem: f"Implied volatilities of the {name} approximation at the paper's parameters, with gaps "
-    "where its price admits none."
-    for stem, name in TITLES.items()
-} | bayraktar_fits.CAPTIONS
 SOURCE = "Computed at the parameters in Bayraktar's caption. The axis ranges are ours."
 MONEYNESS = np.linspace(0.7, 1.3, 121)
 MATURITIES = np.linspace(0.25, 2.0, 71)
-SLICES = (0.25, 0.5, 1.0, 2.0)
+SMILE_MATURITIES = (0.25, 0.5, 1.0, 2.0)
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
     published = project_root() / "data" / "published" / "bayraktar"
     for stem, row in pd.read_csv(published / "figures.csv", index_col="figure").iterrows():
-        values = row.dropna().to_dict()
-        _surface(folder, stem, Bayraktar(Market.flat(1.0, values.pop("rate")), **values))
+        parameters = row.dropna().to_dict()
+        _draw_surface(
+            folder, stem, Bayraktar(Market.flat(1.0, parameters.pop("rate")), **parameters)
+        )
     ford = pd.read_csv(published / "ford.csv", index_col="item")["value"]
     return _ford_claims(ford) + bayraktar_fits.build(folder, sample)
 
 
-def _surface(folder: Path, stem: str, model: Bayraktar) -> None:
+def _draw_surface(folder: Path, stem: str, model: Bayraktar) -> None:
     strike, maturity = np.meshgrid(MONEYNESS, MATURITIES)
-    exact = model.implied_vol(strike, maturity)
+    vols = model.implied_vol(strike, maturity)
     figure = new_figure(2.9)
     left, right = figure.subplots(1, 2)
     left.set_facecolor("0.85")
-    bands = left.contourf(strike, maturity, 100 * exact, levels=12, cmap="viridis")
-    figure.colorbar(bands, ax=left)
-    missing = np.isnan(exact).mean()
-    gaps = f"; grey: none exists ({missing:.0%})" if missing else ""
+    contours = left.contourf(strike, maturity, 100 * vols, levels=12, cmap="viridis")
+    figure.colorbar(contours, ax=left)
+    share_without_vol = np.isnan(vols).mean()
+    title_suffix = f"; grey: none exists ({share_without_vol:.0%})" if share_without_vol else ""
     left.set(xlabel="Strike / spot", ylabel="Maturity (years)")
-    left.set_title(f"Implied volatility (%){gaps}")
-    for t, colour, dash in zip(SLICES, COLOURS, DASHES, strict=False):
+    left.set_title(f"Implied volatility (%){title_suffix}")
+    for t, colour, dash in zip(SMILE_MATURITIES, COLOURS, DASHES, strict=False):
         smile = 100 * model.implied_vol(MONEYNESS, t)
         right.plot(MONEYNESS, smile, color=colour, linestyle=dash, label=f"T = {t:g}")
         first_order = 100 * model.first_order_vol(MONEYNESS[::8], t)
@@ -61,13 +54,14 @@ def _surface(folder: Path, stem: str, model: Bayraktar) -> None:
     circles = Line2D([], [], color="0.3", marker="o", markersize=2.2, fillstyle="none", ls="")
     circles.set_label("First order, eq. (2.59)")
     handles = [*right.get_legend_handles_labels()[0], circles]
-    title = f"The {TITLES[stem]} approximation"
+    title = f"The {outputs.FORM_IN_FIGURE[stem]} approximation"
     figure.legend(handles=handles, loc="outside upper center", ncols=5, title=title)
     right.set(xlabel="Strike / spot", ylabel="Implied volatility (%)", title="Sections")
-    save_figure(figure, folder / stem, SOURCE)
+    save_figure(figure, path_in(folder, outputs.SURFACE_FIGURES[stem]), SOURCE)
 
 
 def _ford_claims(ford: pd.Series) -> list[Claim]:
+    """The paper prints three numbers about Ford, and the inputs of only one of them."""
     start, end = (dt.date.fromisoformat(ford[item]) for item in ("date", "bond_maturity"))
     vol, spread = float(ford["historical_vol"]), float(ford["yield_spread"])
     exhibit, missing = "Figures 5 to 8", "The paper does not print the {}."

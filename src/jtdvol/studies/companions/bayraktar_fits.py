@@ -1,4 +1,4 @@
-"""Bayraktar's Figures 5 to 15 on the run's own quotes, as he prints none of Ford's."""
+"""Bayraktar's Figures 5 to 15, drawn from the run's quotes because he does not print Ford's."""
 
 import datetime as dt
 import textwrap
@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from jtdvol.io.csvfile import write_csv
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.companions.bayraktar import Bayraktar
 from jtdvol.models.companions.bayraktar.calibration import Form, spread_intensity
@@ -21,60 +20,60 @@ from jtdvol.models.interface import Observations
 from jtdvol.models.market.black import black_price, black_vega
 from jtdvol.report.style import COLOURS, new_figure, save_figure
 from jtdvol.studies.common.claims import Claim
+from jtdvol.studies.companions import bayraktar_outputs as outputs
+from jtdvol.studies.companions.paper_folder import path_in
 from jtdvol.studies.companions.sample import Sample, SampleDay
+from jtdvol.studies.companions.write import write_table
 
-Source = Literal["spread", "implied"]
+IntensitySource = Literal["spread", "implied"]
 
-CAPTIONS = {
-    "figures5-8": "Each form's fit to one day of this run, with λ taken from the CDS curve.",
-    "figures9-12": "Each form's fit to the same day, with λ implied from the options.",
-    "figures13-15": "The λ that each form implies from options, against that of the CDS curve; "
-    "the 7-parameter panels have their own scale.",
-}
 FORMS: tuple[Form, ...] = (3, 5, 7, "no-default")
-# The shortest options in the paper's smiles and in its time series, in days.
-SMILE_DAYS, SERIES_DAYS = 91, 152
-FITS: tuple[tuple[Form, Source | None, int], ...] = (
-    *((form, "spread", SMILE_DAYS) for form in FORMS[:3]),
-    ("no-default", None, SMILE_DAYS),
-    *((form, "implied", SERIES_DAYS) for form in FORMS[:3]),
+# The paper's smiles and its time series use only options with at least this many days to expiry.
+MIN_SMILE_DAYS, MIN_SERIES_DAYS = 91, 152
+# Each fit has a form, a source for its default intensity, and a minimum of days to expiry.
+DAILY_FITS: tuple[tuple[Form, IntensitySource | None, int], ...] = (
+    *((form, "spread", MIN_SMILE_DAYS) for form in FORMS[:3]),
+    ("no-default", None, MIN_SMILE_DAYS),
+    *((form, "implied", MIN_SERIES_DAYS) for form in FORMS[:3]),
 )
 MAX_TICKERS = 4
-# One or two dates make no time series.
+# With fewer dates than this, a time axis would suggest a trend that is not there.
 MIN_DATES = 3
-COLUMNS = (
-    *("ticker", "date", "form", "intensity_from", "quotes", "too_short", "status", "reason"),
-    *("sigma", "intensity", "cds_intensity", "bond_spread", "weighted_rmse", "notes"),
-)
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
-    rows = [_row(day, *fit) for day in sample.days for fit in FITS]
-    fits = pd.DataFrame(rows, columns=list(COLUMNS))
-    write_csv(folder / "fits.csv", COLUMNS, fits.to_dict("records"))
+    rows = [_fit_row(day, *fit) for day in sample.days for fit in DAILY_FITS]
+    fits = pd.DataFrame(rows, columns=outputs.FITS.names)
+    write_table(folder, outputs.FITS, fits)
     fitted = fits[fits["status"] == "ok"]
-    # The paper shows its last day; the largest form fits only if the smaller ones do.
+    # Like the paper, we draw the last day. If the 7-parameter form fits it, so do the smaller ones.
     usable = fitted[(fitted["form"] == 7) & (fitted["intensity_from"] == "spread")]
-    days = [sample.days[i // len(FITS)] for i in usable.index] or sample.days
+    days = [sample.days[i // len(DAILY_FITS)] for i in usable.index] or sample.days
     day = max(days, key=lambda day: day.date, default=None)
-    save_figure(_smiles(day, "spread"), folder / "figures5-8", sample.source)
-    save_figure(_smiles(day, "implied"), folder / "figures9-12", sample.source)
-    series = _series(fitted[fitted["intensity_from"] == "implied"])
-    save_figure(series, folder / "figures13-15", sample.source)
+    save_figure(
+        _smile_figure(day, "spread"), path_in(folder, outputs.FIGURES_5_TO_8), sample.source
+    )
+    save_figure(
+        _smile_figure(day, "implied"), path_in(folder, outputs.FIGURES_9_TO_12), sample.source
+    )
+    series = _intensity_figure(fitted[fitted["intensity_from"] == "implied"])
+    save_figure(series, path_in(folder, outputs.FIGURES_13_TO_15), sample.source)
     return [_five_beats_no_default(fitted, sample.source)]
 
 
-def _from_day(observed: Observations, days: int) -> Observations:
-    keep = np.round(365 * observed.options.maturity) >= days
+def _without_short_options(observed: Observations, min_days: int) -> Observations:
+    keep = np.round(365 * observed.options.maturity) >= min_days
     return replace(observed, options=observed.options.where(keep))
 
 
-def _name(form: Form) -> str:
+def _form_label(form: Form) -> str:
     return "No default" if form == "no-default" else f"{form} parameters"
 
 
-def _row(day: SampleDay, form: Form, source: Source | None, shortest: int) -> dict[str, Any]:
-    observed = _from_day(day.observed, shortest)
+def _fit_row(
+    day: SampleDay, form: Form, source: IntensitySource | None, min_days: int
+) -> dict[str, Any]:
+    observed = _without_short_options(day.observed, min_days)
     market, quotes = observed.market, observed.options
     row = {"ticker": day.ticker, "date": day.date, "form": form, "intensity_from": source}
     row |= {"quotes": len(quotes), "too_short": len(day.observed.options) - len(quotes)}
@@ -83,15 +82,20 @@ def _row(day: SampleDay, form: Form, source: Source | None, shortest: int) -> di
         cds_intensity = spread_intensity(observed.cds) if observed.cds else np.nan
     except ModelError as error:
         return row | {"status": "failed", "reason": str(error)}
-    contract, longest = (market, quotes.strike, quotes.maturity, quotes.vol), quotes.maturity.max()
-    gap = model.call(quotes.strike, quotes.maturity) - black_price(*contract)
+    contract, last_expiry = (
+        (market, quotes.strike, quotes.maturity, quotes.vol),
+        quotes.maturity.max(),
+    )
+    price_errors = model.call(quotes.strike, quotes.maturity) - black_price(*contract)
     return row | {
         "status": "ok",
         "sigma": model.sigma,
         "intensity": model.parameters.get("intensity", 0.0),
         "cds_intensity": cds_intensity,
-        "bond_spread": float(np.log(market.discount(longest) / model.bond(longest)) / longest),
-        "weighted_rmse": np.sqrt(np.mean((gap / black_vega(*contract)) ** 2)),
+        "bond_spread": float(
+            np.log(market.discount(last_expiry) / model.bond(last_expiry)) / last_expiry
+        ),
+        "weighted_rmse": np.sqrt(np.mean((price_errors / black_vega(*contract)) ** 2)),
         "notes": "; ".join(model.notes),
     }
 
@@ -111,22 +115,24 @@ def _five_beats_no_default(fitted: pd.DataFrame, source: str) -> Claim:
     )
 
 
-def _empty(reason: str) -> Figure:
+def _message_figure(reason: str) -> Figure:
     figure = new_figure(1.0)
     # Matplotlib's own wrapping would read a ticker's dollar signs as mathematics.
     figure.text(0.5, 0.6, textwrap.fill(reason, 100), ha="center", va="center")
     return figure
 
 
-def _smiles(day: SampleDay | None, source: Source) -> Figure:
+def _smile_figure(day: SampleDay | None, source: IntensitySource) -> Figure:
     if day is None:
-        return _empty("This run has no day with option quotes.")
-    observed = _from_day(day.observed, SMILE_DAYS)
+        return _message_figure("This run has no day with option quotes.")
+    observed = _without_short_options(day.observed, MIN_SMILE_DAYS)
     try:
         models = [Bayraktar.calibrate(observed, form=f, intensity=source) for f in FORMS[:3]]
         models.append(Bayraktar.calibrate(observed, form="no-default"))
     except ModelError as error:
-        return _empty(f"{day.ticker}, {day.date}, options of {SMILE_DAYS} days or more: {error}.")
+        return _message_figure(
+            f"{day.ticker}, {day.date}, options of {MIN_SMILE_DAYS} days or more: {error}."
+        )
     quotes, spot = observed.options, observed.market.spot
     expiries = np.unique(quotes.maturity)[-4:]
     figure = new_figure(2.9)
@@ -136,7 +142,9 @@ def _smiles(day: SampleDay | None, source: Source) -> Figure:
         strike = np.linspace(0.99 * smile.strike.min(), 1.01 * smile.strike.max(), 80)
         for form, model in zip(FORMS, models, strict=True):
             suffix = "" if model.intensity is None else f", λ = {model.intensity:.1%}"
-            axes.plot(strike / spot, 100 * model.implied_vol(strike, t), label=_name(form) + suffix)
+            axes.plot(
+                strike / spot, 100 * model.implied_vol(strike, t), label=_form_label(form) + suffix
+            )
         axes.plot(smile.strike / spot, 100 * smile.vol, "ko", ms=3, mfc="none", label="Quotes")
         axes.set(title=f"{365 * t:.0f} days", xlabel="Strike / spot")
     panels[0].set_ylabel("Implied volatility (%)")
@@ -146,9 +154,11 @@ def _smiles(day: SampleDay | None, source: Source) -> Figure:
     return figure
 
 
-def _series(implied: pd.DataFrame) -> Figure:
+def _intensity_figure(implied: pd.DataFrame) -> Figure:
     if implied.empty:
-        return _empty(f"No day of this run can be fitted on options of {SERIES_DAYS} days or more.")
+        return _message_figure(
+            f"No day of this run can be fitted on options of {MIN_SERIES_DAYS} days or more."
+        )
     counts = Counter(implied["ticker"])
     tickers = [ticker for ticker, _ in counts.most_common(MAX_TICKERS)]
     figure = new_figure(0.9 + 1.7 * len(tickers))
@@ -157,27 +167,32 @@ def _series(implied: pd.DataFrame) -> Figure:
         row[0].set_ylabel("Intensity (% a year)")
         row[1].sharey(row[0])
         days = sorted(set(implied["date"][implied["ticker"] == ticker]))
-        line = None if len(days) >= MIN_DATES else "none"
+        line_style = None if len(days) >= MIN_DATES else "none"
         for form, axes in zip(FORMS, row, strict=False):
             fits = implied[(implied["ticker"] == ticker) & (implied["form"] == form)]
-            where = _place_dates(axes, fits["date"], days)
+            positions = _place_dates(axes, fits["date"], days)
             intensity, cds = 100 * fits["intensity"], 100 * fits["cds_intensity"]
-            axes.plot(where, intensity, marker="o", ms=3, ls=line, label="Implied λ")
-            axes.plot(where, cds, marker="s", ms=3, ls=line, label="CDS, 2 years")
+            axes.plot(positions, intensity, marker="o", ms=3, ls=line_style, label="Implied λ")
+            axes.plot(positions, cds, marker="s", ms=3, ls=line_style, label="CDS, 2 years")
             if form == 7:
                 label = "Spread of the fitted bond, eq. (2.57)"
-                axes.plot(where, 100 * fits["bond_spread"], "^", c=COLOURS[2], ms=3, label=label)
-            axes.set_title(f"{ticker}: {_name(form)}")
+                axes.plot(
+                    positions, 100 * fits["bond_spread"], "^", c=COLOURS[2], ms=3, label=label
+                )
+            axes.set_title(f"{ticker}: {_form_label(form)}")
             axes.axhline(0, color="0.8", linewidth=0.5, linestyle="-", zorder=0)
-    shown = f"{len(tickers)} of {len(counts)} tickers; fits.csv has all"
+    shown_note = f"{len(tickers)} of {len(counts)} tickers; fits.csv has all"
     legend = panels[0, 2].get_legend_handles_labels()
-    title = shown if len(counts) > len(tickers) else None
+    title = shown_note if len(counts) > len(tickers) else None
     figure.legend(*legend, loc="outside upper center", ncols=3, title=title)
     return figure
 
 
 def _place_dates(axes: Axes, dates: pd.Series, days: list[dt.date]) -> pd.Series:
-    """Where `dates` go: on a time axis over the ticker's `days`, or side by side if it has few."""
+    """Set up the horizontal axis for the firm's `days`, and return the positions of `dates`.
+
+    The axis is a time axis, unless there are so few days that they are set side by side.
+    """
     if len(days) < MIN_DATES:
         axes.set_xticks(range(len(days)), [day.isoformat() for day in days])
         axes.set_xlim(-0.5, len(days) - 0.5)

@@ -1,4 +1,4 @@
-"""Carr and Madan's Tables 1 to 5 as claims."""
+"""Sets each number in Carr and Madan's Tables 1 to 5 beside ours."""
 
 from math import isnan
 
@@ -10,18 +10,18 @@ from jtdvol.studies.paper.checks.published import comparison, why_not_graded
 
 
 def claims(study: Study) -> list[Claim]:
-    """A claim for each published cell.
+    """Return one claim for each published cell.
 
-    Table 4 is graded as the paper's text describes it. Taking the best of our three readings
-    would give each cell three chances, so the other two only go in the note.
+    Table 4 is graded as the paper's text describes it. We estimate three specifications of it,
+    but taking the closest would give each cell three chances, so the other two go in the note.
     """
     reason = why_not_graded(study)
     cells = comparison(study).groupby(["table", "ticker", "statistic", "term"], sort=False)
-    return [_claim(readings, reason) for _, readings in cells]
+    return [_claim(specifications, reason) for _, specifications in cells]
 
 
-def _claim(readings: pd.DataFrame, reason: str) -> Claim:
-    cell, *others = readings.itertuples()
+def _claim(specifications: pd.DataFrame, reason: str) -> Claim:
+    cell, *others = specifications.itertuples()
     notes = [f"Not graded: {reason}."] if reason else []
     if isnan(cell.computed):
         notes = ["This run has too few days for it."]

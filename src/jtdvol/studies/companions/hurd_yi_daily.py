@@ -1,4 +1,4 @@
-"""Hurd and Yi's Table 8 and Figures 5 and 6 on the run's own quotes, as they print none."""
+"""Hurd and Yi's Table 8 and Figures 5 and 6, from the run's quotes since theirs are unprinted."""
 
 import warnings
 from dataclasses import replace
@@ -16,57 +16,55 @@ from jtdvol.models.companions.hurd_yi import DivergenceWarning, GramCharlier, Hu
 from jtdvol.models.interface import Observations
 from jtdvol.report.style import COLOURS, empty_figure, new_figure, save_figure
 from jtdvol.studies.common.claims import Claim
+from jtdvol.studies.companions import hurd_yi_outputs as outputs
 from jtdvol.studies.companions.hurd_yi_inputs import LAST_DIGIT, summary
+from jtdvol.studies.companions.paper_folder import path_in
 from jtdvol.studies.companions.sample import Sample, SampleDay
 
-TICKER = "F"
-PARAMETERS = ("a", "c", "b", "p")
-MEASURES = (*PARAMETERS, "vol_at_spot", "hazard_at_spot", "vol_rmse", "pde_vol_rmse", "recovery")
-COLUMNS = (
-    *("ticker", "date", "status", "reason", "close", *MEASURES),
-    *("cds_rmse_bp", "quotes", "quotes_without_vol", "notes", "source"),
-)
-SUMMARY_COLUMNS = ("ticker", "statistic", *MEASURES, "days", "source")
-FIT_COLUMNS = (
-    *("ticker", "date", "fitted_to", "status", "reason", "close", *PARAMETERS),
-    *("recovery", "quoted_recovery", "cds_rmse_bp", "notes", "source"),
-)
+FORD = "F"
+PARAMETERS = tuple(outputs.PARAMETERS)
+ESTIMATES = tuple(outputs.DAILY_ESTIMATES)
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
     """Write the daily fits and one day's two CDS fits, and return Table 8's summaries as claims."""
     rows = [_daily_row(day) | {"source": sample.source} for day in sample.month]
-    write_csv(folder / "table8.csv", COLUMNS, rows)
-    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(dict.fromkeys(MEASURES, float))
+    write_csv(path_in(folder, outputs.TABLE_8), outputs.TABLE_8.names, rows)
+    table = pd.DataFrame(rows, columns=outputs.TABLE_8.names).astype(
+        dict.fromkeys(ESTIMATES, float)
+    )
     fitted = table[table.status == "ok"]
     summaries = [
-        {"ticker": ticker, "statistic": statistic, "days": len(own), "source": sample.source}
-        | own[list(MEASURES)].agg(statistic).to_dict()
-        for ticker, own in fitted.groupby("ticker")
+        {"ticker": ticker, "statistic": statistic, "days": len(firm_fits), "source": sample.source}
+        | firm_fits[list(ESTIMATES)].agg(statistic).to_dict()
+        for ticker, firm_fits in fitted.groupby("ticker")
         for statistic in ("mean", "std")
     ]
-    write_csv(folder / "table8-summary.csv", SUMMARY_COLUMNS, summaries)
-    _cds_fits(folder, sample)
-    return _claims(fitted[fitted.ticker == TICKER], sample.source)
+    write_csv(path_in(folder, outputs.TABLE_8_SUMMARY), outputs.TABLE_8_SUMMARY.names, summaries)
+    _write_cds_fits(folder, sample)
+    return _claims(fitted[fitted.ticker == FORD], sample.source)
 
 
 def _claims(ford: pd.DataFrame, source: str) -> list[Claim]:
-    """Adding up the paper's own rows would test nothing of ours, so these use the run's days."""
-    note = f"the paper's surfaces are not printed. Days of {TICKER} fitted here: {len(ford)}"
+    """Set Table 8's means and standard deviations beside those of the run's days for Ford.
+
+    Averaging the paper's printed rows instead would test none of our code.
+    """
+    note = f"the paper's surfaces are not printed. Days of {FORD} fitted here: {len(ford)}"
     if len(ford):
         note += f", from {ford.date.min()} to {ford.date.max()}. {source}"
-    # One day has no deviation, and is no month's mean.
-    ours = ford[list(PARAMETERS)] if len(ford) > 1 else pd.DataFrame(np.nan, [0], PARAMETERS)
+    # A single day has no standard deviation, and cannot stand for a month's mean.
+    estimates = ford[list(PARAMETERS)] if len(ford) > 1 else pd.DataFrame(np.nan, [0], PARAMETERS)
     return [
         Claim("Table 8", item, summary("Table 8", item), value, LAST_DIGIT, note, graded=False)
         for name in PARAMETERS
-        for statistic, value in ours[name].agg(["mean", "std"]).items()
+        for statistic, value in estimates[name].agg(["mean", "std"]).items()
         for item in [f"{statistic} of {name}"]
     ]
 
 
 def _in_dollars(day: SampleDay) -> Observations:
-    """`a` and `b` carry the unit of the stock price, and the paper's are for the actual close."""
+    """Undo the rescaling of the spot to 100, since `a` and `b` depend on the unit of price."""
     market, options = day.observed.market, day.observed.options
     if day.close is None:
         return day.observed
@@ -84,36 +82,36 @@ def _daily_row(day: SampleDay) -> dict[str, Any]:
 
 
 def _daily_fit(observed: Observations) -> dict[str, Any]:
-    """Section 7.3: the approximation is fitted to the options, and then the recovery to the CDS."""
+    """As in section 7.3, fit the approximation to the options and then the recovery to the CDS."""
     quotes, spot = observed.options, observed.market.spot
     with np.errstate(all="ignore"), warnings.catch_warnings():
-        # A price that allows arbitrage is counted below.
+        # Prices that allow arbitrage are counted in `quotes_without_vol` instead.
         warnings.simplefilter("ignore", DivergenceWarning)
         series = GramCharlier.calibrate(observed)
         errors = series.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
-        model, priced = series.model, ~np.isnan(errors)
-        if not priced.any():
+        model, has_vol = series.model, ~np.isnan(errors)
+        if not has_vol.any():
             raise ModelError("the fit has no volatility for any quote")
         row: dict[str, Any] = model.parameters | {
             "vol_at_spot": float(model.local_vol(spot)),
             "hazard_at_spot": float(model.hazard(spot)),
-            "vol_rmse": np.sqrt(np.mean(errors[priced] ** 2)),
+            "vol_rmse": np.sqrt(np.mean(errors[has_vol] ** 2)),
             "quotes": len(quotes),
-            "quotes_without_vol": int((~priced).sum()),
+            "quotes_without_vol": int((~has_vol).sum()),
         }
-        # The fit stands even where the PDE cannot follow it.
+        # We keep the fit even if the PDE or the recovery fails, and note the failure.
         failures = []
         try:
-            exact = model.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
-            if np.isnan(exact[priced]).any():
+            pde_errors = model.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
+            if np.isnan(pde_errors[has_vol]).any():
                 raise ModelError("some have no volatility")
-            row["pde_vol_rmse"] = np.sqrt(np.mean(exact[priced] ** 2))
+            row["pde_vol_rmse"] = np.sqrt(np.mean(pde_errors[has_vol] ** 2))
         except ModelError as error:
             failures.append(f"no error for the PDE's prices: {error}")
         try:
             if observed.cds:
                 model = model.with_recovery(observed.cds)
-                row |= {"recovery": model.recovery, "cds_rmse_bp": _cds_error(model, observed)}
+                row |= {"recovery": model.recovery, "cds_rmse_bp": _cds_rmse_bp(model, observed)}
         except ModelError as error:
             failures.append(f"no recovery: {error}")
     return row | {"notes": "; ".join([*model.notes, *failures])}
@@ -125,37 +123,48 @@ def _spread_errors(model: HurdYi, observed: Observations) -> np.ndarray:
     return replace(observed.cds, recovery=model.recovery).errors(model.survival)
 
 
-def _cds_error(model: HurdYi, observed: Observations) -> float:
+def _cds_rmse_bp(model: HurdYi, observed: Observations) -> float:
     return 1e4 * float(np.sqrt(np.mean(_spread_errors(model, observed) ** 2)))
 
 
-def _cds_fits(folder: Path, sample: Sample) -> None:
-    """Table 7 and Figures 5 and 6 on the last day with a CDS curve, preferring Ford's."""
+def _write_cds_fits(folder: Path, sample: Sample) -> None:
+    """Repeat Table 7 and Figures 5 and 6 on the last day with a CDS curve, preferring Ford's."""
     days = [day for day in sample.month if day.observed.cds]
-    day = max(days, key=lambda day: (day.ticker == TICKER, day.date), default=None)
-    rows, figure = _two_fits(day) if day else ([], empty_figure("This run has no day with CDS."))
-    sourced = (row | {"source": sample.source} for row in rows)
-    write_csv(folder / "table7-own-day.csv", FIT_COLUMNS, sourced)
-    save_figure(figure, folder / "figures5-6-own-day", sample.source)
+    day = max(days, key=lambda day: (day.ticker == FORD, day.date), default=None)
+    rows, figure = (
+        _fit_to_options_and_to_cds(day)
+        if day
+        else ([], empty_figure("This run has no day with CDS."))
+    )
+    rows_with_source = (row | {"source": sample.source} for row in rows)
+    write_csv(
+        path_in(folder, outputs.TABLE_7_ON_RUN_DAY),
+        outputs.TABLE_7_ON_RUN_DAY.names,
+        rows_with_source,
+    )
+    save_figure(figure, path_in(folder, outputs.FIGURES_5_AND_6_ON_RUN_DAY), sample.source)
 
 
-def _two_fits(day: SampleDay) -> tuple[list[dict[str, Any]], Figure]:
+def _fit_to_options_and_to_cds(day: SampleDay) -> tuple[list[dict[str, Any]], Figure]:
     observed, rows, figure = _in_dollars(day), [], new_figure(3.0)
     axes, cds = figure.subplots(), observed.cds
     assert cds is not None, "the day was chosen for its curve"
 
-    def fit(to: Any) -> HurdYi:
+    def fit(market_fitted: Any) -> HurdYi:
         with np.errstate(all="ignore"):
-            return HurdYi.calibrate(observed, to, fit_recovery=True)
+            return HurdYi.calibrate(observed, market_fitted, fit_recovery=True)
 
-    for to, label in (("options", "Figure 5: fitted to options"), ("cds", "Figure 6: to CDS")):
+    for market_fitted, label in (
+        ("options", "Figure 5: fitted to options"),
+        ("cds", "Figure 6: to CDS"),
+    ):
         row = {"ticker": day.ticker, "date": day.date, "close": observed.market.spot}
-        row |= {"fitted_to": to, "quoted_recovery": cds.recovery}
-        if isinstance(model := attempt(fit, to), Stopped):
+        row |= {"fitted_to": market_fitted, "quoted_recovery": cds.recovery}
+        if isinstance(model := attempt(fit, market_fitted), Stopped):
             rows.append(row | {"status": model.status, "reason": model.reason})
             axes.plot([], [], label=f"{label}: no fit")
             continue
-        error, notes = _cds_error(model, observed), "; ".join(model.notes)
+        error, notes = _cds_rmse_bp(model, observed), "; ".join(model.notes)
         rows.append(
             row | {"status": "ok", **model.parameters, "cds_rmse_bp": error, "notes": notes}
         )

@@ -1,4 +1,4 @@
-"""Hurd and Yi's figures of the model itself, and one of their series' divergence."""
+"""Hurd and Yi's figures of their model, and our figure of how their series diverges."""
 
 import warnings
 from pathlib import Path
@@ -15,16 +15,18 @@ from jtdvol.models.companions.hurd_yi import (
 from jtdvol.models.market.cds import CdsLegs
 from jtdvol.models.market.curves import Market
 from jtdvol.report.style import new_figure, save_figure
+from jtdvol.studies.companions import hurd_yi_outputs as outputs
 from jtdvol.studies.companions.hurd_yi_inputs import SOURCE, case, fitted, published
+from jtdvol.studies.companions.paper_folder import path_in
 
-OUR_CHOICE = "Hurd and Yi (2008), {}; the values plotted are our choice."
+SOURCE_WITH_OUR_VALUES = "Hurd and Yi (2008), {}; the values plotted are our choice."
 HALF_PAGE = 2.6, 4.2
-VOL_RATIO = "Equity over asset volatility"
+VOL_RATIO_LABEL = "Equity over asset volatility"
 
 
 def draw(folder: Path) -> None:
-    for figure in (_merton, _leland, _skews, _spreads, _hazards, _series):
-        figure(folder)
+    for draw_figure in (_merton, _leland, _skews, _spreads, _hazards, _series_errors):
+        draw_figure(folder)
 
 
 def _merton(folder: Path) -> None:
@@ -32,9 +34,11 @@ def _merton(folder: Path) -> None:
     axes = figure.subplots()
     for maturity in (1, 5, 10):
         axes.plot(equity, merton_equity_vol(equity, 0.3, maturity, 0.05), label=f"T = {maturity}")
-    axes.set(xlabel="Equity over debt, E/K", ylabel=VOL_RATIO, ylim=(1, None))
+    axes.set(xlabel="Equity over debt, E/K", ylabel=VOL_RATIO_LABEL, ylim=(1, None))
     axes.legend(title="σ = 30%, r = 5%")
-    save_figure(figure, folder / "figure1", OUR_CHOICE.format("eqs. (8) and (9)"))
+    save_figure(
+        figure, path_in(folder, outputs.FIGURE_1), SOURCE_WITH_OUR_VALUES.format("eqs. (8) and (9)")
+    )
 
 
 def _leland(folder: Path) -> None:
@@ -42,23 +46,25 @@ def _leland(folder: Path) -> None:
     axes = figure.subplots()
     for x in (4, 1, 0.25):
         axes.plot(equity, leland_equity_vol(equity, x), label=f"X = {x}")
-    axes.set(xlabel="Equity over debt, E/b", ylabel=VOL_RATIO, ylim=(1, None))
+    axes.set(xlabel="Equity over debt, E/b", ylabel=VOL_RATIO_LABEL, ylim=(1, None))
     axes.legend()
-    save_figure(figure, folder / "figure2", OUR_CHOICE.format("eq. (15)"))
+    save_figure(
+        figure, path_in(folder, outputs.FIGURE_2), SOURCE_WITH_OUR_VALUES.format("eq. (15)")
+    )
 
 
 def _skews(folder: Path) -> None:
     figure, base, moneyness = new_figure(4.2), case(), np.linspace(70, 150, 41)
-    strikes, steps = moneyness * base.model.market.spot / 100, published("table2")
+    strikes, variations = moneyness * base.model.market.spot / 100, published("table2")
     panels = figure.subplots(2, 2, sharex=True, sharey=True)
-    for axes, (name, middle) in zip(panels.flat, base.model.parameters.items(), strict=True):
-        for value in (middle, *steps.value[steps.changed == name]):
+    for axes, (name, base_value) in zip(panels.flat, base.model.parameters.items(), strict=True):
+        for value in (base_value, *variations.value[variations.changed == name]):
             vols = case(**{name: value}).model.implied_vol(strikes, base.maturity)
             axes.plot(moneyness, 100 * vols, label=f"{name} = {value:g}")
         axes.set(xlabel="Strike, % of spot", ylabel="Implied volatility, %")
         axes.label_outer()
         axes.legend()
-    save_figure(figure, folder / "figure4", f"{SOURCE} Prices by PDE.")
+    save_figure(figure, path_in(folder, outputs.FIGURE_4), f"{SOURCE} Prices by PDE.")
 
 
 def _spreads(folder: Path) -> None:
@@ -71,7 +77,7 @@ def _spreads(folder: Path) -> None:
         axes.plot(tenors, 1e4 * spreads, label=f"{label}, recovery {fit.recovery:.2%}")
     axes.set(xlabel="Tenor, years", ylabel="Par spread, bp", ylim=(0, None))
     axes.legend(title="Parameters fitted to", loc="lower right")
-    save_figure(figure, folder / "figures5-6", f"{SOURCE} Continuous premiums.")
+    save_figure(figure, path_in(folder, outputs.FIGURES_5_AND_6), f"{SOURCE} Continuous premiums.")
 
 
 def _hazards(folder: Path) -> None:
@@ -83,23 +89,25 @@ def _hazards(folder: Path) -> None:
         axes.plot(equity, model.hazard(equity), label=f"η = {eta}")
     axes.set(xlabel="Equity over the default barrier", ylabel="Hazard, with λ = 1", ylim=(0, 1))
     axes.legend()
-    save_figure(figure, folder / "figure7", OUR_CHOICE.format("eq. (45)"))
+    save_figure(
+        figure, path_in(folder, outputs.FIGURE_7), SOURCE_WITH_OUR_VALUES.format("eq. (45)")
+    )
 
 
-def _series(folder: Path) -> None:
+def _series_errors(folder: Path) -> None:
     figure, base = new_figure(2.6), case()
     panels = figure.subplots(1, 2, sharey=True)
     contracts = {"bond": (base.maturity, base.recovery), "call": (base.strike, base.maturity)}
     for axes, (name, terms) in zip(panels, contracts.items(), strict=True):
-        exact = getattr(base.model, name)(*terms)
+        pde_price = getattr(base.model, name)(*terms)
         for density in ("moments", "instantaneous", "asymptotic"):
             series = [GramCharlier(base.model, density, order) for order in range(5)]
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DivergenceWarning)
-                errors = [abs(getattr(pricer, name)(*terms) - exact) for pricer in series]
+                errors = [abs(getattr(pricer, name)(*terms) - pde_price) for pricer in series]
             axes.semilogy(errors, marker="o", markersize=3, label=density)
         axes.set(title=name.capitalize(), xlabel="Highest derivative kept", xticks=range(5))
     panels[0].set_ylabel("Distance from the PDE's price, $")
     panels[0].yaxis.set_major_formatter("{x:g}")
     panels[1].legend(title="Base density", loc="lower left", ncols=3, columnspacing=0.5)
-    save_figure(figure, folder / "gram-charlier", SOURCE)
+    save_figure(figure, path_in(folder, outputs.SERIES_ERROR_FIGURE), SOURCE)

@@ -6,76 +6,82 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from jtdvol.io.csvfile import write_csv
 from jtdvol.models.arrays import floats
 from jtdvol.models.companions.hurd_yi import GramCharlier, HurdYi
 from jtdvol.models.interface import Observations, VolQuotes
 from jtdvol.report.style import COLOURS, new_figure, save_figure
 from jtdvol.studies.common.claims import Claim
+from jtdvol.studies.companions import hurd_yi_outputs as outputs
 from jtdvol.studies.companions.hurd_yi_inputs import LAST_DIGIT, case, fitted, published, summary
+from jtdvol.studies.companions.paper_folder import path_in
+from jtdvol.studies.companions.write import write_table
 
-# Half a last digit in the printed c alone moves a volatility by 0.005 points.
+# The rounding of the printed c alone can move an implied volatility by 0.005 points.
 VOL_TOLERANCE = 0.01
-LEADING = "the two-moment lognormal with no correction, in volatility points"
-NO_CDS = "Ford's CDS curve is not printed"
+LEADING_TERM_NOTE = "the two-moment lognormal with no correction, in volatility points"
+NO_CDS_NOTE = "Ford's CDS curve is not printed"
 
 
 def observed() -> Observations:
+    """Ford's implied volatilities as Table 5 prints them, in the market of Table 1."""
     market, table = case().model.market, published("table5")
     strike = table.moneyness * market.spot / 100
     return Observations(market, VolQuotes(strike, table.months / 12, table.observed / 100))
 
 
 def build(folder: Path) -> list[Claim]:
-    ford, table = observed(), published("table5").rename(columns={"model": "published"})
-    where = ford.options.strike, ford.options.maturity
-    printed, ours = fitted("VolPara").model, HurdYi.calibrate(ford)
-    by_series = GramCharlier.calibrate(ford).model
-    table["gram_charlier"] = 100 * GramCharlier(printed).implied_vol(*where)
-    table["pde"] = 100 * printed.implied_vol(*where)
-    table["refit_gram_charlier"] = 100 * GramCharlier(by_series).implied_vol(*where)
-    table["refit_pde"] = 100 * ours.implied_vol(*where)
-    from_cds = published("table6").rename(columns={"model": "published"})
-    from_cds["gram_charlier"] = 100 * GramCharlier(fitted("CDSPara").model).implied_vol(*where)
-    from_cds["pde"] = 100 * fitted("CDSPara").model.implied_vol(*where)
+    ford, table5 = observed(), published("table5").rename(columns={"model": "published"})
+    contracts = ford.options.strike, ford.options.maturity
+    published_fit, pde_fit = fitted("VolPara").model, HurdYi.calibrate(ford)
+    series_fit = GramCharlier.calibrate(ford).model
+    table5["gram_charlier"] = 100 * GramCharlier(published_fit).implied_vol(*contracts)
+    table5["pde"] = 100 * published_fit.implied_vol(*contracts)
+    table5["refit_gram_charlier"] = 100 * GramCharlier(series_fit).implied_vol(*contracts)
+    table5["refit_pde"] = 100 * pde_fit.implied_vol(*contracts)
+    table6 = published("table6").rename(columns={"model": "published"})
+    table6["gram_charlier"] = 100 * GramCharlier(fitted("CDSPara").model).implied_vol(*contracts)
+    table6["pde"] = 100 * fitted("CDSPara").model.implied_vol(*contracts)
 
     def rmse(vols: ArrayLike) -> float:
-        return float(np.sqrt(np.mean((floats(vols) - table.observed) ** 2)))
+        return float(np.sqrt(np.mean((floats(vols) - table5.observed) ** 2)))
 
     fits = pd.DataFrame(
         {
             "fit": name,
             **model.parameters,
-            "rmse": rmse(table[name]),
+            "rmse": rmse(table5[name]),
             "notes": "; ".join(model.notes),
         }
         for name, model in (
-            ("gram_charlier", printed),
-            ("pde", printed),
-            ("refit_gram_charlier", by_series),
-            ("refit_pde", ours),
+            ("gram_charlier", published_fit),
+            ("pde", published_fit),
+            ("refit_gram_charlier", series_fit),
+            ("refit_pde", pde_fit),
         )
     )
-    for name, frame in (("table5", table), ("table6", from_cds), ("table7", fits)):
-        write_csv(folder / f"{name}.csv", list(frame), frame.to_dict("records"))
-    _figure3(folder, table)
+    write_table(folder, outputs.TABLE_5, table5)
+    write_table(folder, outputs.TABLE_6, table6)
+    write_table(folder, outputs.TABLE_7, fits)
+    _figure3(folder, table5)
 
-    own = f"Table 5's own two panels differ by {rmse(table.published):.4f}"
-    repeated = (
-        f"{NO_CDS}. Table 6's caption repeats this number, but that table's own error is "
-        f"{rmse(from_cds.gram_charlier):.2f} points"
+    table5_note = f"Table 5's own two panels differ by {rmse(table5.published):.4f}"
+    figure6_note = (
+        f"{NO_CDS_NOTE}. Table 6's caption repeats this number, but that table's own error is "
+        f"{rmse(table6.gram_charlier):.2f} points"
     )
-    error, cds_error = summary("Table 5", "RMSE"), summary("Figure 6", "RMSE")
+    published_rmse, published_cds_rmse = summary("Table 5", "RMSE"), summary("Figure 6", "RMSE")
     return [
-        *_cells("Table 5", table),
-        Claim("Table 5", "RMSE", error, rmse(table.gram_charlier), LAST_DIGIT, own),
-        *_cells("Table 6", from_cds),
-        Claim("Figure 6", "RMSE", cds_error, np.nan, LAST_DIGIT, repeated),
-        *_parameter_claims(by_series),
+        *_vol_claims("Table 5", table5),
+        Claim(
+            "Table 5", "RMSE", published_rmse, rmse(table5.gram_charlier), LAST_DIGIT, table5_note
+        ),
+        *_vol_claims("Table 6", table6),
+        Claim("Figure 6", "RMSE", published_cds_rmse, np.nan, LAST_DIGIT, figure6_note),
+        *_parameter_claims(series_fit),
     ]
 
 
-def _cells(exhibit: str, table: pd.DataFrame) -> list[Claim]:
+def _vol_claims(exhibit: str, table: pd.DataFrame) -> list[Claim]:
     return [
         Claim(
             exhibit,
@@ -83,19 +89,21 @@ def _cells(exhibit: str, table: pd.DataFrame) -> list[Claim]:
             row.published,
             row.gram_charlier,
             VOL_TOLERANCE,
-            LEADING,
+            LEADING_TERM_NOTE,
         )
         for row in table.itertuples()
     ]
 
 
-def _parameter_claims(by_series: HurdYi) -> list[Claim]:
-    stalled = "the printed values are not a minimum: the paper's own objective is smaller at ours"
+def _parameter_claims(series_fit: HurdYi) -> list[Claim]:
+    not_a_minimum_note = (
+        "the printed values are not a minimum: the paper's own objective is smaller at ours"
+    )
     claims = []
     for fit, row in published("table7").set_index("fit").iterrows():
         for name, value in row.items():
-            ours = by_series.parameters.get(name, np.nan) if fit == "VolPara" else np.nan
-            note = NO_CDS if np.isnan(ours) else stalled
+            ours = series_fit.parameters.get(name, np.nan) if fit == "VolPara" else np.nan
+            note = NO_CDS_NOTE if np.isnan(ours) else not_a_minimum_note
             claims.append(Claim("Table 7", f"{fit}, {name}", value, ours, LAST_DIGIT, note))
     return claims
 
@@ -111,4 +119,4 @@ def _figure3(folder: Path, table: pd.DataFrame) -> None:
         axes.set(title=f"{months} months", xlabel="Strike, % of spot")
     panels[0].set_ylabel("Implied volatility, %")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    save_figure(figure, folder / "figure3", "Quotes: Hurd and Yi (2008), Table 5.")
+    save_figure(figure, path_in(folder, outputs.FIGURE_3), "Quotes: Hurd and Yi (2008), Table 5.")

@@ -1,4 +1,4 @@
-"""claims.csv, and its count by paper and verdict."""
+"""Writes claims.csv, which sets each published number beside ours, and tabulates its verdicts."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -46,10 +46,10 @@ def differing_table(claims: pd.DataFrame) -> Table:
                     row.item,
                     *(number(v, ".6g") for v in (row.published, row.computed, row.tolerance)),
                 ]
-                for row in own.itertuples()
+                for row in group.itertuples()
             ],
         )
-        for (paper, exhibit, note), own in differing.groupby(
+        for (paper, exhibit, note), group in differing.groupby(
             ["paper", "exhibit", "note"], sort=False
         )
     ]

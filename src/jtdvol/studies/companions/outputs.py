@@ -1,9 +1,21 @@
 """What the target `papers` writes."""
 
 from jtdvol.io.outputs import Shared, Withheld, data, table
+from jtdvol.studies.companions import (
+    bayraktar_outputs,
+    carr_linetsky_outputs,
+    hurd_yi_outputs,
+    zhou_outputs,
+)
 
-PAPERS = ("carr-linetsky", "hurd-yi", "bayraktar", "zhou")
-_CLAIM = {
+FILES_BY_PAPER = {
+    "carr-linetsky": carr_linetsky_outputs.FILES,
+    "hurd-yi": hurd_yi_outputs.FILES,
+    "bayraktar": bayraktar_outputs.FILES,
+    "zhou": zhou_outputs.FILES,
+}
+PAPERS = tuple(FILES_BY_PAPER)
+_CLAIM_COLUMNS = {
     "paper": "The paper that prints the number.",
     "exhibit": "Its table or figure.",
     "item": "The number's place in that exhibit.",
@@ -20,7 +32,7 @@ CLAIMS = data(
     meaning="Every published number that is a result, beside ours.",
     sharing=Shared.ALWAYS,
     key=("paper", "exhibit", "item"),
-    columns=_CLAIM,
+    columns=_CLAIM_COLUMNS,
 )
 VERDICTS = table(
     "papers/verdicts",
@@ -29,7 +41,7 @@ VERDICTS = table(
     sharing=Shared.ALWAYS,
     key=("paper",),
     columns={
-        "paper": _CLAIM["paper"],
+        "paper": _CLAIM_COLUMNS["paper"],
         "reproduced": "The numbers that ours match within the tolerance.",
         "differs": "The numbers that ours do not match.",
         "not graded": "The numbers for which a match would prove nothing.",
@@ -42,8 +54,10 @@ DIFFERENCES = table(
     meaning="The rows of `papers/claims.csv` whose verdict is `differs`.",
     sharing=Shared.ALWAYS,
     key=CLAIMS.key,
-    columns=_CLAIM,
+    columns=_CLAIM_COLUMNS,
 )
+# The catalogue collects outputs from a tuple, but not from a dictionary.
+PAPER_FILES = tuple(output for files in FILES_BY_PAPER.values() for output in files)
 PARTS_OF_CLAIMS = data(
     "papers/*/claims.csv",
     rule="",

@@ -1,4 +1,4 @@
-"""The run's own quotes, for exhibits whose original data is not printed."""
+"""The run's quotes, which stand in for the data that a companion paper does not print."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ class SampleDay:
     ticker: str
     date: dt.date
     observed: Observations
-    """Filtered out-of-the-money quotes and the CDS curve, with the spot rescaled to 100."""
+    """The filtered out-of-the-money quotes and the CDS curve, with the spot rescaled to 100."""
     close: float | None = None
     """The stock's price before that rescaling, if there was one."""
 
@@ -19,8 +19,8 @@ class SampleDay:
 @dataclass(frozen=True, eq=False)
 class Sample:
     days: list[SampleDay]
-    """In order of ticker and date. It may be empty."""
+    """One day of each firm in each sampling period, by ticker and date. The list may be empty."""
     source: str
-    """The line that goes under any exhibit made from these days."""
+    """The sentence that names the data, which is printed under each exhibit of these days."""
     month: list[SampleDay] = field(default_factory=list)
-    """Every usable day of one month for each ticker, where `days` has one day a period."""
+    """Every usable day in one month of each firm, for Hurd and Yi's daily fits."""

@@ -1,4 +1,4 @@
-"""Zhou (2010): the GM study rebuilt from its equations, with the CDS curve that it left undone."""
+"""Rebuilds Zhou's (2010) study of GM, and adds the CDS curve that the thesis does not compute."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jtdvol.io.csvfile import write_csv
 from jtdvol.models.companions.zhou import (
     CreditGrades,
     LocalCreditGrades,
@@ -18,50 +17,50 @@ from jtdvol.models.companions.zhou.coarse import survival_on_strikes
 from jtdvol.models.interface import CreditEquityModel
 from jtdvol.studies.common.claims import Claim
 from jtdvol.studies.companions import zhou_figures
+from jtdvol.studies.companions import zhou_outputs as outputs
 from jtdvol.studies.companions.sample import Sample
-from jtdvol.studies.companions.zhou_inputs import STRIKES, TENOR_MONTHS, Thesis, published
+from jtdvol.studies.companions.write import write_table
+from jtdvol.studies.companions.zhou_inputs import STRIKES, Thesis, published
+from jtdvol.studies.companions.zhou_outputs import TENOR_MONTHS
 
-CAPTIONS = {
-    "figures3.1-3.2": "GM's quotes with linear and second-order fills, and the smiles of the "
-    "fitted local volatility.",
-    "figures3.3-3.4": "The firm's local volatility by eq. (2.1) and by its form in implied "
-    "volatility on the filled quotes, where crosses mark arbitrage, and as fitted for a fixed and "
-    "a lognormal barrier.",
-    "figures3.5-3.8": "Survival to January 2008 for a fixed barrier and three lognormal ones, "
-    "with the firm's volatility held fixed. From a stock price of 10 a random barrier then raises "
-    "survival, where the thesis has it fall.",
-    "cds": "The CDS curve that GM's puts imply, and its dependence on the volatility assumed "
-    "below the lowest strike and on the barrier.",
-}
 LAST_DIGIT = 1e-4
-TAILS = (0, 0.25, 0.5, 0.75, 1)
-LAMBDAS = (0.2, 1)
+# The quotes say nothing of the volatility below the lowest strike, so we vary its power there.
+TAIL_POWERS = (0, 0.25, 0.5, 0.75, 1)
+BARRIER_LAMBDAS = (0.2, 1)
 
 
 def build(folder: Path, sample: Sample) -> list[Claim]:
     """The thesis prints its quotes, so the run's own `sample` is not used."""
     thesis = Thesis.read()
-    tails = {t: LocalCreditGrades.calibrate(thesis.observed, thesis.barrier, t) for t in TAILS}
-    model = tails[0]
-    by_tail = {f"tail = {tail:g}": fit for tail, fit in tails.items()}
-    by_barrier = {
-        "Any barrier, recalibrated": replace(model, lam=max(LAMBDAS)),
-        **{f"λ = {x:g}, volatility held": replace(model, lam=x, hold_vol=True) for x in LAMBDAS},
+    tail_fits = {
+        t: LocalCreditGrades.calibrate(thesis.observed, thesis.barrier, t) for t in TAIL_POWERS
     }
-    closed = {kind.__name__: kind.calibrate(thesis.observed) for kind in (CreditGrades, Merton)}
-    spreads = _spreads(thesis, {**by_tail, **by_barrier, **closed})
+    model = tail_fits[0]
+    by_tail = {f"tail = {tail:g}": fit for tail, fit in tail_fits.items()}
+    by_barrier = {
+        "Any barrier, recalibrated": replace(model, lam=max(BARRIER_LAMBDAS)),
+        **{
+            f"λ = {x:g}, volatility held": replace(model, lam=x, hold_vol=True)
+            for x in BARRIER_LAMBDAS
+        },
+    }
+    closed_form_fits = {
+        kind.__name__: kind.calibrate(thesis.observed) for kind in (CreditGrades, Merton)
+    }
+    spreads = _spreads(thesis, {**by_tail, **by_barrier, **closed_form_fits})
     variances = _variances(thesis, model)
     survival = _survival(thesis, model)
     effects = _barrier_effects(survival)
-    tables = {"cds": spreads, "local-variance": variances, "survival": survival}
-    for name, table in (tables | {"barrier-effects": effects}).items():
-        write_csv(folder / f"{name}.csv", list(table), table.to_dict("records"))
+    write_table(folder, outputs.CDS, spreads)
+    write_table(folder, outputs.LOCAL_VARIANCE, variances)
+    write_table(folder, outputs.SURVIVAL, survival)
+    write_table(folder, outputs.BARRIER_EFFECTS, effects)
 
     zhou_figures.smiles(folder, thesis, model)
     zhou_figures.local_vols(folder, thesis, model, variances)
     zhou_figures.survival(folder, thesis, model)
     zhou_figures.spreads(folder, spreads.set_index("model"), list(by_tail), list(by_barrier))
-    hidden = (variances.status != "ok").sum()
+    arbitrage_nodes = (variances.status != "ok").sum()
     randomised, lowered = effects.itertuples()
     unexplained = (
         f"The dropped square explains only the rough level: with it, the lower barrier moves ours "
@@ -78,7 +77,8 @@ def build(folder: Path, sample: Sample) -> list[Claim]:
             LAST_DIGIT,
             f"the thesis's code drops the square on S + D, which would raise ours to "
             f"{row.square_dropped:.4f}. It also takes absolute values where the quotes allow "
-            f"arbitrage: {hidden} of {len(variances)} nodes with our linear fill. {unexplained}",
+            f"arbitrage: {arbitrage_nodes} of {len(variances)} nodes with our linear fill. "
+            f"{unexplained}",
         )
         for _, row in survival.iterrows()
     ]
@@ -87,12 +87,12 @@ def build(folder: Path, sample: Sample) -> list[Claim]:
 def _spreads(thesis: Thesis, models: dict[str, CreditEquityModel]) -> pd.DataFrame:
     quotes, legs, rows = thesis.observed.options, thesis.legs, []
     for name, model in models.items():
-        misses = model.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
+        vol_errors = model.implied_vol(quotes.strike, quotes.maturity) - quotes.vol
         spreads = 1e4 * model.cds_spreads(legs, thesis.recovery)
         rows.append(
             {
                 "model": name,
-                "vol_rmse": np.sqrt(np.mean(misses**2)),
+                "vol_rmse": np.sqrt(np.mean(vol_errors**2)),
                 "survival_to_last_expiry": float(model.survival(thesis.expiries[-1])),
                 **{f"bp_{n}m": spread for n, spread in zip(TENOR_MONTHS, spreads, strict=True)},
                 "notes": "; ".join(model.notes),
@@ -103,9 +103,11 @@ def _spreads(thesis: Thesis, models: dict[str, CreditEquityModel]) -> pd.DataFra
 
 def _variances(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
     puts, (strike, time) = thesis.filled_puts(), np.meshgrid(STRIKES, thesis.expiries)
-    direct = firm_variance(model.market, STRIKES, thesis.expiries, puts, thesis.barrier)
+    from_puts = firm_variance(model.market, STRIKES, thesis.expiries, puts, thesis.barrier)
     vols = thesis.filled_vols(1)
-    by_vols = firm_variance_from_vols(model.market, STRIKES, thesis.expiries, vols, thesis.barrier)
+    from_vols = firm_variance_from_vols(
+        model.market, STRIKES, thesis.expiries, vols, thesis.barrier
+    )
 
     def status(variance: np.ndarray) -> np.ndarray:
         return np.select([np.isnan(variance), variance < 0], ["not convex", "negative"], "ok")
@@ -113,11 +115,11 @@ def _variances(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
     columns = {
         "time": time,
         "strike": strike,
-        "equation_2_1": direct,
-        "status": status(direct),
+        "equation_2_1": from_puts,
+        "status": status(from_puts),
         "fitted": model.firm_vol(strike, time) ** 2,
-        "from_implied_vol": by_vols,
-        "implied_vol_status": status(by_vols),
+        "from_implied_vol": from_vols,
+        "implied_vol_status": status(from_vols),
     }
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
@@ -140,8 +142,8 @@ def _survival(thesis: Thesis, model: LocalCreditGrades) -> pd.DataFrame:
 
 
 def _barrier_effects(survival: pd.DataFrame) -> pd.DataFrame:
-    """How each step from one published case to the next moves survival, by each method."""
-    methods = ["published", "recalibrated", "volatility_held", "square_dropped"]
+    """Each method's change in the survival probability from one published case to the next."""
+    methods = [name for name in outputs.BARRIER_EFFECTS.names if name != "change"]
     effects = survival[methods].diff().iloc[1:]
     effects.insert(0, "change", ["λ from 0 to 0.2", "mean recovery from 0.5 to 0.1"])
     return effects

@@ -11,12 +11,16 @@ from matplotlib.figure import Figure
 
 from jtdvol.models.companions.zhou import LocalCreditGrades
 from jtdvol.report.style import COLOURS, new_figure, save_figure
-from jtdvol.studies.companions.zhou_inputs import SOURCE, STRIKES, TENOR_MONTHS, Thesis
+from jtdvol.studies.companions import zhou_outputs as outputs
+from jtdvol.studies.companions.paper_folder import path_in
+from jtdvol.studies.companions.zhou_inputs import SOURCE, STRIKES, Thesis
+from jtdvol.studies.companions.zhou_outputs import TENOR_MONTHS
 
 STOCK = np.linspace(STRIKES[0], STRIKES[-1], 61)
-# Figure number, mean recovery and λ.
+# Each default barrier has its figure in the thesis, its mean recovery rate and its λ.
 BARRIERS = (("3.5", 0.5, 0.0), ("3.6", 0.5, 0.2), ("3.7", 0.5, 1.0), ("3.8", 0.1, 0.2))
-# Section 2.2's two formulas: their columns, a label, markers for a value and for none, a colour.
+# Section 2.2 has two formulas for the variance. Each entry gives the columns of the variance and
+# of its status, a label, the markers for a valid value and for arbitrage, and a colour.
 FORMULAS = (
     ("equation_2_1", "status", "Eq. (2.1), from puts", ".", "x", COLOURS[-1]),
     ("from_implied_vol", "implied_vol_status", "From volatilities", "s", "+", COLOURS[1]),
@@ -24,22 +28,24 @@ FORMULAS = (
 
 
 def smiles(folder: Path, thesis: Thesis, model: LocalCreditGrades) -> None:
-    figure, panels = _by_expiry(thesis, "Strike, $", "Implied volatility, %")
+    figure, panels = _panels_by_expiry(thesis, "Strike, $", "Implied volatility, %")
     linear, quadratic = thesis.filled_vols(1), thesis.filled_vols(2)
     for n, (axes, expiry) in enumerate(zip(panels, thesis.expiries, strict=True)):
-        quotes = thesis.observed.options.where(thesis.at(expiry))
-        quoted = np.linspace(quotes.strike[0], quotes.strike[-1], 61)
-        axes.plot(quoted, 100 * model.implied_vol(quoted, expiry), label="Fitted model")
+        quotes = thesis.observed.options.where(thesis.expires_at(expiry))
+        quoted_strikes = np.linspace(quotes.strike[0], quotes.strike[-1], 61)
+        axes.plot(
+            quoted_strikes, 100 * model.implied_vol(quoted_strikes, expiry), label="Fitted model"
+        )
         axes.plot(STRIKES, 100 * linear[n], label="Linear fill")
         axes.plot(STRIKES, 100 * quadratic[n], label="Second-order fill")
         axes.scatter(quotes.strike, 100 * quotes.vol, 6, COLOURS[-1], label="Quotes", zorder=3)
-    _finish(figure, panels, folder / "figures3.1-3.2")
+    _save_with_legend(figure, panels, path_in(folder, outputs.SMILES_FIGURE))
 
 
 def local_vols(
     folder: Path, thesis: Thesis, model: LocalCreditGrades, variances: pd.DataFrame
 ) -> None:
-    figure, panels = _by_expiry(thesis, "Stock price, $", "Firm's volatility, %")
+    figure, panels = _panels_by_expiry(thesis, "Stock price, $", "Firm's volatility, %")
     lam = BARRIERS[1][2]
     low, high = (
         replace(model, barrier=model.barrier * np.exp(lam * z - lam**2 / 2)) for z in (2, -2)
@@ -51,14 +57,21 @@ def local_vols(
         axes.fill_between(
             STOCK, lower, upper, color=COLOURS[0], alpha=0.2, linewidth=0, label=label
         )
-        for variance, status, label, marker, cross, colour in FORMULAS:
-            good, bad = rows[rows[status] == "ok"], rows[rows[status] != "ok"]
+        for variance, status, label, marker, arbitrage_marker, colour in FORMULAS:
+            valid, arbitrage = rows[rows[status] == "ok"], rows[rows[status] != "ok"]
             style: dict[str, Any] = {"color": colour, "mfc": "none", "mew": 0.7}
             axes.plot(
-                good.strike, 100 * np.sqrt(good[variance]), marker, label=label, ms=3.5, **style
+                valid.strike, 100 * np.sqrt(valid[variance]), marker, label=label, ms=3.5, **style
             )
-            axes.plot(bad.strike, 0 * bad.strike, cross, label="Its arbitrage", ms=5, **style)
-    _finish(figure, panels, folder / "figures3.3-3.4")
+            axes.plot(
+                arbitrage.strike,
+                0 * arbitrage.strike,
+                arbitrage_marker,
+                label="Its arbitrage",
+                ms=5,
+                **style,
+            )
+    _save_with_legend(figure, panels, path_in(folder, outputs.LOCAL_VOL_FIGURE))
 
 
 def survival(folder: Path, thesis: Thesis, model: LocalCreditGrades) -> None:
@@ -72,7 +85,7 @@ def survival(folder: Path, thesis: Thesis, model: LocalCreditGrades) -> None:
         axes.set(title=f"From year {start:.1f} to {horizon:.1f}", xlabel="Stock price, $")
     panels[0].set(ylabel="Survival probability", ylim=(0, 1))
     panels[1].legend(loc="lower right")
-    save_figure(figure, folder / "figures3.5-3.8", SOURCE)
+    save_figure(figure, path_in(folder, outputs.SURVIVAL_FIGURE), SOURCE)
 
 
 def spreads(folder: Path, table: pd.DataFrame, tails: list[str], barriers: list[str]) -> None:
@@ -89,20 +102,24 @@ def spreads(folder: Path, table: pd.DataFrame, tails: list[str], barriers: list[
         axes.set(title=title, xlabel="Tenor, years")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.25))
     panels[0].set_ylabel("Par spread, bp")
-    save_figure(figure, folder / "cds", f"{SOURCE} Spreads are the models', not quotes.")
+    save_figure(
+        figure,
+        path_in(folder, outputs.CDS_FIGURE),
+        f"{SOURCE} Spreads are the models', not quotes.",
+    )
 
 
-def _by_expiry(thesis: Thesis, across: str, up: str) -> tuple[Figure, list[Axes]]:
-    """A panel for each of the seven expiries, and an empty eighth for the legend."""
+def _panels_by_expiry(thesis: Thesis, x_label: str, y_label: str) -> tuple[Figure, list[Axes]]:
+    """Make a panel for each of the seven expiries, and leave an eighth empty for the legend."""
     figure = new_figure(3.9)
-    *panels, spare = figure.subplots(2, 4).flat
-    spare.set_axis_off()
+    *panels, legend_panel = figure.subplots(2, 4).flat
+    legend_panel.set_axis_off()
     for n, (axes, expiry) in enumerate(zip(panels, thesis.expiries, strict=True)):
-        axes.set(title=f"{expiry:.2f} years", xlabel=across, ylabel="" if n % 4 else up)
+        axes.set(title=f"{expiry:.2f} years", xlabel=x_label, ylabel="" if n % 4 else y_label)
     return figure, panels
 
 
-def _finish(figure: Figure, panels: list[Axes], stem: Path) -> None:
+def _save_with_legend(figure: Figure, panels: list[Axes], stem: Path) -> None:
     legend = figure.axes[-1].legend(*panels[0].get_legend_handles_labels(), loc="center")
     legend.set_in_layout(False)
     save_figure(figure, stem, SOURCE)

@@ -1,4 +1,4 @@
-"""Zhou's GM surface of 8 November 2005, on the thesis's own clock."""
+"""Zhou's GM option quotes of 8 November 2005, with the times to expiry that the thesis prints."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -14,12 +14,12 @@ from jtdvol.models.interface import Observations, VolQuotes
 from jtdvol.models.market.black import black_price
 from jtdvol.models.market.cds import CdsLegs
 from jtdvol.models.market.curves import Curve, Market
+from jtdvol.studies.companions.zhou_outputs import TENOR_MONTHS
 
 SOURCE = "GM, 8 November 2005. Quotes: Zhou (2010), Appendix C."
 DATE = dt.date(2005, 11, 8)
 STRIKES = np.arange(10, 40.1, 2.5)
 """The 13 strikes of the thesis's code."""
-TENOR_MONTHS = (6, 12, 24, 36, 48, 60, 84, 120)
 
 
 def published(name: str) -> pd.DataFrame:
@@ -28,6 +28,8 @@ def published(name: str) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Thesis:
+    """The thesis's inputs. `debt` is per share, and `recovery` is the mean recovery rate."""
+
     observed: Observations
     expiries: Array
     debt: float
@@ -52,16 +54,17 @@ class Thesis:
         return CdsLegs.standard(DATE, TENOR_MONTHS, self.observed.market.rates, "continuous")
 
     def filled_vols(self, degree: int) -> Array:
-        """Each expiry's smile at `STRIKES`: section 3.1's linear or second-order estimate.
+        """Interpolate each expiry's implied volatilities to `STRIKES`, as section 3.1 does.
 
-        The thesis gives no formula. Here a spline of that degree passes through the quotes.
+        The thesis gives no formula for its linear and second-order estimates, so we pass a spline
+        of that `degree` through the quotes.
         """
-        smiles = (self.observed.options.where(self.at(expiry)) for expiry in self.expiries)
+        smiles = (self.observed.options.where(self.expires_at(expiry)) for expiry in self.expiries)
         return np.array([make_interp_spline(s.strike, s.vol, degree)(STRIKES) for s in smiles])
 
     def filled_puts(self) -> Array:
         market, vols = self.observed.market, self.filled_vols(1)
         return black_price(market, STRIKES, self.expiries[:, None], vols, call=False)
 
-    def at(self, expiry: float) -> np.ndarray:
+    def expires_at(self, expiry: float) -> np.ndarray:
         return self.observed.options.maturity == expiry

@@ -1,4 +1,4 @@
-"""Carr and Madan's model and the companions, fitted to the same quotes. See docs/compare.md."""
+"""Fits Carr and Madan's model and the companion models to the same quotes. See docs/compare.md."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
@@ -36,7 +36,7 @@ from jtdvol.studies.paper.fit_vgssd import limits
 
 
 class Contender(NamedTuple):
-    """A model and the keywords of its `calibrate`. A fit to "options" is not shown the CDS."""
+    """A model and the keywords of its `calibrate`. A fit to "options" gets no CDS quotes."""
 
     name: str
     model: type[CreditEquityModel]
@@ -46,16 +46,16 @@ class Contender(NamedTuple):
 
 def contenders(config: Config, ticker: str = "") -> list[Contender]:
     """Every fit that is compared. The exhibits group them by `fitted_to`."""
-    ours: dict[str, Any] = {
+    carr_madan_keywords: dict[str, Any] = {
         "p": config.power(ticker),
         "c_bounds": config.cds.c_bounds,
         "a_bounds": config.cds.a_bounds,
     }
-    ours |= limits(config.vgssd, config.grid.years[1])
-    ours["negative_puts"] = config.quotes.negative_puts
+    carr_madan_keywords |= limits(config.vgssd, config.grid.years[1])
+    carr_madan_keywords["negative_puts"] = config.quotes.negative_puts
     return [
-        Contender("carr-madan", CarrMadan, ours, "both"),
-        Contender("carr-madan-direct", CarrMadanDirect, {"p": ours["p"]}, "both"),
+        Contender("carr-madan", CarrMadan, carr_madan_keywords, "both"),
+        Contender("carr-madan-direct", CarrMadanDirect, {"p": carr_madan_keywords["p"]}, "both"),
         Contender("jdcev", JDCEV, {}, "both"),
         Contender("jdcev-term-structure", JDCEV, {"term_structure": True}, "both"),
         Contender("jdcev-to-options", JDCEV, {}, "options"),
@@ -80,7 +80,10 @@ def contenders(config: Config, ticker: str = "") -> list[Contender]:
 
 
 class Fits(NamedTuple):
-    """One contender on one day. A refit is None if nothing could be held out, or no fit exists."""
+    """One model's fit to all of a day's quotes, and its two refits with some quotes held out.
+
+    A refit is None if no quote could be held out, or if the fit to all quotes failed.
+    """
 
     contender: Contender
     whole: Prediction | Stopped
@@ -90,7 +93,10 @@ class Fits(NamedTuple):
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Errors on the held-out quotes that every fit prices: the refit's, and the whole fit's."""
+    """Errors in implied volatility on the held-out quotes that every model prices.
+
+    `vol_rmse` is the refit's error out of sample, and `seen_rmse` is the full fit's in sample.
+    """
 
     vol_rmse: float | None = None
     seen_rmse: float | None = None
@@ -100,7 +106,7 @@ class HeldOut:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One model on one day. The fields are columns of compare/fits.csv."""
+    """One model's errors on one day. The fields are columns of compare/fits.csv."""
 
     model: str
     fitted_to: str
@@ -120,7 +126,9 @@ class Comparison:
     notes: str = ""
 
 
-class _Done(NamedTuple):
+class _UnscoredFit(NamedTuple):
+    """One model's fits to one day, waiting to be scored with the other models' fits."""
+
     day: MarketDay
     quotes: VolQuotes
     fits: Fits
@@ -133,25 +141,25 @@ def run_shard(job: Job) -> None:
     chosen = {
         key for key in chosen_days(results, config) if shard_of(*key, results.shards) == shard
     }
-    pairs = (
+    days_and_models = (
         (day, observed, contender)
         for day, observed in observed_days(results, config, shard, chosen)
         for contender in contenders(config, day.ticker)
     )
     every, total = config.compare.hold_out, len(chosen) * len(contenders(config))
 
-    def fitted() -> Iterator[_Done]:
-        for day, observed, contender in job.counted(pairs, total, "fits"):
+    def fitted() -> Iterator[_UnscoredFit]:
+        for day, observed, contender in job.counted(days_and_models, total, "fits"):
             fits = fit_three_ways(job.cache, day, observed, contender, every)
-            yield _Done(day, observed.options, fits, job.cache.used, job.has_faults)
+            yield _UnscoredFit(day, observed.options, fits, job.cache.used, job.has_faults)
 
     def records() -> Iterator[Record[Comparison]]:
-        # A model's score depends on which quotes its rivals price, so a day is scored whole.
+        # A model's error depends on which quotes the others price, so all are scored together.
         for (ticker, date), group in groupby(fitted(), lambda x: (x.day.ticker, x.day.date)):
-            done = list(group)
-            scores = score_day(done[0].quotes, [each.fits for each in done], every)
-            for each, score in zip(done, scores, strict=True):
-                yield Record(ticker, date, each.day.summary, score, each.cached, each.faulted)
+            day_fits = list(group)
+            scores = score_day(day_fits[0].quotes, [fit.fits for fit in day_fits], every)
+            for fit, score in zip(day_fits, scores, strict=True):
+                yield Record(ticker, date, fit.day.summary, score, fit.cached, fit.faulted)
 
     results.write("compare_models", shard, records())
 
@@ -159,31 +167,31 @@ def run_shard(job: Job) -> None:
 def fit_three_ways(
     cache: Cache, day: TickerDay, observed: Observations, contender: Contender, every: int
 ) -> Fits:
-    """Fit to all options, then without one strike in `every`, then without one such expiry."""
-    quotes, sees_cds = observed.options, contender.fitted_to != "options"
-    inputs = day, predict, contender.model, contender.keywords, observed, sees_cds
+    """Fit all options, then hold out one strike in `every`, and then one expiry in `every`."""
+    quotes, uses_cds = observed.options, contender.fitted_to != "options"
+    inputs = day, predict, contender.model, contender.keywords, observed, uses_cds
     whole = cache.call(*inputs, np.zeros(len(quotes), bool))
 
-    def refit(hidden: Mask) -> Prediction | Stopped | None:
-        if isinstance(whole, Stopped) or not hidden.any():
+    def refit(is_held_out: Mask) -> Prediction | Stopped | None:
+        if isinstance(whole, Stopped) or not is_held_out.any():
             return None
-        # A fit to CDS alone has seen no option, so hiding some would change nothing.
-        return whole if contender.fitted_to == "CDS" else cache.call(*inputs, hidden)
+        # A fit to CDS alone uses no options, so holding some out would change nothing.
+        return whole if contender.fitted_to == "CDS" else cache.call(*inputs, is_held_out)
 
     strikes, expiries = held_out_strikes(quotes, every), held_out_expiries(quotes, every)
     return Fits(contender, whole, refit(strikes), refit(expiries))
 
 
-def score_day(quotes: VolQuotes, day: Sequence[Fits], every: int) -> list[Comparison]:
-    """Each contender's errors on the quotes for which all that were fitted have a volatility."""
+def score_day(quotes: VolQuotes, day_fits: Sequence[Fits], every: int) -> list[Comparison]:
+    """Each model's errors on the quotes for which every fitted model has an implied volatility."""
 
-    def common(fits: Sequence[Prediction | Stopped | None], among: Mask) -> Mask:
+    def common_quotes(fits: Sequence[Prediction | Stopped | None], among: Mask) -> Mask:
         return priced_by_all([fit for fit in fits if isinstance(fit, Prediction)], among)
 
     strikes, expiries = held_out_strikes(quotes, every), held_out_expiries(quotes, every)
-    scored = common([fits.whole for fits in day], np.ones(len(quotes), bool))
-    scored_strikes = common([fits.without_strikes for fits in day], scored & strikes)
-    scored_expiries = common([fits.without_expiries for fits in day], scored & expiries)
+    scored = common_quotes([fits.whole for fits in day_fits], np.ones(len(quotes), bool))
+    scored_strikes = common_quotes([fits.without_strikes for fits in day_fits], scored & strikes)
+    scored_expiries = common_quotes([fits.without_expiries for fits in day_fits], scored & expiries)
 
     def comparison(fits: Fits) -> Comparison:
         name, fitted_to, whole = fits.contender.name, fits.contender.fitted_to, fits.whole
@@ -195,16 +203,16 @@ def score_day(quotes: VolQuotes, day: Sequence[Fits], every: int) -> list[Compar
             for what, refit in refits.items()
             if isinstance(refit, Stopped)
         ]
-        priced = ~np.isnan(whole.vols)
+        has_vol = ~np.isnan(whole.vols)
         return Comparison(
             name,
             fitted_to,
             parameters=whole.parameters,
             quotes=len(quotes),
-            quotes_without_vol=int((~priced).sum()),
+            quotes_without_vol=int((~has_vol).sum()),
             common_quotes=int(scored.sum()),
             vol_rmse=vol_rmse(whole, quotes, scored),
-            own_vol_rmse=vol_rmse(whole, quotes, priced),
+            own_vol_rmse=vol_rmse(whole, quotes, has_vol),
             cds_rmse_bp=whole.cds.rmse_bp,
             short_cds_rmse_bp=whole.cds.short_rmse_bp,
             cds_without_spread=whole.cds.without_spread,
@@ -213,14 +221,14 @@ def score_day(quotes: VolQuotes, day: Sequence[Fits], every: int) -> list[Compar
             notes="; ".join(filter(None, [whole.notes, whole.cds.note, *failures])),
         )
 
-    return [comparison(fits) for fits in day]
+    return [comparison(fits) for fits in day_fits]
 
 
 def _held_out(
     quotes: VolQuotes,
     whole: Prediction,
     refit: Prediction | Stopped | None,
-    hidden: Mask,
+    is_held_out: Mask,
     scored: Mask,
 ) -> HeldOut:
     if not isinstance(refit, Prediction):
@@ -229,12 +237,12 @@ def _held_out(
         vol_rmse=vol_rmse(refit, quotes, scored),
         seen_rmse=vol_rmse(whole, quotes, scored),
         quotes=int(scored.sum()),
-        without_vol=int(np.isnan(refit.vols[hidden]).sum()),
+        without_vol=int(np.isnan(refit.vols[is_held_out]).sum()),
     )
 
 
 def fit_row(record: Record[Comparison]) -> dict[str, Any]:
-    """A line of compare/fits.csv."""
+    """Turn one model's record for one day into a row of compare/fits.csv."""
     assert isinstance(record.result, Comparison), "a model that fails still has its comparison"
     row = {"ticker": record.ticker, "date": record.date, **asdict(record.result)}
     for prefix in ("held_out", "held_expiry"):

@@ -30,47 +30,51 @@ def chosen_days(results: Results, config: Config) -> set[tuple[str, dt.date]]:
 
 
 def one_month(results: Results, preferred: tuple[int, int]) -> set[tuple[str, dt.date]]:
-    """Each ticker's usable days in the `preferred` year and month, or else in its fullest one."""
+    """Each ticker's usable days in the `preferred` year and month.
+
+    For a ticker with none, we take the month in which it has the most usable days.
+    """
     months: dict[str, dict[tuple[int, int], list[dt.date]]] = defaultdict(lambda: defaultdict(list))
     for ticker, date in _usable_days(results):
         months[ticker][date.year, date.month].append(date)
     return {
         (ticker, date)
-        for ticker, own in months.items()
-        for date in own.get(preferred) or max(own.values(), key=len)
+        for ticker, dates_by_month in months.items()
+        for date in dates_by_month.get(preferred) or max(dates_by_month.values(), key=len)
     }
 
 
 def _usable_days(results: Results) -> Iterator[tuple[str, dt.date]]:
     """The days with enough quotes, in order, whether or not VGSSD then fitted them.
 
-    A day with an assumed shape is left out, or models would be judged against our assumption.
+    We leave out a day whose CDS curve has an assumed shape, since the models would then be judged
+    against our assumption and not against the market.
     """
     for day, credit in results.joined("fit_vgssd", "fit_weibull"):
-        enough = not isinstance(day.result, Stopped) or day.result.status == "failed"
-        if enough and SHAPE_ASSUMED not in credit.result.flags:
+        has_enough_quotes = not isinstance(day.result, Stopped) or day.result.status == "failed"
+        if has_enough_quotes and SHAPE_ASSUMED not in credit.result.flags:
             yield day.ticker, day.date
 
 
 def observed_days(
     results: Results, config: Config, shard: int, chosen: set[tuple[str, dt.date]]
 ) -> Iterator[tuple[MarketDay, Observations]]:
-    """A shard's `chosen` days, each with its quotes and the returns known at its close."""
-    # That filter belongs to Carr and Madan's model, and would choose quotes in its favour.
+    """A shard's `chosen` days, each with its quotes and the stock returns known at its close."""
+    # The filter on negative puts uses Carr and Madan's model, so it would favour that model.
     filters = config.quotes.model_copy(update={"negative_puts": "keep"})
     config = config.model_copy(update={"quotes": filters})
-    history = cache(lambda ticker: load_returns(results.store, ticker))
+    returns_of = cache(lambda ticker: load_returns(results.store, ticker))
     for day, credit in results.days_with(shard, "fit_weibull"):
         if (day.ticker, day.date) in chosen and not isinstance(credit.result, Stopped):
-            dates, returns = history(day.ticker)
-            past = returns[dates <= np.datetime64(day.date)][-HISTORY_DAYS:]
-            yield day, replace(observations(day, credit.result.curve, config), returns=past)
+            dates, returns = returns_of(day.ticker)
+            past_returns = returns[dates <= np.datetime64(day.date)][-HISTORY_DAYS:]
+            yield day, replace(observations(day, credit.result.curve, config), returns=past_returns)
 
 
 def observations(day: MarketDay, curve: SurvivalCurve, config: Config) -> Observations:
-    """The quotes that the study fits, at a spot of 100."""
-    chosen = PaperQuotes.of(
+    """The day's filtered option and CDS quotes, with the spot rescaled to 100."""
+    filtered = PaperQuotes.of(
         day.options, day_market(day), curve, config.quotes, config.power(day.ticker)
     )
     cds = cds_quotes(day.cds, day.date, day.rates, config.cds)
-    return Observations(chosen.market, chosen.quotes, cds)
+    return Observations(filtered.market, filtered.quotes, cds)

@@ -1,4 +1,4 @@
-"""What one model makes of one day, and its errors on the quotes that every model prices."""
+"""Fits one model to one day, and measures its errors in implied volatility and CDS spreads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,8 +11,8 @@ from jtdvol.models.companions.bayraktar import Bayraktar
 from jtdvol.models.interface import CreditEquityModel, Observations, VolQuotes
 from jtdvol.models.market.cds_quotes import CdsQuotes
 
-# Survival may rise by this much from rounding alone.
-_ROUNDING = 1e-9
+# A survival probability may rise with time by this much through rounding error alone.
+_ROUNDING_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,14 @@ class CdsScore:
 
     rmse_bp: float | None = None
     short_rmse_bp: float | None = None
-    """On the contracts that end by the last option expiry, where nothing is extrapolated."""
+    """The error on the contracts that end by the last option expiry and need no extrapolation."""
     without_spread: int | None = None
     note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """One fit's volatility for each of the day's quotes; NaN where its price admits none."""
+    """One fit's implied volatility for each of the day's quotes, or NaN if its price has none."""
 
     vols: Array
     parameters: int
@@ -37,16 +37,16 @@ class Prediction:
 
 
 def held_out_strikes(quotes: VolQuotes, every: int) -> Mask:
-    """The second strike of each expiry and every `every`-th after it, but never the last."""
-    out = np.zeros(len(quotes), bool)
+    """Mark one strike in `every` at each expiry, from the second on, but never the highest."""
+    is_held_out = np.zeros(len(quotes), bool)
     for maturity in np.unique(quotes.maturity):
         expiry = np.flatnonzero(quotes.maturity == maturity)
-        out[expiry[np.argsort(quotes.strike[expiry], kind="stable")][1:-1:every]] = True
-    return out
+        is_held_out[expiry[np.argsort(quotes.strike[expiry], kind="stable")][1:-1:every]] = True
+    return is_held_out
 
 
 def held_out_expiries(quotes: VolQuotes, every: int) -> Mask:
-    """All quotes of the second expiry and of every `every`-th after it, but never of the last."""
+    """Mark the quotes of one expiry in `every`, from the second on, but never the last expiry's."""
     return np.isin(quotes.maturity, np.unique(quotes.maturity)[1:-1:every])
 
 
@@ -54,50 +54,53 @@ def predict(
     model: type[CreditEquityModel],
     keywords: dict[str, Any],
     observed: Observations,
-    sees_cds: bool,
-    hidden: Mask,
+    uses_cds: bool,
+    is_held_out: Mask,
 ) -> Prediction:
-    """Fit to the options that are not `hidden`, and price them all.
+    """Fit the model to the options that are not held out, and then price all the options.
 
-    Only a fit with nothing hidden is scored on CDS. Raises `ModelError` if there is no fit, or
-    if it leaves most quotes without a volatility, since no model could then be scored on those.
+    CDS errors are measured only if nothing is held out. Raises `ModelError` if there is no fit, or
+    if most quotes get no implied volatility, since those would be dropped for every model.
     """
     quotes, cds = observed.options, observed.cds
-    seen = replace(observed, options=quotes.where(~hidden), cds=cds if sees_cds else None)
-    # The companion models' searches pass through overflows that they deal with themselves.
+    in_sample = replace(observed, options=quotes.where(~is_held_out), cds=cds if uses_cds else None)
+    # The companion models' optimisers meet overflows on the way, and handle them.
     with np.errstate(all="ignore"):
-        fitted = model.calibrate(seen, **keywords)
+        fitted = model.calibrate(in_sample, **keywords)
         vols = fitted.implied_vol(quotes.strike, quotes.maturity)
-        credit = (
+        cds_errors = (
             cds_score(fitted, cds, quotes.maturity.max())
-            if cds and not hidden.any()
+            if cds and not is_held_out.any()
             else CdsScore()
         )
     if 2 * (missing := np.isnan(vols).sum()) > len(quotes):
         raise ModelError(f"the fit has no volatility for {missing} of {len(quotes)} quotes")
-    return Prediction(vols, len(fitted.parameters), "; ".join(fitted.notes), credit)
+    return Prediction(vols, len(fitted.parameters), "; ".join(fitted.notes), cds_errors)
 
 
 def cds_score(fitted: CreditEquityModel, cds: CdsQuotes, last_expiry: float) -> CdsScore:
-    """Root mean square spread errors. A CDS needs a falling probability over its life."""
-    # Bayraktar's `survival` is the leading order alone, but his options carry the corrections.
+    """The root mean square errors in the CDS spreads.
+
+    A contract is priced only if the model's survival probability never rises before it matures.
+    """
+    # Bayraktar's option prices include correction terms, which his plain `survival` leaves out.
     survival = fitted.corrected_survival if isinstance(fitted, Bayraktar) else fitted.survival
     times, maturities = cds.legs.times, cds.legs.maturities
     try:
-        alive = survival(times)
+        survival_probability = survival(times)
     except ModelError as error:
         return CdsScore(without_spread=len(maturities), note=f"no CDS error: {error}")
     order = np.argsort(times)
-    falling = np.diff(alive[order], prepend=1.0) <= _ROUNDING
-    breaks = times[order][~falling].min(initial=np.inf)
-    priced = maturities < breaks
+    falling = np.diff(survival_probability[order], prepend=1.0) <= _ROUNDING_TOLERANCE
+    first_rise = times[order][~falling].min(initial=np.inf)
+    priced = maturities < first_rise
     # The contracts that are priced put no weight on the later times.
-    errors = 1e4 * cds.errors(lambda _: np.where(times < breaks, alive, 1))
+    errors = 1e4 * cds.errors(lambda _: np.where(times < first_rise, survival_probability, 1))
 
     def rmse(contracts: Mask) -> float | None:
         return _rms(errors[contracts]) if contracts.any() and priced[contracts].all() else None
 
-    note = f"no CDS is priced past {breaks:.2g} years, where survival is no falling probability"
+    note = f"no CDS is priced past {first_rise:.2g} years, where survival is no falling probability"
     return CdsScore(
         rmse_bp=rmse(np.ones_like(priced)),
         short_rmse_bp=rmse(maturities <= last_expiry),
@@ -107,8 +110,10 @@ def cds_score(fitted: CreditEquityModel, cds: CdsQuotes, last_expiry: float) -> 
 
 
 def priced_by_all(predictions: Sequence[Prediction], among: Mask) -> Mask:
-    """Those of the quotes `among` for which every prediction has a volatility."""
-    return np.logical_and.reduce([among, *(~np.isnan(each.vols) for each in predictions)])
+    """Mark the quotes within `among` for which every prediction has an implied volatility."""
+    return np.logical_and.reduce(
+        [among, *(~np.isnan(prediction.vols) for prediction in predictions)]
+    )
 
 
 def vol_rmse(prediction: Prediction, quotes: VolQuotes, scored: Mask) -> float | None:

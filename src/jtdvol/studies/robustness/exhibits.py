@@ -1,4 +1,4 @@
-"""The headline elasticities under each changed choice."""
+"""The table and figure of the mean regression slopes, with one setting changed at a time."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,13 +12,13 @@ from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.common.shape_notes import rests_on_shape
 from jtdvol.studies.paper.regress import SPECIFICATIONS, TERMS
 
-TITLES = {
+SPECIFICATION_TITLES = {
     "log_share": "log share",
     "log_vol_ratio": "log volatility ratio",
     "printed_share": "share as printed",
     "log_hazard": "log f(t)",
 }
-CHOICES = {
+CHOICE_LABELS = {
     "r2_threshold": "R² above",
     "p": "p =",
     "curve": "curve:",
@@ -30,13 +30,13 @@ CHOICES = {
 }
 
 
-def _labels(means: pd.DataFrame) -> pd.Series:
-    choice = means.choice.map(lambda name: CHOICES.get(name, name))
+def _variant_labels(means: pd.DataFrame) -> pd.Series:
+    choice = means.choice.map(lambda name: CHOICE_LABELS.get(name, name))
     return (choice + " " + means.value.str.replace("-", "−")).str.strip()
 
 
-def _shown(means: pd.DataFrame) -> pd.DataFrame:
-    """Many names are pooled, each weighted by its regressions kept."""
+def _pooled_if_many_firms(means: pd.DataFrame) -> pd.DataFrame:
+    """With many firms, pool their mean slopes, weighting each by its number of regressions kept."""
     if means.ticker.nunique() <= FEW_NAMES:
         return means
     keys, slopes = ["specification", "choice", "value"], list(TERMS[1:])
@@ -48,25 +48,25 @@ def _shown(means: pd.DataFrame) -> pd.DataFrame:
 
 def robustness_table(means: pd.DataFrame) -> Table:
     panels = []
-    for ticker, own in _shown(means).groupby("ticker", sort=False):
+    for ticker, firm_means in _pooled_if_many_firms(means).groupby("ticker", sort=False):
         rows = []
-        for label, variant in own.groupby(_labels(own), sort=False):
-            by_name = variant.set_index("specification")
+        for label, variant in firm_means.groupby(_variant_labels(firm_means), sort=False):
+            by_specification = variant.set_index("specification")
             slopes = [
-                number(by_name.loc[name, term], ".3f")
+                number(by_specification.loc[name, term], ".3f")
                 for name, specification in SPECIFICATIONS.items()
                 for term in specification.terms[1:]
             ]
-            rows.append([label, *slopes, str(by_name.days.iloc[0])])
+            rows.append([label, *slopes, str(by_specification.days.iloc[0])])
         panels.append(Panel(ticker, rows))
     notes = [
         "Mean slopes over the regressions kept, with one choice changed at a time.",
         "K and t stand for log strike and log maturity, and T for maturity.",
         "The CSV gives the number kept, and lost_days.csv the days without a surface.",
     ]
-    if assumed := list(means.ticker[means[SHAPE_ASSUMED]].unique()):
-        notes.insert(0, rests_on_shape(assumed))
-    groups = [*((TITLES[name], 2) for name in SPECIFICATIONS), ("", 1)]
+    if tickers_with_assumed_shape := list(means.ticker[means[SHAPE_ASSUMED]].unique()):
+        notes.insert(0, rests_on_shape(tickers_with_assumed_shape))
+    groups = [*((SPECIFICATION_TITLES[name], 2) for name in SPECIFICATIONS), ("", 1)]
     columns = ["", *("K", "t") * 3, "T", "t", "days"]
     return Table("Robustness of the elasticities", means, columns, panels, notes, groups=groups)
 
@@ -74,29 +74,31 @@ def robustness_table(means: pd.DataFrame) -> Table:
 def robustness_figure(means: pd.DataFrame) -> Figure:
     if not means.days.any():
         return empty_figure("No day has a surface under any variant.")
-    means = _shown(means)
-    labels = _labels(means)
+    means = _pooled_if_many_firms(means)
+    labels = _variant_labels(means)
     order = list(labels.unique())
     tickers = list(means.ticker.unique())
     figure = new_figure(1.6 + 0.3 * len(order))
     axes = figure.subplots(2, len(SPECIFICATIONS), sharey=True)
     for column, (name, specification) in zip(axes.T, SPECIFICATIONS.items(), strict=True):
-        column[0].set_title(TITLES[name])
+        column[0].set_title(SPECIFICATION_TITLES[name])
         for ax, term in zip(column, specification.terms[1:], strict=True):
             for i, ticker in enumerate(tickers):
-                own = means[(means.specification == name) & (means.ticker == ticker)]
+                firm_slopes = means[(means.specification == name) & (means.ticker == ticker)]
                 colour = COLOURS[min(i, 1)]
                 label = ticker if i == 0 or len(tickers) == 2 else "other names" if i == 1 else None
                 ax.plot(
-                    own[term],
-                    range(len(own)),
+                    firm_slopes[term],
+                    range(len(firm_slopes)),
                     "os"[min(i, 1)],
                     color=colour,
                     markersize=3,
                     label=label,
                 )
                 if len(tickers) <= 2:
-                    ax.axvline(own[term].iloc[0], color=colour, linewidth=0.4, linestyle="-")
+                    ax.axvline(
+                        firm_slopes[term].iloc[0], color=colour, linewidth=0.4, linestyle="-"
+                    )
             ax.locator_params("x", nbins=3)
             ax.set_xlabel(f"slope on {symbol(term)}")
     axes[0, 0].set_yticks(range(len(order)), order)

@@ -1,4 +1,4 @@
-"""Mean slopes under each variant of the study."""
+"""Averages the daily regression slopes under each variant of the study."""
 
 import datetime as dt
 import itertools
@@ -21,51 +21,59 @@ from jtdvol.studies.robustness.vary_choices import Variant, variants
 
 
 def summarise(results: Results, config: Config) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Mean slopes for each variant, ticker and specification, and each variant's lost days."""
-    listed = variants(config)
-    kinds: dict[str, dict[bool, set[dt.date]]] = defaultdict(lambda: defaultdict(set))
+    """Return the mean slopes, and the counts of days without a surface, under each variant."""
+    all_variants = variants(config)
+    # Each firm's dates are split by whether the shape of the CDS curve is assumed.
+    dates_by_shape: dict[str, dict[bool, set[dt.date]]] = defaultdict(lambda: defaultdict(set))
     for day in results.merged("fit_weibull"):
         if not isinstance(day.result, Stopped):
-            kinds[day.ticker][bool(day.result.shape)].add(day.date)
+            dates_by_shape[day.ticker][bool(day.result.shape)].add(day.date)
 
     def summarised(ticker: str, days: Iterable[Record[Any]]) -> tuple[list[Any], list[Any]]:
-        """On the days of Tables 4 and 5: those with a whole CDS curve, if the firm has any."""
-        own = kinds.pop(ticker, defaultdict(set))
-        left_out = own[True] if own[False] else set()
-        means, lost = _summarise_ticker(ticker, [d for d in days if d.date not in left_out], listed)
-        return [row | {SHAPE_ASSUMED: bool(own[True]) and not own[False]} for row in means], lost
+        """Like Tables 4 and 5, use only the days with a whole CDS curve if the firm has any."""
+        dates = dates_by_shape.pop(ticker, defaultdict(set))
+        assumed_dates, whole_curve_dates = dates[True], dates[False]
+        left_out = assumed_dates if whole_curve_dates else set()
+        only_assumed = bool(assumed_dates) and not whole_curve_dates
+        means, lost_days = _summarise_ticker(
+            ticker, [d for d in days if d.date not in left_out], all_variants
+        )
+        return [row | {SHAPE_ASSUMED: only_assumed} for row in means], lost_days
 
     by_ticker = {
         ticker: summarised(ticker, days)
         for ticker, days in itertools.groupby(results.merged("vary_choices"), attrgetter("ticker"))
     }
-    means, lost = zip(*map(by_ticker.__getitem__, paper_order(by_ticker)), strict=True)
+    means, lost_days = zip(*map(by_ticker.__getitem__, paper_order(by_ticker)), strict=True)
     return (
         pd.DataFrame(itertools.chain(*means)),
-        pd.DataFrame(itertools.chain(*lost), columns=LOST_DAYS.names),
+        pd.DataFrame(itertools.chain(*lost_days), columns=LOST_DAYS.names),
     )
 
 
 def _summarise_ticker(
-    ticker: str, days: list[Record[Any]], listed: list[Variant]
+    ticker: str, days: list[Record[Any]], all_variants: list[Variant]
 ) -> tuple[list[dict[str, Any]], list[tuple[str, str, str, str, int]]]:
-    means, lost = [], []
-    for i, (choice, value, config) in enumerate(listed):
+    means, lost_days = [], []
+    for i, (choice, value, config) in enumerate(all_variants):
         outcomes = [
             day.result if isinstance(day.result, Stopped) else day.result[i] for day in days
         ]
         reasons = Counter(fits.reason for fits in outcomes if isinstance(fits, Stopped))
-        lost += [(ticker, choice, value, *count) for count in sorted(reasons.items())]
+        lost_days += [(ticker, choice, value, *count) for count in sorted(reasons.items())]
         rows = (
             row
             for day, fits in zip(days, outcomes, strict=True)
             if not isinstance(fits, Stopped)
             for row in regress.rows(day, fits, config.r2_threshold)
         )
-        ran = pd.DataFrame(rows, columns=REGRESSIONS.names)
+        all_regressions = pd.DataFrame(rows, columns=REGRESSIONS.names)
         for name in regress.SPECIFICATIONS:
-            own = ran[ran.specification == name]
-            kept = own.loc[own.kept.astype(bool), list(regress.TERMS[1:])].astype(float)
-            place = {"specification": name, "ticker": ticker, "choice": choice, "value": value}
-            means.append({**place, **kept.mean(), "days_kept": len(kept), "days": len(own)})
-    return means, lost
+            regressions = all_regressions[all_regressions.specification == name]
+            is_kept = regressions.kept.astype(bool)
+            kept = regressions.loc[is_kept, list(regress.TERMS[1:])].astype(float)
+            row_key = {"specification": name, "ticker": ticker, "choice": choice, "value": value}
+            means.append(
+                {**row_key, **kept.mean(), "days_kept": len(kept), "days": len(regressions)}
+            )
+    return means, lost_days

@@ -1,4 +1,4 @@
-"""The study again, with one choice changed at a time."""
+"""Repeats the paper's study with one setting changed at a time."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from jtdvol.engine.outcome import NOT_REACHED, Stopped
 from jtdvol.studies.paper import regress
 from jtdvol.studies.paper.one_day import paper_fit
 
-# The config section that holds each choice, if it is not at the top.
+# The config section of each setting. A setting that is not listed is at the top level.
 SECTIONS = {
     "recovery": "cds",
     "curve": "cds",
@@ -19,26 +19,28 @@ SECTIONS = {
 
 
 class Variant(NamedTuple):
+    """The run's config with the setting named `choice` changed to `value`."""
+
     choice: str
     value: str
     config: Config
 
 
 def variants(config: Config) -> list[Variant]:
-    found = [Variant("main run", "", config)]
+    all_variants = [Variant("main run", "", config)]
     for choice, values in config.robustness:
         for value in dict.fromkeys(values):
-            # A default of 0 must hash as the 0.0 that a config file gives.
+            # A default of 0 and a config file's 0.0 must give the same cache key.
             change = {choice: value if isinstance(value, str) else float(value)}
             if section := SECTIONS.get(choice):
                 change = {section: getattr(config, section).model_copy(update=change)}
-            text = value if isinstance(value, str) else f"{value:g}"
-            found.append(Variant(choice, text, config.model_copy(update=change)))
-    return found
+            value_label = value if isinstance(value, str) else f"{value:g}"
+            all_variants.append(Variant(choice, value_label, config.model_copy(update=change)))
+    return all_variants
 
 
 def run(day: MarketDay, config: Config, cache: Cache) -> list[regress.Regressions | Stopped]:
-    """For each variant, the day's regressions or the step that stopped it."""
+    """Return the day's regressions under each variant, or the reason why there are none."""
     return [_regress(day, variant.config, cache) for variant in variants(config)]
 
 
