@@ -24,7 +24,7 @@ def test_an_undone_edit_is_seen_here_and_a_copy_is_accepted_elsewhere(watched):
     module.with_name("copy").write_text("p = -1.5")
     module.with_name("copy").replace(module)
     then = json.loads(snapshot.read_text())
-    then["states"]["model.py"][1] -= 1  # A coarse clock may not have ticked.
+    then["files"]["model.py"][0][1] -= 1  # A coarse clock may not have ticked.
     snapshot.write_text(json.dumps(then))
     with pytest.raises(sources.SourceChanged):
         sources.Watch(snapshot).check()

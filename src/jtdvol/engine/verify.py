@@ -15,13 +15,16 @@ from jtdvol.io.outputs import Output
 def files_to_compare(
     results: Path, reference: Path, outputs: Iterable[Output]
 ) -> dict[Path, set[str]]:
-    """Those data files of `outputs` that `reference` holds, each with the columns of its key."""
+    """Those data files of `outputs` that `reference` holds, each with the columns of its key.
+
+    A companion paper's own files have no rule. They are compared through papers/claims.csv.
+    """
     for folder in (results, reference):
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder")
     files: dict[Path, set[str]] = {}
     for output in outputs:
-        if output.data_file and (reference / output.data_file).is_file():
+        if output.rule and output.data_file and (reference / output.data_file).is_file():
             files.setdefault(Path(output.data_file), set()).update(output.key)
     if not files:
         raise InputError(f"{reference}: holds no tables/*.csv or days.csv to compare with")

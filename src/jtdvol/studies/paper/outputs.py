@@ -175,7 +175,7 @@ CROSS_SECTION_FIGURE = figure(
 NAMES = table(
     "tables/names",
     rule="write_tables",
-    meaning="Each firm's days, the medians over days of its spread and errors, and its mean slopes.",
+    meaning="Each firm's days, the medians of its daily spread and errors, and its mean slopes.",
     sharing=Shared.ALWAYS,
     key=("ticker",),
     columns=common("ticker", "days")
