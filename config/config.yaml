@@ -49,6 +49,9 @@ cds:
   recovery: null
   # The recovery rate where none is quoted: the convention for senior unsecured debt.
   default_recovery: 0.4
+  # The part of each spread that is a premium for liquidity, and not for default. It is taken off
+  # before the fit. In the estimate of p, it is taken not to move with the stock.
+  liquidity_share: 0.0
   # Longer contracts are thinly traded.
   max_tenor_years: 10.0
   # A curve with fewer usable tenors is a short curve. Two tenors fix c and a with nothing left
@@ -177,6 +180,8 @@ robustness:
   p: [0.0, -0.5, -1.0, -1.5, -2.0, -2.5, -3.0]
   # Replaces the quoted recovery.
   recovery: [0.2, 0.4, 0.6]
+  # See cds.liquidity_share.
+  liquidity_share: [0.2, 0.4]
   # 0 keeps every regression.
   r2_threshold: [0.0, 0.8, 0.9, 0.95]
   # See vgssd.weights.

@@ -1,6 +1,6 @@
 """The sections that the analysis across days reads."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -23,6 +23,8 @@ class RobustnessSettings(Section):
     """Each list is varied alone, with every other choice as in the main run."""
     recovery: tuple[Fraction, ...] = (0.2, 0.4, 0.6)
     """Replaces the quoted recovery."""
+    liquidity_share: tuple[Annotated[float, Field(ge=0, le=0.9)], ...] = (0.2, 0.4)
+    """See cds.liquidity_share."""
     r2_threshold: tuple[Fraction, ...] = (0, 0.8, 0.9, 0.95)
     """0 keeps every regression."""
     weights: tuple[Weights, ...] = ("vega", "price", "relative")

@@ -35,6 +35,9 @@ class CdsSettings(Section):
     """The recovery rate for every day. null takes the quoted one."""
     default_recovery: Fraction = 0.4
     """The recovery rate where none is quoted: the convention for senior unsecured debt."""
+    liquidity_share: float = Field(default=0.0, ge=0, le=0.9)
+    """The part of each spread that is a premium for liquidity, and not for default. It is taken
+    off before the fit. In the estimate of p, it is taken not to move with the stock."""
     max_tenor_years: float = Field(default=10, gt=0, le=50)
     """Longer contracts are thinly traded."""
     min_tenors: int = Field(default=3, ge=2)

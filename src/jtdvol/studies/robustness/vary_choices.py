@@ -12,6 +12,7 @@ from jtdvol.studies.paper.one_day import paper_fit
 # The config section of each setting. A setting that is not listed is at the top level.
 SECTIONS = {
     "recovery": "cds",
+    "liquidity_share": "cds",
     "curve": "cds",
     "weights": "vgssd",
     **dict.fromkeys(("negative_puts", "prefer", "forwards", "exercise_premium"), "quotes"),
