@@ -17,7 +17,8 @@ from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.io.csvfile import read_csv, write_csv
 from jtdvol.io.files import project_root
 from jtdvol.stats.intervals import mean_interval
-from jtdvol.studies.direct.hazard_power import estimate_hazard_power
+from jtdvol.studies.direct.hazard_power import TEST_SIZE, estimate_hazard_power, read_refits
+from jtdvol.studies.direct.market_moves import IndexMoves
 from jtdvol.studies.paper.extensions.observed_elasticities import slope
 
 POWERS = (0.0, -0.75, -1.5, -2.5)
@@ -44,23 +45,30 @@ def run_scripts(raw: Path, results: Path, scripts, **settings) -> Path:
 
 
 def study(folder: Path, histories: dict, option_days: int, scripts, **settings) -> Path:
-    """`histories` gives each ticker's `History` and seed. The run assumes the paper's p.
+    """`histories` gives each ticker's `History` and seed. The run assumes the paper's p."""
+    series = _write_option_days(raw := folder / "raw", histories, option_days)
+    results = run_scripts(raw, folder / "results", scripts, ingest=NO_HOLIDAYS, **settings)
+    refits = read_refits(results / "direct" / "variants.csv")
+    found = estimate_hazard_power(series, refits, 0.95).whole_sample
+    write_csv(results / "dynamics" / "power.csv", found.columns, found.to_dict("records"))
+    return results
+
+
+def _write_option_days(raw: Path, histories: dict, option_days: int) -> list:
+    """Write the raw folder, and return each ticker with its whole series of spreads and closes.
 
     Only the days with options go through the files, since the others' CDS fits would be most of
     the time and serve nothing here.
     """
-    (raw := folder / "raw").mkdir(parents=True)
+    raw.mkdir(parents=True)
     series = []
     for ticker, (history, seed) in histories.items():
         tables = history.tables(ticker, seed, option_days=option_days)
         series.append((ticker, as_series(tables)))
         for name, table in tables.items():
-            own = table[table.date.isin(tables["options"].date)]
-            own.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
-    results = run_scripts(raw, folder / "results", scripts, ingest=NO_HOLIDAYS, **settings)
-    found = estimate_hazard_power(series, results / "direct" / "variants.csv", 0.95)
-    write_csv(results / "dynamics" / "power.csv", found.columns, found.to_dict("records"))
-    return results
+            rows = table[table.date.isin(tables["options"].date)]
+            rows.to_csv(raw / f"{name}{f'-{ticker}' * (name != 'rates')}.csv", index=False)
+    return series
 
 
 def _estimates(case) -> pd.DataFrame:
@@ -95,6 +103,81 @@ def power(scratch: Path, paths: int = 48) -> None:
                 f"one p rejected {own.p_value_tenors.lt(0.05).mean():.0%}",
                 flush=True,
             )
+
+
+def _refitted(folder: Path, histories: dict, **settings) -> tuple[list, pd.DataFrame]:
+    """Each firm's series, and the refits of its three days with options."""
+    series = _write_option_days(folder / "raw", histories, 3)
+    settings |= {"ingest": NO_HOLIDAYS, "direct": {"short_end": [], "recovery": []}}
+    results = run_scripts(folder / "raw", folder / "results", ["ingest", *DIRECT], **settings)
+    return series, read_refits(results / "direct" / "variants.csv")
+
+
+def _firms(history: History, count: int, first_seed: int) -> dict:
+    return {f"N{n}": (history._replace(**PROFILES[n % 2]), first_seed + n) for n in range(count)}
+
+
+def _all_tenors(series: list, refits: pd.DataFrame, **options) -> pd.DataFrame:
+    found = estimate_hazard_power(series, refits, 0.95, **options).whole_sample
+    return found[found.tenor == "all"]
+
+
+def _accuracy(label: str, found: pd.DataFrame, suffix: str = "", p: float = -1.5) -> None:
+    estimate, low, high = (found[name + suffix] for name in ("p", "low", "high"))
+    print(
+        f"{label}: {estimate.notna().sum()} of {len(found)} estimated, mean {estimate.mean():.2f},",
+        f"covered {(~low.gt(p) & high.ge(p)).mean():.0%}, half width {(high - low).median() / 2:.2f}",
+        flush=True,
+    )
+
+
+def market(scratch: Path, panels: int = 8) -> None:
+    """Panels of ten firms whose f shares shocks that are correlated with their stocks."""
+    by_firms, by_index = [], []
+    for panel in range(panels):
+        history = History(-1.5, market_shocks=0.02, market_seed=panel)
+        series, refits = _refitted(scratch / str(panel), _firms(history, 10, 30_000 + 10 * panel))
+        days = series[0][1].days
+        index = IndexMoves("index", days[1:], 0.01 * history.market(len(days))[0])
+        by_firms.append(_all_tenors(series, refits))
+        by_index.append(_all_tenors(series, refits, index=index))
+    cases = {"no control": (by_firms, ""), "other firms": (by_firms, "_controlled")}
+    for label, (tables, suffix) in (cases | {"an index": (by_index, "_controlled")}).items():
+        found = pd.concat(tables)
+        _accuracy(f"{label}, each firm", found[found.ticker != "all names"], suffix)
+        _accuracy(f"{label}, pooled", found[found.ticker == "all names"], suffix)
+    _rejections("p is constant, with shared shocks", pd.concat(by_firms))
+
+
+def _rejections(label: str, found: pd.DataFrame) -> None:
+    firms = found[found.ticker != "all names"]
+    print(
+        f"{label}: of {len(firms)} paths, one p is rejected through time in",
+        f"{firms.p_value_periods.lt(TEST_SIZE).sum()}, across tenors in",
+        f"{firms.p_value_tenors.lt(TEST_SIZE).sum()}, and either way in",
+        f"{firms.one_p_rejected.ne('').sum()}",
+        flush=True,
+    )
+
+
+def stability(scratch: Path, paths: int = 40) -> None:
+    """A change in p on a date between a fifth and four fifths of the sample, and no change."""
+    dates = np.random.default_rng(0).uniform(0.2, 0.8, paths)
+    changing = _firms(History(-0.5, later_p=-2.5), paths, 40_000)
+    for (name, (history, seed)), date in zip(changing.items(), dates, strict=True):
+        changing[name] = history._replace(change_at=date), seed
+    constant = _firms(History(-1.5), paths, 41_000)
+    for n, (label, firms) in enumerate({"-0.5 to -2.5": changing, "-1.5": constant}.items()):
+        _rejections(f"p is {label}", _all_tenors(*_refitted(scratch / str(n), firms)))
+
+
+def liquidity(scratch: Path, paths: int = 20) -> None:
+    """A fixed premium that makes up 40% of each tenor's mean spread."""
+    firms = _firms(History(-1.5, premium=0.4), paths, 42_000)
+    for share in (0.0, 0.4):
+        series, refits = _refitted(scratch / str(share), firms, cds={"liquidity_share": share})
+        found = _all_tenors(series, refits, liquidity_share=share)
+        _accuracy(f"cds.liquidity_share = {share:g}", found[found.ticker != "all names"])
 
 
 def _verdict(case) -> dict:

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from known_markets import SMALL, TENORS, Known
 from scipy.interpolate import RegularGridInterpolator
+from scipy.signal import lfilter
 
 from jtdvol import CdsLegs, Curve
-from jtdvol.data.synthetic.away import as_quoted, credit_path
+from jtdvol.data.synthetic.away import CREDIT_MEMORY, as_quoted, credit_path
 from jtdvol.studies.common import history
 
 RATE, RECOVERY = 0.04, 0.4
@@ -31,6 +32,24 @@ class History(NamedTuple):
     shocks: float = 0.01
     leverage: float = 0.0
     """The elasticity of f itself to the stock, which the model takes to be zero."""
+    premium: float = 0.0
+    """The share of each tenor's mean spread that is a fixed premium, and not for default."""
+    later_p: float | None = None
+    """The value that p takes from the fraction `change_at` of the days on."""
+    change_at: float = 0.5
+    market_shocks: float = 0.0
+    """The daily size of shocks to f that all firms of one `market_seed` share.
+
+    Their correlation with the market's return is -0.7, and that return makes up 36% of the variance
+    of each stock's.
+    """
+    market_seed: int = 0
+
+    def market(self, days):
+        """The market's daily returns in standard deviations, and its multiple of every firm's f."""
+        returns, other = np.random.default_rng([self.market_seed, 1]).standard_normal((2, days - 1))
+        shocks = np.append(0, -0.7 * returns + np.sqrt(1 - 0.7**2) * other)
+        return returns, np.exp(lfilter([self.market_shocks], [1, -CREDIT_MEMORY], shocks))
 
     def known(self, close=100.0, credit=1.0):
         """The market on a day with that close, rescaled to a spot of 100."""
@@ -48,29 +67,29 @@ class History(NamedTuple):
     def tables(self, ticker, seed, days=756, option_days=36, listed=False):
         """The plain layout's tables. `listed` options keep their strikes and expiries each day."""
         random, dates = np.random.default_rng(seed), pd.bdate_range("2005-01-03", periods=days)
-        closes = [100.0]
-        for shock in random.standard_normal(days - 1):
+        closes, shocks = [100.0], random.standard_normal(days - 1)
+        market_returns, market_credit = self.market(days)
+        if self.market_shocks:
+            shocks = 0.6 * market_returns + 0.8 * shocks
+        for shock in shocks:
             deviation = self.known().local_vol(closes[-1], 0.0) / np.sqrt(252)
             closes.append(closes[-1] * np.exp(deviation * shock))
         closes = np.array(closes).round(2)
         credits = credit_path(days, self.shocks, random) * (closes / 100) ** self.leverage
-        legs = [_legs(date.date()) for date in dates]
-        hazards = np.exp(
-            _log_hazards(self._replace(lag=0, noise=0, shocks=0, leverage=0))(
-                np.log([closes / 100, credits]).T
-            )
-        )
-        spreads = [
-            own.par_spreads(lambda t, row=row: np.exp(-t * np.interp(t, TIMES, row)), RECOVERY)
-            for own, row in zip(legs, hazards, strict=True)
-        ]
-        quoted = 1e4 * as_quoted(np.array(spreads), self.lag, self.noise, random)
+        credits *= market_credit
+        spreads, states = self._spreads(dates, closes, credits), [self] * days
+        if self.later_p is not None:
+            later, first = self._replace(p=self.later_p), int(self.change_at * days)
+            spreads[first:] = later._spreads(dates[first:], closes[first:], credits[first:])
+            states[first:] = [later] * (days - first)
+        spreads += spreads.mean(0) * self.premium / (1 - self.premium)
+        quoted = 1e4 * as_quoted(spreads, self.lag, self.noise, random)
         cds = pd.DataFrame(
             {"date": dates.repeat(len(TENORS)), "tenor": [f"{m}M" for m in TENORS] * days}
         )
         chosen = ((np.arange(option_days) + 0.5) * days / option_days).astype(int)
-        quote = self._listed if listed else self._options
-        options = [quote(dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
+        quote = History._listed if listed else History._options
+        options = [quote(states[i], dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
         tables = {
             "options": pd.concat(options),
             "cds": cds.assign(spread_bp=quoted.ravel().round(2), recovery=RECOVERY),
@@ -80,6 +99,18 @@ class History(NamedTuple):
         return {name: table.assign(ticker=ticker) for name, table in tables.items()} | {
             "rates": rates
         }
+
+    def _spreads(self, dates, closes, credits):
+        by_state = _log_hazards(History(self.p, self.rise, self.hazard, self.vol))
+        hazards = np.exp(by_state(np.log([closes / 100, credits]).T))
+        return np.array(
+            [
+                _legs(date.date()).par_spreads(
+                    lambda t, row=row: np.exp(-t * np.interp(t, TIMES, row)), RECOVERY
+                )
+                for date, row in zip(dates, hazards, strict=True)
+            ]
+        )
 
     def _listed(self, date, close, credit, seed):
         expiries = pd.to_datetime(["2005-02-18", "2005-06-17", "2006-01-20"])

@@ -144,6 +144,15 @@ direct:
   # A verdict must hold over this range of p for a name whose p cannot be estimated.
   p_range: [-3.0, 0.0]
 
+# The estimate of p from spreads and closes through time.
+estimate_p:
+  # The ticker of an index whose closes are among the input files, such as SPX. The controlled
+  # estimate of p holds its returns fixed. null uses the other firms' returns and spreads.
+  market_index: null
+  # Set this if the closes are already adjusted for splits, so that no large return is dropped as
+  # a possible split. Closes that come with adjustment factors or returns do not need it.
+  closes_adjusted: false
+
 # Where the surface is evaluated.
 grid:
   # The first and last maturity, as in section 5.

@@ -19,6 +19,7 @@ SHARDED = (
     "recover",
     "reprice",
     "vary_choices",
+    "vary_liquidity",
     "compare_models",
     "fit_direct",
     "vary_direct",

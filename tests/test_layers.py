@@ -36,6 +36,7 @@ ONLY = {
 }
 BUILDS_ON = {name: study.builds_on for name, study in STUDIES.items()}
 BUILDS_ON["companions"] += ("comparison",)  # They share its sample of days, but not its results.
+BUILDS_ON["robustness"] += ("direct",)  # It shares the estimator of p, but not its results.
 BARRED_LIBRARIES = {
     "models": ("pandas", "pathlib", "pydantic", "matplotlib"),
     "config": ("numpy",),

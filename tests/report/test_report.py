@@ -61,6 +61,7 @@ def test_cds_alone_goes_through_to_table_1_under_any_name(run_scripts, market_ta
         {"cds": cds},
         [
             *("vary_choices", "summarise_robustness", "compare_models", "summarise_comparison"),
+            *("sample_liquidity", "vary_liquidity", "summarise_liquidity"),
             *DYNAMICS,
         ],
         exhibits=True,

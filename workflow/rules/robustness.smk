@@ -34,3 +34,47 @@ rule summarise_robustness:
         plan.conda
     script:
         "../scripts/summarise_robustness.py"
+
+
+rule sample_liquidity:
+    input:
+        plan.results.store,
+        plan.files("collect_days"),
+    output:
+        plan.work / "liquidity_days.json",
+    log:
+        plan.logs / "sample_liquidity.log",
+    conda:
+        plan.conda
+    script:
+        "../scripts/sample_liquidity.py"
+
+
+rule vary_liquidity:
+    """It does not wait for compile_kernels, so that a run with no day to fit loads no numba."""
+    input:
+        plan.results.store,
+        plan.work / "liquidity_days.json",
+    output:
+        plan.records("vary_liquidity"),
+    log:
+        plan.logs / "vary_liquidity-{shard}.log",
+    conda:
+        plan.conda
+    script:
+        "../scripts/vary_liquidity.py"
+
+
+rule summarise_liquidity:
+    input:
+        plan.results.store,
+        plan.files("collect_days"),
+        plan.all_records(checkpoints, "vary_liquidity"),
+    output:
+        plan.outputs("summarise_liquidity"),
+    log:
+        plan.logs / "summarise_liquidity.log",
+    conda:
+        plan.conda
+    script:
+        "../scripts/summarise_liquidity.py"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from jtdvol.config.method import CurveName, ForwardSource, Period, Preferred, PremiumSource, Weights
 from jtdvol.config.section import Fraction, Power, Section
@@ -16,6 +16,20 @@ class BootstrapSettings(Section):
     """Has no effect, since no interval is resampled. It is accepted so that older configs open."""
     level: float = Field(default=0.95, gt=0, lt=1)
     """The nominal coverage of every interval and band."""
+
+
+class EstimateSettings(Section):
+    market_index: str | None = Field(default=None, min_length=1)
+    """The ticker of an index whose closes are among the input files, such as SPX. The controlled
+    estimate of p holds its returns fixed. null uses the other firms' returns and spreads."""
+    closes_adjusted: bool = False
+    """Set this if the closes are already adjusted for splits, so that no large return is dropped as
+    a possible split. Closes that come with adjustment factors or returns do not need it."""
+
+    @field_validator("market_index")
+    @classmethod
+    def _in_capitals(cls, ticker: str | None) -> str | None:
+        return ticker and ticker.strip().upper()
 
 
 class RobustnessSettings(Section):

@@ -7,7 +7,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from jtdvol.config.analysis import BootstrapSettings, CompareSettings, RobustnessSettings
+from jtdvol.config.analysis import (
+    BootstrapSettings,
+    CompareSettings,
+    EstimateSettings,
+    RobustnessSettings,
+)
 from jtdvol.config.ingest import IngestSettings
 from jtdvol.config.method import (
     CdsSettings,
@@ -59,6 +64,8 @@ class Config(Section):
     """The default-free fit."""
     direct: DirectSettings = DirectSettings()
     """The targets `direct` and `dynamics`, which also read cds, quotes, grid, reprice and vgssd."""
+    estimate_p: EstimateSettings = EstimateSettings()
+    """The estimate of p from spreads and closes through time."""
     grid: GridSettings = GridSettings()
     """Where the surface is evaluated."""
     reprice: RepriceSettings = RepriceSettings()

@@ -3,7 +3,7 @@
 `store.json` gives the format version and the number of shards. Each `days-NNNN.parquet` has one
 row for each day of its shard, in order of ticker and date, with quotes and curves as lists.
 Version 2 added each day's flags, and version 3 the earlier CDS curve of a day with few tenors.
-An older store opens without them.
+Version 4 marks the returns that are known to be free of splits. An older store opens without them.
 """
 
 import datetime as dt
@@ -27,7 +27,7 @@ from jtdvol.models.arrays import Array
 from jtdvol.models.market.chain import OptionRows
 from jtdvol.models.market.curves import Curve
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MANIFEST = "store.json"
 RETURNS = "returns.parquet"
 OPTION_FIELDS = tuple(field.name for field in fields(OptionRows))
@@ -101,14 +101,31 @@ def load_returns(out: Path, ticker: str) -> tuple[NDArray[np.datetime64], Array]
     neither, a split shows as a return, and the audit notes moves that are large enough to be one.
     Closes more than a week apart, or from different vendors, give no return.
     """
+    if (table := _returns_row(out, ticker)) is None:
+        return np.empty(0, "datetime64[D]"), np.empty(0)
+    dates = to_numpy(whole(table["dates"]).values, np.int32).astype("datetime64[D]")
+    return dates, to_numpy(whole(table["log_returns"]).values, np.float64).copy()
+
+
+def load_splits_known(out: Path, ticker: str) -> NDArray[np.bool_]:
+    """Whether each of the ticker's `load_returns` is known to be free of splits.
+
+    A store from before version 4 does not say, so none of its returns is.
+    """
+    if (table := _returns_row(out, ticker)) is None:
+        return np.empty(0, np.bool_)
+    if "splits_known" not in table.column_names:
+        return np.zeros(len(whole(table["dates"]).values), np.bool_)
+    return to_numpy(whole(table["splits_known"]).values, np.bool_).copy()
+
+
+def _returns_row(out: Path, ticker: str) -> pa.Table | None:
     _shards(out)
     with _open(out / RETURNS) as file:
         tickers = file.read(["ticker"], use_threads=False)["ticker"].to_pylist()
         if ticker not in tickers:
-            return np.empty(0, "datetime64[D]"), np.empty(0)
-        table = file.read_row_group(tickers.index(ticker), use_threads=False)
-    dates = to_numpy(whole(table["dates"]).values, np.int32).astype("datetime64[D]")
-    return dates, to_numpy(whole(table["log_returns"]).values, np.float64).copy()
+            return None
+        return file.read_row_group(tickers.index(ticker), use_threads=False)
 
 
 def _shards(out: Path) -> int:

@@ -6,7 +6,7 @@ critical values from Student's t to allow for how few they are.
 """
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import chdtrc, ndtri, stdtr, stdtrit
 
 from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.models.arrays import Array
@@ -41,6 +41,19 @@ def t_critical_value(terms: int, level: float) -> float:
 def p_value(statistic: float, terms: int) -> float:
     """The two-sided p-value of a t statistic, with one degree of freedom for each cosine."""
     return float(2 * stdtr(terms, -abs(statistic)))
+
+
+def common_value_test(statistics: Array, terms: np.ndarray) -> float:
+    """Return the p-value of the test that independent samples share one value of a parameter.
+
+    `statistics` has a row of t statistics for each sample, and a column for each trial value.
+    `terms` gives each row's degrees of freedom. Each statistic becomes the normal score of the same
+    probability, and the least sum of squared scores is then chi-squared.
+    """
+    if len(statistics) < 2:
+        return np.nan
+    tails = np.maximum(stdtr(terms[:, None], -np.abs(statistics)), np.finfo(float).tiny)
+    return float(chdtrc(len(statistics) - 1, np.sum(ndtri(tails) ** 2, axis=0).min()))
 
 
 def mean_interval(

@@ -8,7 +8,7 @@ from jtdvol.data.synthetic.away import as_quoted, credit_path
 from jtdvol.io.csvfile import write_csv
 from jtdvol.studies.common.history import ANY_SPLIT, History, price_path
 from jtdvol.studies.direct.collect_variants import ELASTICITIES
-from jtdvol.studies.direct.hazard_power import estimate_hazard_power
+from jtdvol.studies.direct.hazard_power import estimate_hazard_power, read_refits
 from jtdvol.studies.direct.hazard_power_exhibits import config_line
 from jtdvol.studies.direct.outputs import VARIANTS
 
@@ -41,9 +41,8 @@ def estimates(tmp_path):
             for choice, p in tried
         ]
         write_csv(tmp_path / "variants.csv", VARIANTS.names, rows)
-        found = estimate_hazard_power(
-            zip(names, histories, strict=True), tmp_path / "variants.csv", 0.95
-        )
+        firms, refits = zip(names, histories, strict=True), read_refits(tmp_path / "variants.csv")
+        found = estimate_hazard_power(firms, refits, 0.95).whole_sample
         return found.set_index("tenor", drop=False)
 
     return run

@@ -40,6 +40,9 @@ set-resources:
   write_direct: {mem_mb: 2500, runtime: 60}
   vary_choices: {mem_mb: 1500, runtime: 240}
   summarise_robustness: {mem_mb: 2500, runtime: 480}
+  sample_liquidity: {mem_mb: 2500, runtime: 60}
+  vary_liquidity: {mem_mb: 1500, runtime: 60}
+  summarise_liquidity: {mem_mb: 3000, runtime: 120}
   compare_models: {mem_mb: 2000, runtime: 240}
   summarise_comparison: {mem_mb: 2500, runtime: 60}
   rebuild_paper: {mem_mb: 4000, runtime: 240}

@@ -85,8 +85,12 @@ class History:
         firm = self.closes.rows["firm"][self.closes.keys.searchsorted(day)]
         return rows[~_differ(rows["firm"], firm)]
 
-    def returns(self) -> Iterator[tuple[str, Ints, Array]]:
-        """Each ticker's log returns between consecutive closes, with their dates."""
+    def returns(self) -> Iterator[tuple[str, Ints, Array, Mask]]:
+        """Yield each ticker with the dates and values of its log returns between closes.
+
+        The last item marks the returns that are known to be free of splits. Those have the vendor's
+        adjustment factor or return, or lie within the dates of a list of payments that has splits.
+        """
         jumps = []
         for number in np.unique(self.closes.rows["ticker"]).tolist():
             rows = self.closes.of_ticker(number)
@@ -107,7 +111,11 @@ class History:
             keep &= ~_differ(before["firm"], after["firm"])
             suspect = keep & ~adjusted & ~reported & (np.abs(returns) > SPLIT_LIKE)
             jumps += [f"{self._tickers[number]} {as_date(d)}" for d in after["date"][suspect]]
-            yield self._tickers[number], after["date"][keep], returns[keep]
+            known = adjusted | reported
+            if (payments["kind"] == canonical.SPLIT).any():
+                first, last = payments["date"].min(), payments["date"].max()
+                known |= (first <= after["date"]) & (before["date"] < last)
+            yield self._tickers[number], after["date"][keep], returns[keep], known[keep]
         if jumps:
             self._ledger.note(
                 f"{len(jumps)} daily returns are large enough to be splits, and have no "

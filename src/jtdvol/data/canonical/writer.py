@@ -15,7 +15,7 @@ from jtdvol.data.canonical.dividends import YEAR
 from jtdvol.data.canonical.earlier_curves import EarlierCurves
 from jtdvol.data.canonical.rows import Ints, Rows
 from jtdvol.data.cells.dates import as_date
-from jtdvol.models.arrays import Array
+from jtdvol.models.arrays import Array, Mask
 
 METADATA = {"jtdvol_format_version": str(store.FORMAT_VERSION)}
 # Dictionaries and statistics would take longer to build than the rest of the file.
@@ -46,17 +46,19 @@ class Writer:
             if (own := np.flatnonzero(shards == shard)).size:
                 self._files[shard].write_table(table.take(from_numpy(own)))
 
-    def add_returns(self, returns: Iterable[tuple[str, Ints, Array]]) -> None:
+    def add_returns(self, returns: Iterable[tuple[str, Ints, Array, Mask]]) -> None:
         """One row, in a row group of its own, for each ticker."""
         types = {"ticker": pa.string(), "dates": pa.list_(pa.date32())}
-        schema = pa.schema(types | {"log_returns": pa.list_(pa.float64())}, METADATA)
+        types |= {"log_returns": pa.list_(pa.float64()), "splits_known": pa.list_(pa.bool_())}
+        schema = pa.schema(types, METADATA)
         with self._open(store.RETURNS, schema) as file:
-            for ticker, dates, values in returns:
+            for ticker, dates, values, splits_known in returns:
                 offsets = np.array([0, len(dates)])
                 columns = [
                     from_strings([ticker]),
                     from_lists(offsets, dates.astype(np.int32)).view(types["dates"]),
                     from_lists(offsets, values),
+                    from_lists(offsets, splits_known),
                 ]
                 file.write_table(pa.Table.from_arrays(columns, schema=schema))
 

@@ -10,7 +10,12 @@ from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.common.shape_notes import shape_sentences
 from jtdvol.studies.common.study import Study
 from jtdvol.studies.direct.findings_exhibits import shown_rows
-from jtdvol.studies.direct.hazard_power_exhibits import overall
+from jtdvol.studies.direct.hazard_power_exhibits import (
+    is_rejected,
+    overall,
+    rejected_firms,
+    rejection_sentence,
+)
 from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS, FINDINGS
 from jtdvol.studies.paper.extensions.headline import at_the_money
 
@@ -75,16 +80,32 @@ def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:
 def _hazard_power_sentence(table: Tables) -> str:
     moved = table("direct/share").set_index("item").loc["p"]
     shares = f"{share_in_words(moved.least)} to {share_in_words(moved.most)}"
-    if (found := overall(table("dynamics/power"))) is None:
+    power = table("dynamics/power")
+    found, sentences = overall(power), [rejection_sentence(power)]
+    if is_rejected(power):
+        firms = rejected_firms(power)
+        ends = span(firms.range_low.median(), firms.range_high.median())
+        sentences.append(
+            f"CDS spreads put p anywhere from {ends}"
+            + " for the median such name" * (len(firms) > 1)
+            + f", and the share at {shares}" * bool(pd.notna(moved.least))
+            + ". The verdicts allow for the whole range."
+        )
+    elif found is None:
         others = f" Other values of p give {shares}." * bool(pd.notna(moved.least))
         return f"This sample cannot estimate p.{others}"
-    # With many firms the test would reject a few by chance, so a majority is required.
-    rejected = table("dynamics/power").p_value_tenors.dropna().lt(0.05).mean() > 0.5
-    doubt = ", but no one p fits all CDS maturities" * bool(rejected)
-    return (
-        f"CDS spreads through time put p at {number(found.p, '.2f')} "
-        f"({span(found.low, found.high)}), and the share at {shares}{doubt}."
-    )
+    else:
+        sentences.insert(
+            0,
+            f"CDS spreads through time put p at {number(found.p, '.2f')} "
+            f"({span(found.low, found.high)}), and the share at {shares}.",
+        )
+        if pd.notna(found.p_controlled):
+            sentences.append(
+                f"With the market's moves held fixed, p is {number(found.p_controlled, '.2f')} "
+                f"({span(found.low_controlled, found.high_controlled)})."
+            )
+    return " ".join(filter(None, sentences))
 
 
 def _verdicts(findings: pd.DataFrame) -> Iterator[str]:

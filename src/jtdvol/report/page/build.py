@@ -23,7 +23,7 @@ from jtdvol.studies.common.flags import has_flag
 from jtdvol.studies.common.outputs import AUDIT, REPORT
 from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.common.study import Study
-from jtdvol.studies.direct.hazard_power_exhibits import config_line
+from jtdvol.studies.direct.hazard_power_exhibits import config_advice, config_line
 from jtdvol.studies.direct.outputs import DAYS as DIRECT_DAYS
 from jtdvol.studies.direct.outputs import HAZARD_POWER
 from jtdvol.studies.dynamics.exhibits import score_sentences
@@ -76,6 +76,8 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
         checks=list(checks(study, numbers, DIRECT_DAYS.under(folder) if direct else None)),
         scores=list(score_sentences(numbers("dynamics/scores"))) if "dynamics" in sections else [],
         config_line=config_line(numbers("dynamics/power")) if direct else "",
+        config_advice=config_advice(numbers("dynamics/power")) if direct else "",
+        observed_elasticities=direct and numbers("dynamics/power").observed.notna().any(),
         elasticities=not direct and len(numbers("tables/power")),
         fitted=(study.days.status == "ok").any(),
         worst_days=Markup(html_fragment(worst, [*worst.notes, study.source.line])),
@@ -111,7 +113,9 @@ def closing_lines(folder: Path, study: Study, direct: bool) -> str:
         lines += _outcomes(
             "Direct fit", pd.concat(b[["status", "reason", "flags"]] for b in blocks)
         )
-        if line := config_line(read_csv(folder / HAZARD_POWER.files[0])):
+        estimates = read_csv(folder / HAZARD_POWER.files[0])
+        lines += filter(None, [config_advice(estimates)])
+        if line := config_line(estimates):
             lines += ["To use the estimates of p, put this line in your config file:", f"  {line}"]
     return "\n".join([*lines, f"Report: {REPORT.under(folder)}"])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jtdvol.config.method import CdsSettings
-from jtdvol.data.store import load_returns
+from jtdvol.data.store import load_returns, load_splits_known
 from jtdvol.engine.layout import Results
 from jtdvol.io.csvfile import csv_blocks
 from jtdvol.io.outputs import Output
@@ -52,9 +52,18 @@ class History(NamedTuple):
 
 
 def histories(
-    results: Results, days_file: Output, settings: CdsSettings, split_like: float
+    results: Results,
+    days_file: Output,
+    settings: CdsSettings,
+    split_like: float,
+    *,
+    trust_known_splits: bool = False,
 ) -> Iterator[tuple[str, History]]:
-    """Yield each firm's history in order of ticker, with the flags that `days_file` records."""
+    """Yield each firm's history in order of ticker, with the flags that `days_file` records.
+
+    With `trust_known_splits`, a return above `split_like` is not doubted if it is known to be free
+    of splits, unless the options contradict the close at either end of it.
+    """
     table = load_spreads(results.store, results.shards, list(TENORS.values()), settings)
     index, flags = DayIndex(table), ("cds_spike", "cds_curve_changed", "close_contradicts_options")
     flagged = np.zeros((len(flags), len(table)), bool)
@@ -69,13 +78,19 @@ def histories(
             firm_days.close.to_numpy(),
         )
         return_days, returns = load_returns(results.store, str(ticker))
+        trusted = None
+        if trust_known_splits:
+            wrong_days = days[firm_days.close_contradicts_options.to_numpy()]
+            into_wrong_close = np.isin(return_days.astype(int), wrong_days)
+            trusted = load_splits_known(results.store, str(ticker)) & ~into_wrong_close
+            trusted[1:] &= ~into_wrong_close[:-1]
         spreads = firm_days[list(TENORS.values())].to_numpy()
         yield (
             str(ticker),
             History(
                 days,
                 close,
-                price_path(days, close, return_days.astype(int), returns, split_like),
+                price_path(days, close, return_days.astype(int), returns, split_like, trusted),
                 np.log(np.where(spreads > 0, spreads, np.nan)),
                 firm_days.switches.to_numpy(),
                 firm_days.cds_spike.to_numpy(),
@@ -90,8 +105,15 @@ def price_path(
     return_days: np.ndarray,
     returns: Array,
     split_like: float = SPLIT_LIKE,
+    trusted: Mask | None = None,
 ) -> PricePath:
-    """Build the log price from split-adjusted returns, or from closes where a return is missing."""
+    """Build the log price from split-adjusted returns, or from closes where a return is missing.
+
+    `trusted` marks the returns that are not taken for splits, however large they are.
+    """
+    suspect = np.abs(returns) > split_like
+    if trusted is not None:
+        suspect &= ~trusted
     before = return_days.searchsorted(days, "right")
 
     def sum_between_days(values: np.ndarray) -> Array:
@@ -104,7 +126,5 @@ def price_path(
         sum_between_days(return_days - start > LONGEST_RETURN_DAYS) == 0
     )
     steps = np.where(returns_complete, sum_between_days(returns), np.diff(np.log(closes)))
-    doubtful = np.where(
-        returns_complete, sum_between_days(np.abs(returns) > split_like), np.abs(steps) > split_like
-    )
+    doubtful = np.where(returns_complete, sum_between_days(suspect), np.abs(steps) > split_like)
     return PricePath(np.append(0, np.cumsum(steps)), np.append(0, np.cumsum(doubtful)))

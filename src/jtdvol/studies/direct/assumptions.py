@@ -14,7 +14,7 @@ from jtdvol.models.arrays import Array, Mask
 from jtdvol.stats.panel import DayIndex, mean
 from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.direct.collect_variants import SLOPES
-from jtdvol.studies.direct.hazard_power import TOGETHER
+from jtdvol.studies.direct.matching import TOGETHER
 from jtdvol.studies.direct.results import POWERS
 from jtdvol.studies.direct.verdicts import ASSUMPTIONS, FINDINGS, Finding
 
@@ -114,8 +114,16 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:
-    """Return each ticker's interval for p, capped at zero, or `direct.p_range` if it has none."""
-    intervals = power[power.tenor == TOGETHER].set_index("ticker")[["low", "high"]].astype(float)
+    """Return each ticker's range of p, capped at zero, or `direct.p_range` if it has no estimate.
+
+    The range holds the firm's interval and its controlled interval. If one p is rejected, it holds
+    the intervals of every tenor and period too.
+    """
+    rows = power[power.tenor == TOGETHER].set_index("ticker")
+    whole_ranges = rows.reindex(columns=["range_low", "range_high"]).astype(float)
+    intervals = whole_ranges.set_axis(["low", "high"], axis=1).fillna(
+        rows[["low", "high"]].astype(float)
+    )
     ends = np.minimum(intervals.reindex(tickers).to_numpy(), 0)
     # An interval with no lower end reaches at least as far as the refits do.
     ends[:, 0] = np.where(np.isnan(ends[:, 0]), np.minimum(ends[:, 1], min(POWERS)), ends[:, 0])

@@ -36,7 +36,7 @@ def write_variants(job: Job) -> None:
                 if isinstance(found, Stopped)
                 else found
             ):
-                variants([row := label | _row(variant)])
+                variants([row := label | variant_row(variant)])
                 outcomes[f"{variant.choice}: {row['status']} {row['reason']}".strip()] += 1
                 if variant.choice == "short end":
                     short_ends(row | more for more in _short_end(variant))
@@ -44,7 +44,7 @@ def write_variants(job: Job) -> None:
         job.log(f"{count} {outcome}")
 
 
-def _row(variant: Variant) -> Row:
+def variant_row(variant: Variant) -> Row:
     row: Row = {"choice": variant.choice, "value": variant.value, "status": "ok", "reason": ""}
     row |= {"sound": variant.sound, SHAPE_ASSUMED: variant.shape_assumed}
     if variant.stopped:

@@ -1,287 +1,304 @@
-"""Estimate the hazard's power p from the elasticities of CDS spreads to the stock price.
+"""Estimate the hazard's power p for each firm, and test whether one value describes it.
 
-The estimate is the p at which the model's elasticities match the observed ones. The model's come
-from the refitted days, each of which is fitted at several values of p. They are least certain at
-long tenors, which depend on σ beyond the quoted options.
+Each firm has estimates by tenor, by period, and with the market's moves held fixed. `matching`
+turns each set of elasticities into an estimate.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import PchipInterpolator
-from scipy.special import fdtrc
+from scipy.special import bdtrc
 
-from jtdvol.config.run import PAPER_POWER
+from jtdvol.config import Config
+from jtdvol.engine.layout import Results
 from jtdvol.io.largecsv import read_large_csv
-from jtdvol.models.arrays import Array
-from jtdvol.stats.intervals import (
-    FEW_NAMES,
-    cosine_basis,
-    default_cosine_count,
-    p_value,
-    t_critical_value,
-)
+from jtdvol.stats.intervals import FEW_NAMES, common_value_test
 from jtdvol.studies.common.columns import TENORS
-from jtdvol.studies.common.history import History
+from jtdvol.studies.common.history import ANY_SPLIT, History, histories
 from jtdvol.studies.common.names import ALL
+from jtdvol.studies.common.time_windows import Window, equal_windows, firm_windows, quoted_days
 from jtdvol.studies.direct.collect_variants import ELASTICITIES
-from jtdvol.studies.direct.lagged_elasticities import Observed, observe
-from jtdvol.studies.direct.outputs import HAZARD_POWER
+from jtdvol.studies.direct.lagged_elasticities import Changes
+from jtdvol.studies.direct.market_moves import (
+    FEWEST_OTHER_FIRMS,
+    IndexMoves,
+    MarketMoves,
+    OtherFirms,
+)
+from jtdvol.studies.direct.matching import (
+    MIN_ELASTICITY_ERROR,
+    NO_BOUND,
+    TOGETHER,
+    Matched,
+    Modelled,
+    Row,
+    match_elasticities,
+    pooled,
+)
+from jtdvol.studies.direct.outputs import HAZARD_POWER, HAZARD_POWER_PERIODS
+from jtdvol.studies.direct.results import POWERS
+from jtdvol.studies.paper.outputs import DAYS
 
-TOGETHER = "all"
-NO_LOW_END = "the interval has no lower end, since the model's elasticity levels off"
-# The model does not exist for p above zero. Its elasticities are extrapolated there, so that the
-# interval of an estimate near zero is not cut short.
-P_GRID = np.linspace(-6, 3, 901)
-# The model's elasticity has a relative standard error of 1%, plus 1% for each year of tenor.
-MODEL_ERROR = 0.01 + 0.01 * np.array([*TENORS.values()]) / 12
-# This error is added to each tenor's elasticity, so that no tenor is treated as exact.
-MIN_ELASTICITY_ERROR = 0.02
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class Modelled:
-    """The model's mean elasticities over one firm's refitted days. The last axis is `TENORS`."""
-
-    curves: Array
-    """The elasticities at each value of p in `P_GRID`."""
-    errors: Array
-    """The standard errors of `curves`."""
-    at_run_p: Array
-    days: int
-
-    @classmethod
-    def of(cls, variants: pd.DataFrame) -> "Modelled | None":
-        """Average one firm's refits, or return None if fewer than three values of p are left.
-
-        A value of p is kept if it was fitted on at least half as many days as any other, and a day
-        is kept if it was fitted at all of those values. A day with warnings can have an extreme
-        elasticity, so it is used only if every day has warnings.
-        """
-        without_warnings = variants.sound.astype(bool)
-        variants = variants[without_warnings] if without_warnings.any() else variants
-        columns = list(ELASTICITIES)
-        p_refits = variants[(variants.choice == "p") & (variants.status == "ok")]
-        counts = p_refits.groupby("value").size()
-        p_refits = p_refits[p_refits.value.isin(counts.index[counts >= counts.max() / 2])]
-        p_refits = p_refits[
-            p_refits.groupby("date", observed=True).value.transform("size")
-            == p_refits.value.nunique()
-        ]
-        if p_refits.value.nunique() < 3:
-            return None
-        means = p_refits.groupby("value")[columns].mean()
-        curves = np.column_stack([_elasticity_curve(means[name]) for name in columns])
-        kept_variants = variants[variants.date.isin(p_refits.date)]
-        fitted = kept_variants[kept_variants.choice == "as fitted"].set_index("date")[columns]
-
-        def relative_error(choice: str) -> Array:
-            """Treat the largest move under an assumption as two standard errors."""
-            refits = kept_variants[kept_variants.choice == choice].set_index("date")[columns]
-            moved = (
-                (refits - fitted.reindex(refits.index)).abs().groupby("date", observed=True).max()
-            )
-            if choice == "shape":  # It moves nothing on a day with a whole curve.
-                moved = moved.reindex(fitted.index).fillna(0)
-            return (moved.mean() / 2 / fitted.mean().abs().clip(lower=0.1)).fillna(0).to_numpy()
-
-        by_assumptions = np.hypot(relative_error("tail"), relative_error("shape"))
-        # The observed elasticities cover all days, and the refitted days are only a sample.
-        sampling_errors = p_refits.groupby("value")[columns].sem().fillna(0)
-        by_days = np.column_stack(
-            [np.interp(P_GRID, sampling_errors.index, sampling_errors[n]) for n in columns]
-        )
-        errors = np.hypot(curves * np.hypot(MODEL_ERROR, by_assumptions), by_days)
-        return cls(curves, errors, fitted.mean().to_numpy(), p_refits.date.nunique())
+REFIT_COLUMNS = ["ticker", "date", "choice", "value", "status", "sound", *ELASTICITIES]
+# One p is rejected if either of these tests gives a p-value below `TEST_SIZE`.
+TESTS = {"p_value_tenors": "across tenors", "p_value_periods": "through time"}
+TEST_SIZE = 0.05
+# A period with fewer refitted days takes the model's elasticities from the firm's whole sample.
+FEWEST_PERIOD_REFITS = 3
+NO_MARKET = f"it needs {FEWEST_OTHER_FIRMS} other firms, or the setting estimate_p.market_index"
+CONTROLLED = ("p", "low", "high", "observed", "std_error", "changes", "reason")
 
 
-def _elasticity_curve(means: pd.Series) -> Array:
-    """Interpolate the refits' means monotonically over `P_GRID`, and extrapolate them linearly."""
-    if means.isna().any():
-        return np.full(len(P_GRID), np.nan)
-    line = PchipInterpolator(means.index, means)
-    inside = np.clip(P_GRID, means.index[0], means.index[-1])
-    return line(inside) + line(inside, 1) * (P_GRID - inside)
+class Estimates(NamedTuple):
+    whole_sample: pd.DataFrame
+    """The rows of dynamics/power.csv."""
+    by_period: pd.DataFrame
+    """The rows of dynamics/power_periods.csv."""
 
 
-class Match(NamedTuple):
-    """One firm's estimate of p, with the parts of its error that pooling across firms needs."""
+class _Firm(NamedTuple):
+    whole_sample: Matched
+    controlled: Matched | None
+    by_period: dict[Window, Matched]
 
-    p: float
-    influence: Array
-    """The contribution of each change in the spreads to the estimate's error."""
-    model_error: float
+
+def load_histories(results: Results, config: Config) -> Iterable[tuple[str, History]]:
+    """Read the firms' histories, keeping every large return that is known not to be a split."""
+    return histories(results, DAYS, config.cds, _split_like(config), trust_known_splits=True)
+
+
+def load_index(results: Results, config: Config) -> IndexMoves | None:
+    ticker = config.estimate_p.market_index
+    return IndexMoves.load(results.store, ticker, _split_like(config)) if ticker else None
+
+
+def _split_like(config: Config) -> float:
+    return np.inf if config.estimate_p.closes_adjusted else ANY_SPLIT
+
+
+def read_refits(path: Path) -> pd.DataFrame:
+    """Read the rows and columns of direct/variants.csv that give the model's elasticities."""
+    choices = ["as fitted", "p", "tail", "shape"]
+    return read_large_csv(
+        path,
+        lambda block: block.loc[block.choice.isin(choices), REFIT_COLUMNS],
+        ["ticker", "date", "choice", "status"],
+    )
 
 
 def estimate_hazard_power(
-    histories: Iterable[tuple[str, History]], path: Path, level: float
-) -> pd.DataFrame:
+    firm_histories: Iterable[tuple[str, History]],
+    refits: pd.DataFrame,
+    level: float,
+    liquidity_share: float = 0.0,
+    index: IndexMoves | None = None,
+) -> Estimates:
     """Estimate p for each firm, from each quoted tenor and from its tenors together.
 
-    With several firms, the same rows are added for all of them pooled. `path` is
-    direct/variants.csv.
+    With several firms, the same rows are added for all of them pooled. `refits` has the
+    `REFIT_COLUMNS`. Without an `index`, the other firms stand for the market.
     """
-    kept = ["ticker", "date", "choice", "value", "status", "sound", *ELASTICITIES]
-    variants = read_large_csv(
-        path,
-        lambda block: block.loc[block.choice.isin(["as fitted", "p", "tail", "shape"]), kept],
-        ["ticker", "date", "choice", "status"],
+    by_ticker = dict(firm_histories)
+    days = {ticker: quoted_days(history) for ticker, history in by_ticker.items()}
+    market: MarketMoves | None = index
+    if not index and sum(len(quoted) > 1 for quoted in days.values()) > FEWEST_OTHER_FIRMS:
+        market = OtherFirms(list(by_ticker.values()))
+    places, run_windows = (
+        refits.groupby("ticker", observed=True).indices,
+        equal_windows(days.values()),
     )
-    places, rows, pool = variants.groupby("ticker", observed=True).indices, [], []
-    for ticker, history in histories:
-        observed = observe(history)
-        modelled = Modelled.of(variants.iloc[places[ticker]]) if ticker in places else None
-        found = list(name_rows(observed, modelled, level))
-        rows += [{"ticker": ticker} | row for row, _ in found]
-        pool += [(row["tenor"], observed.days, match) for row, match in found if match]
-    for tenor in (*TENORS, TOGETHER) if len({row["ticker"] for row in rows}) > 1 else ():
-        if firm_matches := [(days, match) for label, days, match in pool if label == tenor]:
-            rows.append({"ticker": ALL, "tenor": tenor} | pooled(firm_matches, level))
-    return pd.DataFrame(rows, columns=HAZARD_POWER.measures).fillna({"reason": ""})
-
-
-def name_rows(
-    observed: Observed, modelled: Modelled | None, level: float
-) -> Iterator[tuple[Row, Match | None]]:
-    terms = max(default_cosine_count(observed.changes.max()), 1)
-    projections = cosine_basis(len(observed.days), terms) @ observed.influence
-    covariance = projections.T @ projections / terms
-    quoted = np.flatnonzero(observed.changes + observed.dropped).tolist()
-    rows: dict[int, Row] = {}
-    for k in quoted:
-        rows[k] = {"tenor": [*TENORS][k], "reason": observed.reasons[k], "lags": observed.lags}
-        rows[k] |= {"changes": observed.changes[k], "changes_dropped": observed.dropped[k]}
-        if not observed.reasons[k]:
-            rows[k] |= {"observed": observed.elasticity[k], "std_error": covariance[k, k] ** 0.5}
-            if modelled is None or np.isnan(modelled.curves[0, k]):
-                rows[k]["reason"] = "no day has a direct fit with this tenor"
-        if modelled:
-            rows[k] |= {"model_at_run": modelled.at_run_p[k], "fitted_days": modelled.days}
-    usable = [k for k in quoted if not rows[k]["reason"]]
-    together: Row = {"tenor": TOGETHER, "changes": observed.changes.max(), "lags": observed.lags}
-    if modelled is None or not usable:
-        most = int(observed.changes.argmax())
-        yield from ((row, None) for row in rows.values())
-        yield together | {"reason": rows.get(most, {}).get("reason", observed.reasons[most])}, None
-        return
-
-    seen = observed._replace(
-        elasticity=observed.elasticity[usable], influence=observed.influence[:, usable]
-    )
-    tenors = _Tenors(
-        seen,
-        covariance[np.ix_(usable, usable)],
-        modelled.curves[:, usable],
-        modelled.errors[:, usable],
-        terms,
-    )
-    found, match = tenors.match(tenors.weights(), level)
-    matches: dict[int, Match | None] = {}
-    for i, k in enumerate(usable):
-        tenor_estimate, matches[k] = tenors.match(np.eye(len(usable))[i], level)
-        rows[k] |= tenor_estimate
-        if match:
-            rows[k]["model_at_estimate"] = np.interp(match.p, P_GRID, modelled.curves[:, k])
-    yield from ((row, matches.get(k)) for k, row in rows.items())
-    together |= {"fitted_days": modelled.days, "p_value_tenors": tenors.common_p_test()}
-    yield together | found, match
-
-
-@dataclass(frozen=True, eq=False)
-class _Tenors:
-    observed: Observed
-    covariance: Array
-    curves: Array
-    errors: Array
-    terms: int
-
-    def weights(self) -> Array:
-        """Weight each tenor by its precision, ignoring the correlation between tenors.
-
-        Weights that used the correlation would rely on the differences between tenors, which are
-        well measured but poorly modelled.
-        """
-        variances = self.covariance.diagonal() + self.errors**2 + MIN_ELASTICITY_ERROR**2
-        near = np.argmin(((self.observed.elasticity - self.curves) ** 2 / variances).sum(1))
-        slopes = np.maximum(np.gradient(self.curves, P_GRID, axis=0)[near], 0)
-        # The model's errors are alike across tenors, so unlike noise they do not average out.
-        return slopes / (variances + len(slopes) * self.errors**2)[near]
-
-    def match(self, weights: Array, level: float) -> tuple[Row, Match | None]:
-        """Find the p that matches the weighted sum of elasticities, and its t test's interval."""
-        gap = (self.curves - self.observed.elasticity) @ weights
-        error = np.sqrt(weights @ self.covariance @ weights + (self.errors @ weights) ** 2)
-        statistic = gap / np.maximum(error, 1e-12)
-        critical_value = t_critical_value(self.terms, level)
-        # The model's elasticity may level off at a very negative p. Above that it rises steadily.
-        high, p, low = (
-            _last_crossing(statistic, value) for value in (critical_value, 0, -critical_value)
+    firms: dict[str, _Firm] = {}
+    rows: dict[str, dict[str, Row]] = {}
+    for ticker, history in by_ticker.items():
+        firm = _estimate_firm(
+            history,
+            refits.iloc[places.get(ticker, [])],
+            firm_windows(days[ticker], run_windows),
+            market,
+            level,
+            liquidity_share,
         )
-        if np.isnan(high + p):
-            return {"reason": "the moves of the spread put no bound on p"}, None
-        slope = np.interp(p, P_GRID, np.gradient(gap, P_GRID))
-        model_error = np.interp(p, P_GRID, self.errors @ weights) / slope
-        paper_p_value = p_value(np.interp(PAPER_POWER, P_GRID, statistic), self.terms)
-        row: Row = {"p": p, "low": low, "high": high, "p_value_paper": paper_p_value}
-        row["reason"] = NO_LOW_END * bool(np.isnan(low))
-        return row, Match(p, self.observed.influence @ weights / slope, model_error)
-
-    def common_p_test(self) -> float:
-        """Return the p-value of the F test that a single p explains every tenor's elasticity."""
-        count, denominator_df = len(self.covariance), self.terms - len(self.covariance) + 2
-        if count < 2 or denominator_df < 2:
-            return np.nan
-        # Half of the model's error is common to the tenors.
-        shared = (np.eye(count) + 1) / 2 * self.errors[:, :, None] * self.errors[:, None, :]
-        gaps = self.curves - self.observed.elasticity
-        variance = self.covariance + shared + MIN_ELASTICITY_ERROR**2 * np.eye(count)
-        min_distance = np.vecdot(gaps, np.linalg.solve(variance, gaps[..., None])[..., 0]).min()
-        return float(
-            fdtrc(
-                count - 1, denominator_df, min_distance * denominator_df / self.terms / (count - 1)
-            )
+        rows[ticker] = _firm_rows(firm, market)
+        firms[ticker] = _Firm(
+            _for_pooling(firm.whole_sample),
+            firm.controlled and _for_pooling(firm.controlled),
+            {window: _for_pooling(found) for window, found in firm.by_period.items()},
         )
+    period_rows = [
+        {"ticker": ticker, "tenor": tenor} | window.dates | row
+        for ticker, firm in firms.items()
+        for window, found in firm.by_period.items()
+        for tenor, row in found.rows.items()
+    ]
+    if len(firms) > 1:
+        rows[ALL] = _pooled_rows(list(firms.values()), market, level)
+        if TOGETHER in rows[ALL]:
+            firm_rows = [rows[ticker][TOGETHER] for ticker in firms]
+            rows[ALL][TOGETHER]["one_p_rejected"] = _rejected_for_the_run(firm_rows)
+        period_rows += _pooled_period_rows(firms.values(), level)
+    whole_sample = [
+        {"ticker": ticker, "tenor": tenor} | row
+        for ticker, by_tenor in rows.items()
+        for tenor, row in by_tenor.items()
+    ]
+    blanks = dict.fromkeys(("reason", "reason_controlled", "market", "one_p_rejected"), "")
+    return Estimates(
+        pd.DataFrame([blanks | row for row in whole_sample], columns=HAZARD_POWER.measures),
+        pd.DataFrame([blanks | row for row in period_rows], columns=HAZARD_POWER_PERIODS.measures),
+    )
 
 
-def _last_crossing(statistic: Array, value: float) -> float:
-    """Return the greatest p at which `statistic` rises through `value`, or NaN if there is none."""
-    below = np.flatnonzero(statistic < value)
-    if not below.size or below[-1] == len(statistic) - 1:
+def _estimate_firm(
+    history: History,
+    refits: pd.DataFrame,
+    windows: list[Window],
+    market: MarketMoves | None,
+    level: float,
+    liquidity_share: float,
+) -> _Firm:
+    def model_from(rows: pd.DataFrame) -> Modelled | None:
+        found = Modelled.of(rows) if len(rows) else None
+        return found and found.with_premium(liquidity_share)
+
+    changes, modelled = Changes.of(history), model_from(refits)
+    refit_days = np.array(refits.date.astype(str), "datetime64[D]").astype(int)
+    by_period = {}
+    # The model's elasticity varies with the firm's credit, which is no change in p.
+    for window in windows if not all(changes.observed.reasons) else ():
+        inside = window.holds(refit_days)
+        enough = len(set(refit_days[inside])) >= FEWEST_PERIOD_REFITS
+        local = model_from(refits[inside]) if enough else None
+        model = local if local and local.days >= FEWEST_PERIOD_REFITS else modelled
+        by_period[window] = match_elasticities(changes.within(window).observed, model, level)
+    controlled = None
+    if market:
+        observed = changes.controlled(market.over_steps(history))
+        controlled = match_elasticities(observed, modelled, level)
+    return _Firm(match_elasticities(changes.observed, modelled, level), controlled, by_period)
+
+
+def _for_pooling(found: Matched) -> Matched:
+    """Drop the large arrays that pooling does not need, since every firm is kept until then."""
+    return found._replace(observed=found.observed._replace(influence=np.empty(0)), tenors=None)
+
+
+def _firm_rows(firm: _Firm, market: MarketMoves | None) -> dict[str, Row]:
+    rows, periods = {}, list(firm.by_period.values())
+    for tenor, row in firm.whole_sample.rows.items():
+        rows[tenor] = row | {
+            "p_value_periods": _stable_p_test(firm.whole_sample, periods, tenor),
+            "p_value_observed_periods": _stable_elasticity_test(periods, tenor),
+        }
+        if market and firm.controlled:
+            rows[tenor] |= _as_controlled(firm.controlled.rows.get(tenor, {}), market)
+        else:
+            rows[tenor]["reason_controlled"] = NO_MARKET
+    together = rows[TOGETHER]
+    together["one_p_rejected"] = _ways(lambda test: together.get(test, np.nan) < TEST_SIZE)
+    estimates = [together]
+    if firm.controlled and "p" in firm.controlled.rows[TOGETHER]:
+        estimates.append(firm.controlled.rows[TOGETHER])
+    if together["one_p_rejected"]:
+        estimates += [*rows.values(), *(period.rows[TOGETHER] for period in periods)]
+    if "p" in together or together["one_p_rejected"]:
+        together["range_low"], together["range_high"] = _whole_range(estimates)
+    return rows
+
+
+def _as_controlled(row: Row, market: MarketMoves) -> Row:
+    renamed = {f"{name}_controlled": row[name] for name in CONTROLLED if name in row}
+    return renamed | {"market": market.label}
+
+
+def _ways(rejects: Callable[[str], bool]) -> str:
+    return " and ".join(way for test, way in TESTS.items() if rejects(test))
+
+
+def _whole_range(estimates: list[Row]) -> tuple[float, float]:
+    """Span the intervals of these estimates. An open end reaches at least as far as the refits."""
+    ends: list[float] = []
+    for row in estimates:
+        if row["reason"] == NO_BOUND:
+            ends += POWERS
+        elif "p" in row:
+            ends += [min(POWERS) if np.isnan(row["low"]) else row["low"], row["p"], row["high"]]
+    return min(ends), max(ends)
+
+
+def _stable_p_test(whole_sample: Matched, periods: list[Matched], tenor: str) -> float:
+    """Return the p-value of the test that one p holds in all the periods that have this tenor.
+
+    Every period gives the tenors the same weights, so that a difference between tenors is not taken
+    for a change through time.
+    """
+    if not whole_sample.tenors:
         return np.nan
-    near = slice(below[-1], below[-1] + 2)
-    return float(np.interp(value, statistic[near], P_GRID[near]))
+    weights = whole_sample.tenors.weights_of(tenor)
+    usable = [p.tenors for p in periods if p.tenors and weights.keys() & set(p.tenors.labels)]
+    shared = {name: w for name, w in weights.items() if all(name in p.labels for p in usable)}
+    if not any(shared.values()):
+        return np.nan
+    statistics = [p.t_statistics(np.array([shared.get(n, 0.0) for n in p.labels])) for p in usable]
+    return common_value_test(np.array(statistics), np.array([p.terms for p in usable]))
 
 
-def pooled(names: list[tuple[np.ndarray, Match]], level: float) -> Row:
-    """Return the precision-weighted mean of the firms' estimates of p, with its interval.
+def _stable_elasticity_test(periods: list[Matched], tenor: str) -> float:
+    """Return the p-value of the test that a tenor's observed elasticity is the same throughout."""
+    found = [
+        (row["observed"], row["std_error"], period.observed.terms)
+        for period in periods
+        if "observed" in (row := period.rows.get(tenor, {}))
+    ]
+    if len(found) < 2:
+        return np.nan
+    values, errors, terms = np.array(found).T
+    gaps = values[:, None] - np.linspace(values.min(), values.max(), 201)
+    return common_value_test(gaps / np.hypot(errors, MIN_ELASTICITY_ERROR)[:, None], terms)
 
-    The error allows for shocks that the firms share. With many firms it also allows for true values
-    that differ between them.
-    """
-    calendar = np.unique(np.concatenate([days for days, _ in names]))
-    terms = max(
-        min(
-            default_cosine_count(len(calendar)),
-            *(default_cosine_count(len(days)) for days, _ in names),
-        ),
-        1,
-    )
-    cosines = cosine_basis(len(calendar), terms)
-    parts = np.array(
-        [cosines[:, calendar.searchsorted(days)] @ estimate.influence for days, estimate in names]
-    )
-    p, model_error = np.array([(estimate.p, estimate.model_error) for _, estimate in names]).T
-    weights = 1 / (np.mean(parts**2, axis=1) + np.var(p) + MIN_ELASTICITY_ERROR**2)
-    weights /= weights.sum()
-    mean, variance = weights @ p, np.mean((weights @ parts) ** 2)
-    if len(names) > FEW_NAMES:
-        variance = max(variance, weights**2 @ (p - mean) ** 2 * len(names) / (len(names) - 1))
-    error = np.sqrt(variance + (weights @ model_error) ** 2)
-    low, high = mean + np.array([-1, 1]) * t_critical_value(terms, level) * error
-    paper_p_value = p_value((mean - PAPER_POWER) / error, terms)
-    return {"p": mean, "low": low, "high": high, "p_value_paper": paper_p_value}
+
+def _pool(firms: Iterable[Matched], level: float) -> dict[str, Row]:
+    by_tenor = defaultdict(list)
+    for firm in firms:
+        for tenor, match in firm.matches.items():
+            if match:
+                by_tenor[tenor].append((firm.observed.days, match))
+    return {t: pooled(by_tenor[t], level) for t in (*TENORS, TOGETHER) if t in by_tenor}
+
+
+def _pooled_rows(firms: list[_Firm], market: MarketMoves | None, level: float) -> dict[str, Row]:
+    rows = _pool((firm.whole_sample for firm in firms), level)
+    controlled = _pool((firm.controlled for firm in firms if firm.controlled), level)
+    for tenor, row in rows.items():
+        if market and tenor in controlled:
+            row |= _as_controlled(controlled[tenor], market)
+    return rows
+
+
+def _pooled_period_rows(firms: Iterable[_Firm], level: float) -> list[Row]:
+    by_window = defaultdict(list)
+    for firm in firms:
+        for window, found in firm.by_period.items():
+            by_window[window].append(found)
+    return [
+        {"ticker": ALL, "tenor": tenor} | window.dates | row
+        for window in sorted(by_window)
+        if len(by_window[window]) > 1
+        for tenor, row in _pool(by_window[window], level).items()
+    ]
+
+
+def _rejected_for_the_run(firms: list[Row]) -> str:
+    """Say how one p is rejected: for any of a few firms, or for more of many than chance gives."""
+
+    def rejects(test: str) -> bool:
+        p_values = np.array([row.get(test, np.nan) for row in firms])
+        tested, rejected = int(np.isfinite(p_values).sum()), int((p_values < TEST_SIZE).sum())
+        if not rejected:
+            return False
+        return tested <= FEW_NAMES or bool(bdtrc(rejected - 1, tested, TEST_SIZE) < TEST_SIZE)
+
+    return _ways(rejects)

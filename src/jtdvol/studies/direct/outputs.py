@@ -17,6 +17,7 @@ from jtdvol.studies.common.columns import (
     TICKER_DATE,
     common,
 )
+from jtdvol.studies.common.time_windows import WINDOW_COLUMNS
 from jtdvol.studies.paper import outputs as paper
 
 
@@ -275,14 +276,51 @@ HAZARD_POWER = table(
         "p_value_tenors": "The p-value of the test that one p holds at all tenors.",
         "observed": "The observed elasticity of the spread to the stock.",
         "std_error": "The standard error of that elasticity.",
-        "model_at_run": "The model's elasticity at the run's p.",
+        "model_at_run": "The model's elasticity at the run's p. Any `cds.liquidity_share` of the "
+        "spread is taken not to move.",
         "model_at_estimate": "The model's elasticity at the firm's estimate of p.",
         "changes": "The changes in the spread that are used.",
         "changes_dropped": "The changes dropped for a possible split, a gap or another contract.",
         "fitted_days": "The refitted days behind the model's elasticities.",
     }
     | common("reason")
-    | {"lags": "The earlier returns in each regression."},
+    | {
+        "lags": "The earlier returns in each regression.",
+        "p_value_periods": "The p-value of the test that one p holds in all periods.",
+        "p_value_observed_periods": "The p-value of the test that the observed elasticity is the "
+        "same in all periods. It needs no options.",
+        "one_p_rejected": "Whether one p is rejected at 5% `across tenors`, `through time` or "
+        "both. For `all names`, that holds for any of up to four firms, or for more of a larger "
+        "number than chance would give.",
+    }
+    | _ends("range", "the range of p over which the firm's verdicts must hold, before its cap at 0")
+    | {
+        "market": "What stands for the market in the next columns: `other firms`, or an index.",
+        "p_controlled": "The estimate of p with the market's moves held fixed.",
+        "low_controlled": "The low end of its interval.",
+        "high_controlled": "The high end of its interval.",
+        "observed_controlled": "The observed elasticity with the market's moves held fixed.",
+        "std_error_controlled": "The standard error of that elasticity.",
+        "changes_controlled": "The changes used for it, which need the market's moves too.",
+        "reason_controlled": "Why there is no controlled estimate, or no low end to its interval.",
+    },
+)
+HAZARD_POWER_PERIODS = table(
+    "dynamics/power_periods",
+    rule="estimate_power",
+    meaning="The observed elasticities and the estimate of p "
+    "[in each period](dynamics.md#one-p-or-several).",
+    sharing=Shared.ALWAYS,
+    key=("ticker", "tenor", "start"),
+    columns={name: HAZARD_POWER.columns[name] for name in ("ticker", "tenor")}
+    | WINDOW_COLUMNS
+    | {
+        name: HAZARD_POWER.columns[name]
+        for name in (
+            *("p", "low", "high", "observed", "std_error", "model_at_run"),
+            *("changes", "changes_dropped", "fitted_days", "reason"),
+        )
+    },
 )
 HAZARD_POWER_FIGURE = figure(
     "dynamics/power",

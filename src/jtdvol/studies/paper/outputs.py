@@ -13,6 +13,7 @@ from jtdvol.studies.common.columns import (
     TICKER_DATE,
     common,
 )
+from jtdvol.studies.common.time_windows import WINDOW_COLUMNS
 
 _WEIBULL = {
     "c": Column("The Weibull scale, in years.", Shared.UNLESS_SHORT_CURVES),
@@ -200,8 +201,17 @@ OBSERVED_ELASTICITIES = table(
     }
     | common("low", "high"),
 )
+OBSERVED_ELASTICITIES_BY_PERIOD = table(
+    "tables/power_periods",
+    rule="measure_power",
+    meaning="The same elasticities in consecutive periods of about three years, or in two halves.",
+    sharing=Shared.ALWAYS,
+    key=(*OBSERVED_ELASTICITIES.key, "start"),
+    columns={name: OBSERVED_ELASTICITIES.columns[name] for name in OBSERVED_ELASTICITIES.measures}
+    | WINDOW_COLUMNS,
+)
 OBSERVED_ELASTICITIES_FIGURE = figure(
-    "figures/power", rule="measure_power", meaning="That table, drawn.", sharing=Shared.ALWAYS
+    "figures/power", rule="measure_power", meaning="`tables/power`, drawn.", sharing=Shared.ALWAYS
 )
 
 PUBLISHED = table(

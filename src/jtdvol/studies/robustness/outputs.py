@@ -2,6 +2,7 @@
 
 from jtdvol.io.outputs import Shared, data, figure, table
 from jtdvol.studies.common.columns import SHAPE_MARK, common
+from jtdvol.studies.direct import outputs as direct
 
 _VARIANT = common("ticker") | {
     "choice": "The setting that is changed, or `main run`.",
@@ -32,4 +33,22 @@ LOST_DAYS = data(
     sharing=Shared.ALWAYS,
     key=(*_VARIANT, "reason"),
     columns=_VARIANT | common("reason", "days"),
+)
+HAZARD_POWER = table(
+    "robustness/power",
+    rule="summarise_liquidity",
+    meaning="The estimate of p under each "
+    "[premium for liquidity](dynamics.md#a-premium-for-liquidity).",
+    sharing=Shared.ALWAYS,
+    key=("ticker", "liquidity_share"),
+    columns=common("ticker")
+    | {"liquidity_share": "The share of each spread that is taken to be for liquidity."}
+    | {
+        name: direct.HAZARD_POWER.columns[name]
+        for name in (
+            *("p", "low", "high", "p_value_paper", "one_p_rejected", "market", "p_controlled"),
+            *("low_controlled", "high_controlled", "fitted_days", "reason"),
+        )
+    }
+    | {"days_failed": "The sampled days that have no direct fit. The rule's log says why."},
 )

@@ -12,6 +12,8 @@ from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.paper.extensions.observed_elasticities import FEWEST_CHANGES, HORIZONS
 
 TOO_FEW_CHANGES = f"No name has {FEWEST_CHANGES} weekly changes in both its close and a CDS spread."
+# The table by period shows this horizon, at which stale quotes matter less than over a week.
+PERIOD_HORIZON = HORIZONS[1]
 INTERPRETATION_NOTE = (
     "No slope here is p: within the model, a long tenor's elasticity can be half of p or less, and "
     "stale quotes pull short horizons towards zero. The target direct estimates p."
@@ -39,6 +41,27 @@ def power_table(data: pd.DataFrame, caveat: str) -> Table:
     columns = ["tenor", *(f"{days} days" for days in HORIZONS)]
     title = "Elasticity of CDS spreads to the stock"
     return Table(title, data, columns, panels or [Panel(TOO_FEW_CHANGES, [])], notes)
+
+
+def period_table(data: pd.DataFrame, caveat: str) -> Table:
+    shown = data[data.horizon_days == PERIOD_HORIZON]
+    firms = {ticker: shown[shown.ticker == ticker] for ticker in paper_order(shown.ticker)}
+    if len(firms) > FEW_NAMES:
+        firms = {f"Median of {len(firms)} names": shown}
+    panels = []
+    for heading, slopes in firms.items():
+        rows = []
+        for (start, end), period in slopes.groupby(["start", "end"]):
+            medians = period.groupby("tenor").elasticity.median()
+            cells = (number(medians.get(tenor), ".2f") for tenor in TENORS)
+            rows.append([f"{str(start)[:7]} to {str(end)[:7]}", *cells])
+        panels.append(Panel(heading, rows))
+    note = (
+        f"The slopes are for changes over {PERIOD_HORIZON} days, and a period needs "
+        f"{FEWEST_CHANGES} of them. The CSV has every name and horizon, with standard errors."
+    )
+    title = "Elasticity of CDS spreads to the stock, by period"
+    return Table(title, data, ["period", *TENORS], panels, [note, *filter(None, [caveat])])
 
 
 def _across_names(data: pd.DataFrame) -> pd.DataFrame:

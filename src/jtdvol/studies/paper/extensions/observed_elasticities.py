@@ -12,7 +12,12 @@ from jtdvol.stats.intervals import cosine_basis, default_cosine_count, t_critica
 from jtdvol.stats.regression import summed_slope
 from jtdvol.studies.common.columns import TENORS
 from jtdvol.studies.common.history import SPLIT_LIKE, History, histories
-from jtdvol.studies.paper.outputs import DAYS, OBSERVED_ELASTICITIES
+from jtdvol.studies.common.time_windows import equal_windows, firm_windows, quoted_days
+from jtdvol.studies.paper.outputs import (
+    DAYS,
+    OBSERVED_ELASTICITIES,
+    OBSERVED_ELASTICITIES_BY_PERIOD,
+)
 
 HORIZONS = (7, 28, 91)
 # A change may be this many days longer or shorter than its horizon, to allow for holidays.
@@ -20,14 +25,30 @@ SLACK_DAYS = 3
 FEWEST_CHANGES, FEWEST_COSINES = 10, 4
 
 
-def observed_elasticities(results: Results, settings: CdsSettings, level: float) -> pd.DataFrame:
-    """Return a row for each firm, tenor and horizon that has enough observed changes."""
+def observed_elasticities(
+    results: Results, settings: CdsSettings, level: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return a row for each firm, tenor and horizon that has enough observed changes.
+
+    The first table is for the whole sample, and the second has such rows for each period.
+    """
+    firms = dict(histories(results, DAYS, settings, SPLIT_LIKE))
+    run_periods = equal_windows(map(quoted_days, firms.values()))
     rows = [
         (ticker, *row)
-        for ticker, history in histories(results, DAYS, settings, SPLIT_LIKE)
+        for ticker, history in firms.items()
         for row in name_elasticities(history, level)
     ]
-    return pd.DataFrame(rows, columns=OBSERVED_ELASTICITIES.measures)
+    period_rows = [
+        (ticker, *row, *period.dates.values())
+        for ticker, history in firms.items()
+        for period in firm_windows(quoted_days(history), run_periods)
+        for row in name_elasticities(period.cut(history), level)
+    ]
+    return (
+        pd.DataFrame(rows, columns=OBSERVED_ELASTICITIES.measures),
+        pd.DataFrame(period_rows, columns=OBSERVED_ELASTICITIES_BY_PERIOD.measures),
+    )
 
 
 def name_elasticities(history: History, level: float) -> Iterator[tuple[object, ...]]:
