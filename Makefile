@@ -42,7 +42,7 @@ reference: $(READY)
 	rm -rf data/reference/*/
 	cd results && tar -c synthetic/tables/*.csv published-surfaces/days.csv \
 		published-surfaces/tables/table?.csv published-surfaces/papers/verdicts.csv | tar -xC ../data/reference
-	cp results/synthetic/direct/headline.png docs/
+	cp results/synthetic/direct/variance_share.png docs/headline.png
 
 codebook: $(READY)
 	$(BIN)/python -m jtdvol.report.codebook >docs/outputs.md

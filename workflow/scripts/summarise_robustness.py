@@ -5,8 +5,12 @@ from jtdvol.io.csvfile import write_csv
 from jtdvol.report.style import save_figure
 from jtdvol.report.table import save_table
 from jtdvol.studies.robustness import outputs
-from jtdvol.studies.robustness.exhibits import robustness_figure, robustness_table
-from jtdvol.studies.robustness.summary import summarise
+from jtdvol.studies.robustness.exhibits import (
+    robustness_figure,
+    robustness_table,
+    variance_share_table,
+)
+from jtdvol.studies.robustness.summary import summarise, variance_shares
 
 with job(snakemake, reads=["robustness", "r2_threshold", "cds", "quotes", "vgssd"]) as this:
     folder, source = this.results.folder, this.results.source
@@ -14,3 +18,5 @@ with job(snakemake, reads=["robustness", "r2_threshold", "cds", "quotes", "vgssd
     write_csv(outputs.LOST_DAYS.under(folder), outputs.LOST_DAYS.names, lost.to_dict("records"))
     save_table(robustness_table(means), outputs.ELASTICITIES, folder, source)
     save_figure(robustness_figure(means), outputs.ELASTICITIES_FIGURE.under(folder), source.line)
+    shares = variance_share_table(variance_shares(this.results, this.config))
+    save_table(shares, outputs.VARIANCE_SHARE, folder, source)

@@ -7,6 +7,7 @@ from jtdvol.report.table import save_table
 from jtdvol.studies.common.names import DIRECT
 from jtdvol.studies.common.shape_notes import labelled, source_line
 from jtdvol.studies.common.study import Study
+from jtdvol.studies.common.variance_share_exhibits import save_variance_share
 from jtdvol.studies.direct import outputs
 from jtdvol.studies.direct.assumptions import sampled
 from jtdvol.studies.direct.exhibits import ERRORS, direct_measures, fit_table, share_table
@@ -39,6 +40,9 @@ with job(snakemake, reads=["p", "cds", "grid", "r2_threshold", "direct", "bootst
     groups = subsets(study, surfaces, direct_measures)
     save_figure(figure1(study, groups), outputs.FIGURE1.under(folder), line)
     save_figure(figure2(study, groups), outputs.FIGURE2.under(folder), line)
+    means = save_variance_share(
+        study, DIRECT, folder, outputs.DAYS, outputs.VARIANCE_SHARE, outputs.VARIANCE_SHARE_FIGURE
+    )
     direct, many = Daily.of(study), study.many_names
     del study, paper_days
 
@@ -51,6 +55,6 @@ with job(snakemake, reads=["p", "cds", "grid", "r2_threshold", "direct", "bootst
     save_figure(headline_figure(curves, DIRECT, band), outputs.HEADLINE_FIGURE.under(folder), line)
     save_numbers(curves, outputs.HEADLINE, folder, source)
     share_assumed = direct.shape_assumed.mean() if len(direct.keys) else 0
-    tables[outputs.SHARE] = share_table(curves, sample, level, share_assumed)
+    tables[outputs.SHARE] = share_table(curves, means, sample, level, share_assumed)
     for output, table in tables.items():
         save_table(table, output, folder, source)

@@ -74,6 +74,37 @@ class Uncertainty:
     def around(self, vol: Array, f: Array, share: Array, k: Array, t: Array, level: float) -> Bands:
         """The bands of the fitted values at strikes `k` over the forward. All have one shape."""
         moves = self._moves(k.ravel(), t.ravel()).reshape(3, *k.shape, -1)
+        down, up = self._reach(moves, level)
+        with np.errstate(over="ignore"):
+            by_vol, by_f = (
+                Band(value * np.exp(-down[i]), value, value * np.exp(up[i]))
+                for i, value in enumerate((vol, f))
+            )
+        odds = logit(share)
+        return Bands(by_vol, by_f, Band(expit(odds - down[2]), share, expit(odds + up[2])))
+
+    def around_variance_share(self, share: float, t: float, level: float) -> tuple[float, float]:
+        """The low and the high end of the band of the fitted `share` at `t` years."""
+        mesh = self.fitted.mesh(np.array([t]), *ROUGH)
+        solved, vol = self.fitted.evolve(mesh), self.fitted.vol
+        design = vol.basis.design(vol.tail.inner(np.log(mesh.nodes)), mesh.middles[:, None])
+        # A coefficient moves both σ and the prices at which the stock spends its time.
+        by_mass = solved.derivatives(design, np.arange(1, len(mesh.times)))[0]
+        weights = np.diff(mesh.times)[:, None] * solved.variance / 2
+        weights[:-1] += weights[1:].copy()
+        gradient = np.tensordot(weights, by_mass, 2)
+        gradient += 2 * np.tensordot(solved.variance * solved.time_alive, design, 2)
+
+        def log_odds(dynamics: Dynamics) -> float:
+            return np.log((1 - dynamics.curve.survival(t)) / dynamics.evolve(mesh).diffusion)
+
+        odds = np.array([*map(log_odds, [self.fitted, *self.shocks, *self.tails, *self.shapes])])
+        moves = np.append(-gradient @ self.covariance_root / solved.diffusion, odds[1:] - odds[0])
+        down, up = self._reach(moves, level)
+        return float(expit(logit(share) - down)), float(expit(logit(share) + up))
+
+    def _reach(self, moves: Array, level: float) -> tuple[Array, Array]:
+        """How far a band reaches down and up, from the move by each source on the last axis."""
         edges = moves.shape[-1] - len(self.shapes) - np.array([len(self.tails), 0])
         random, tails, shapes = np.split(moves, edges, axis=-1)
         deviations = ndtri((1 + level) / 2)
@@ -89,13 +120,7 @@ class Uncertainty:
             )
             for sign in (-1, 1)
         )
-        with np.errstate(over="ignore"):
-            by_vol, by_f = (
-                Band(value * np.exp(-down[i]), value, value * np.exp(up[i]))
-                for i, value in enumerate((vol, f))
-            )
-        odds = logit(share)
-        return Bands(by_vol, by_f, Band(expit(odds - down[2]), share, expit(odds + up[2])))
+        return down, up
 
     def _moves(self, k: Array, t: Array) -> Array:
         """Of log σ, log f and the share's log odds: by quantity, point and source."""

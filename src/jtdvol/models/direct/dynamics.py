@@ -16,7 +16,7 @@ from jtdvol.models.solvers.killed.mesh import Mesh
 # Nodes and steps up to the last expiry, and for the solve that goes on to each later horizon.
 NEAR = 700, 80
 HORIZONS = {3.0: (900, 160), 11.0: (2000, 900), 51.0: (2000, 900)}
-ROUGH = 140, 30
+MEDIUM, ROUGH = (300, 60), (140, 30)
 LEAST_MASS = 1e-18
 
 
@@ -75,6 +75,11 @@ class Dynamics:
             logs = np.append(0.0, solved.log_moment(self.curve.survival(solved.mesh.times)))
             moment[horizons == horizon] = CubicSpline(t_mid, logs)(t[horizons == horizon])
         return self.curve.hazard(t) / np.exp(moment)
+
+    def variance_share(self, t: float) -> float:
+        """The chance of default by `t`, over that chance plus E[∫ σ² dt] before default."""
+        default = 1 - float(self.curve.survival(t))
+        return default / (default + self.evolve(self.mesh(np.array([t]), *MEDIUM)).diffusion)
 
     def rough_moment(self, t: float) -> float:
         """E[X^p] just before `t`, on a coarse mesh whose error mostly cancels in a ratio."""

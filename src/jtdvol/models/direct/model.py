@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jtdvol.models.arrays import ModelError, positive
-from jtdvol.models.direct.bands import Bands, Uncertainty
+from jtdvol.models.direct.bands import Band, Bands, Uncertainty
 from jtdvol.models.direct.calibration import Calibration, Diagnostics
 from jtdvol.models.direct.hedges import CdsHedges, OptionHedges, cds_hedges, option_hedges
 from jtdvol.models.direct.quotes import DirectQuotes
@@ -134,14 +134,24 @@ class CarrMadanDirect(Stock, CreditEquityModel):
         also allows for the CDS curve's shape, where that is assumed. It holds p and
         the recovery rate fixed.
         """
+        uncertainty = self._uncertainty_at(level)
+        strike, t = np.broadcast_arrays(positive("strike", strike), positive("maturity", t))
+        vol, _, share = self.surface(strike, t)
+        k = strike / self.market.forward(t)
+        return uncertainty.around(vol, self.hazard_scale(t), share, k, t, level)
+
+    def variance_share_band(self, t: float, level: float = 0.95) -> Band:
+        """`variance_share` over `t` years, as a `low`, `value` and `high`. See `bands`."""
+        share = self.variance_share(t)
+        low, high = self._uncertainty_at(level).around_variance_share(float(share), t, level)
+        return Band(np.array(low), share, np.array(high))
+
+    def _uncertainty_at(self, level: float) -> Uncertainty:
         if self.uncertainty is None:
             raise ModelError("a stored model has no bands; fit the day again with fit_day")
         if not 0 < level < 1:
             raise ModelError("the level must lie between 0 and 1")
-        strike, t = np.broadcast_arrays(positive("strike", strike), positive("maturity", t))
-        vol, _, share = self.surface(strike, t)
-        k = strike / self.market.forward(t)
-        return self.uncertainty.around(vol, self.hazard_scale(t), share, k, t, level)
+        return self.uncertainty
 
     def cds_hedges(self, legs: CdsLegs) -> CdsHedges:
         """Each contract's par `spread`, its `elasticity` to the stock, and the `shares` to buy

@@ -50,6 +50,17 @@ class Stock:
         jump = self.dynamics.jump_variance(strike / self.market.forward(t), t)
         return Surface(vol, np.sqrt(vol**2 + jump), jump / (vol**2 + jump))
 
+    def variance_share(self, t: ArrayLike) -> Array:
+        """Default's share of the stock's expected squared returns over the next `t` years.
+
+        Default is a return of -100%, so the share is (1 - V) / (1 - V + E[∫ σ² dt]), where V is the
+        chance of surviving to `t` and the integral ends at default. It is a risk-neutral
+        quantity. Unlike the local `default_share` of `surface`, it hardly depends on p.
+        """
+        t = positive("maturity", t)
+        shares = [self.dynamics.variance_share(years) for years in t.ravel().tolist()]
+        return np.reshape(shares, t.shape)
+
     def call(self, strike: ArrayLike, maturity: ArrayLike) -> Array:
         """The price of a European call, which pays nothing after default."""
         strike, t = np.broadcast_arrays(positive("strike", strike), positive("maturity", maturity))

@@ -19,6 +19,8 @@ from jtdvol.models.arrays import Array, ModelError, floats, positive
 from jtdvol.models.market.curves import Market
 from jtdvol.models.market.survival import SurvivalCurve
 
+_FRACTIONS = np.linspace(0, 1, 201)
+
 
 class VarianceTerms(NamedTuple):
     """With m the density of M, c(k, t) = E[(M - k)+] and P_p the law tilted by M^p."""
@@ -111,6 +113,31 @@ class Recovery:
             jump = 2 * hazard * np.where(hazard > 0, terms.tail - terms.gap, 0.0)
         share = np.divide(jump, local + jump, out=np.ones_like(jump), where=jump != np.inf)
         return Surface(np.sqrt(local), np.sqrt(local + jump), share)
+
+    def variance_share(self, t: ArrayLike) -> Array:
+        """Default's share of the stock's expected squared returns over the next `t` years.
+
+        Default is a return of -100%, so the share is (1 - V) / (1 - V + E[∫ σ² dt]), where V is the
+        chance of surviving to `t` and the integral ends at default. It is a risk-neutral
+        quantity. Unlike the local `default_share` of `surface`, it hardly depends on p.
+
+        Raises:
+            ModelError: E[S^p] is infinite before `t`.
+        """
+        t = positive("maturity", t)
+        # By Itô's lemma, E[∫ σ² dt] is -2 E[log M], with M taken at `t` or just before default.
+        # Given default at some time, the law of M is tilted by M^p.
+        edges = t[..., None] * _FRACTIONS**2
+        middles = t[..., None] * ((_FRACTIONS[1:] + _FRACTIONS[:-1]) / 2) ** 2
+        at_default = -np.diff(self.curve.survival(edges)) * self._mean_log(self.p, middles)
+        survival = self.curve.survival(t)
+        diffusion = -2 * (survival * self._mean_log(0.0, t) + at_default.sum(-1))
+        return (1 - survival) / (1 - survival + diffusion)
+
+    def _mean_log(self, p: float, t: Array) -> Array:
+        """The mean of log M under the law tilted by M^p, which is the slope of log E[M^p] in p."""
+        step = 1e-4
+        return np.log(self.law.moment(p + step, t) / self.law.moment(p - step, t)) / (2 * step)
 
     def american(self, strike: ArrayLike, maturity: ArrayLike, call: ArrayLike) -> Array:
         """The price of an American call, or of a put where `call` is false.

@@ -9,10 +9,10 @@ from jtdvol.report.table import number, share_in_words, span
 from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.common.shape_notes import shape_sentences
 from jtdvol.studies.common.study import Study
+from jtdvol.studies.common.variance_share_exhibits import recoveries_in_words
 from jtdvol.studies.direct.findings_exhibits import shown_rows
 from jtdvol.studies.direct.hazard_power_exhibits import overall
-from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS, FINDINGS
-from jtdvol.studies.paper.extensions.headline import at_the_money
+from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS, FINDINGS, MAX_SHARE_WITH_WARNINGS
 
 Tables = Callable[[str], pd.DataFrame]
 """A function that reads one of the run's tables, given its name."""
@@ -29,7 +29,7 @@ F_RISES_PHRASES = {
 
 def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
     direct = "direct" in sections
-    share = at_the_money(table("direct/headline" if direct else "figures/headline"))
+    shares = table("direct/variance_share" if direct else "tables/variance_share")
     days = study.days
     sample = f"{count(days.date.nunique(), 'day')} of {names(paper_order(days.ticker.unique()))}"
     if 0 < (quoted := days.date[days.status != "skipped"].nunique()) < 0.9 * days.date.nunique():
@@ -38,14 +38,16 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
     parts = [
         f"How much of a stock's volatility is the risk of default? We ask it of {kind}: {sample}."
     ]
-    if pd.isna(share["mean"]):
+    if shares.empty:
         return " ".join([*parts, "No day gives the share.", *_options_alone(table, sections)])
-    years = "a year" if share.maturity == 1 else f"{share.maturity:g} years"
+    share = shares.iloc[-1]
     band = f" ({share_in_words(share.low)} to {share_in_words(share.high)})"
     parts += [
-        f"At the money and {years} out, default makes up {share_in_words(share['mean'])} of the "
-        f"variance{band * bool(pd.notna(share.low))}.",
-        "That assumes that the rate of default moves as the stock price to the power "
+        f"Default makes up {share_in_words(share.variance_share)} of the next year's expected "
+        f"squared returns{band * bool(pd.notna(share.low))}. This share is risk-neutral.",
+        _contradiction(share.share_contradicted),
+        *_over_recovery(share, study),
+        "The fits assume that the rate of default moves as the stock price to the power "
         f"{power_in_words(study.config)}.",
         *shape_sentences(study, table("direct/share") if direct else None),
     ]
@@ -56,6 +58,26 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
         )
         return " ".join(parts)
     return " ".join([*parts, _hazard_power_sentence(table), *_verdicts(table("direct/findings"))])
+
+
+def _contradiction(share_of_days: float) -> str:
+    if not share_of_days:
+        return "The puts do not contradict the CDS curve on any day."
+    days = "every day" if share_of_days == 1 else f"{number(share_of_days, '.0%')} of the days"
+    if share_of_days <= MAX_SHARE_WITH_WARNINGS:
+        return f"The puts contradict the CDS curve on {days}."
+    return (
+        f"Warning: the puts contradict the CDS curve on {days}. They are too cheap for the default "
+        "that it implies, so this share is probably overstated and should not be relied on."
+    )
+
+
+def _over_recovery(share: pd.Series, study: Study) -> Iterator[str]:
+    if study.config.direct.recovery:
+        ends = " to ".join(map(share_in_words, (share.recovery_least, share.recovery_most)))
+        yield f"With {recoveries_in_words(study.config)}, the share would be about {ends}."
+    if premium := study.config.cds.liquidity_share:
+        yield f"We take {premium:.0%} of each spread to be a premium for liquidity, and not default."
 
 
 def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:

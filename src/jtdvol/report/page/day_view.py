@@ -78,11 +78,12 @@ def day_view(day: MarketDay, config: Config, paper: PaperFit, direct: DirectDay 
     credits = {PAPER: paper.credit} | ({DIRECT: direct.credit} if direct else {})
     curves = {name: fit.curve for name, fit in credits.items() if isinstance(fit, CreditFit)}
     cds = cds_quotes(day.cds, day.date, day.rates, config.cds) if curves else None
+    quoted_bp = 1e4 / (1 - config.cds.liquidity_share)  # Spreads are drawn as they are quoted.
 
     def method(name: str, row: dict[str, Any], surface: object) -> MethodView:
         fitted = np.empty(0)
         if cds and name in curves:
-            fitted = 1e4 * (cds.spreads + cds.errors(curves[name].survival))
+            fitted = quoted_bp * (cds.spreads + cds.errors(curves[name].survival))
         return MethodView(
             _summary(row), fitted, surface if isinstance(surface, GridSurface) else None
         )
@@ -94,7 +95,7 @@ def day_view(day: MarketDay, config: Config, paper: PaperFit, direct: DirectDay 
         surface = direct.fit.surface if isinstance(direct.fit, DirectFit) else None
         methods[DIRECT] = replace(method(DIRECT, row, surface), band=_band(direct.fit))
     strike, t = study_grid(config.grid)
-    tenors = (cds.legs.maturities, 1e4 * cds.spreads) if cds else (np.empty(0), np.empty(0))
+    tenors = (cds.legs.maturities, quoted_bp * cds.spreads) if cds else (np.empty(0), np.empty(0))
     smiles = _smiles(day, config, paper, direct)
     return DayView(day.ticker, day.date, *tenors, t[:, 0], strike, methods, smiles)
 

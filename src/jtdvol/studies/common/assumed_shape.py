@@ -102,13 +102,14 @@ def _source_of_shape(day: MarketDay, settings: CdsSettings) -> _Source:
     short, table = short_curve(day.cds, day.date, day.rates, settings), built_in_table()
     quotes = short.quotes
     nearest = np.abs(quotes.legs.maturities - 5).argmin()
-    typical = table.typical(day.date.year, quotes.spreads[nearest])
+    for_default = 1 - settings.liquidity_share  # The table goes by spreads as they are quoted.
+    typical = table.typical(day.date.year, quotes.spreads[nearest] / for_default)
     # The table is indexed by the five-year spread. If another tenor is quoted, a first guess at
     # the shape converts it to five years, and the table is read again.
     benchmark_spreads = short.benchmarks.par_spreads(
         short.hazard(typical.median).survival, quotes.recovery
     )
-    typical = table.typical(day.date.year, benchmark_spreads[1])
+    typical = table.typical(day.date.year, benchmark_spreads[1] / for_default)
     if (stated := settings.stated_shape(day.ticker)) is not None:
         return _Source(FROM_CONFIG, short, typical._replace(median=stated))
     earlier = day.earlier_cds
@@ -180,5 +181,8 @@ def _completed_rows(
     if not months.size:
         return quoted
     legs = contracts(months, day.date, day.rates, settings)
-    spreads = legs.par_spreads(hazard.survival, short.quotes.recovery)
+    # Like the quotes beside them, they include any premium for liquidity.
+    spreads = legs.par_spreads(hazard.survival, short.quotes.recovery) / (
+        1 - settings.liquidity_share
+    )
     return quoted.joined(CdsRows(months, spreads, *np.full((3, len(months)), np.nan)))

@@ -49,6 +49,7 @@ COMMON: Columns = {
     ),
     "cds_shape_high": Column("The flat end of the assumed shape's 90% range.", _OF_SPREADS),
     "cds_shape_assumed": "Whether the row rests on any CDS curve whose shape is assumed.",
+    "variance_share": "Default's risk-neutral share of the next year's expected squared returns.",
     "specification": "The regression, as [the method](method.md#6-regressions-and-summaries) "
     "defines it. It is empty in a row of Tables 1 to 3, and `published` for the paper's numbers.",
     "term": "The regressor whose slope the row gives.",

@@ -68,7 +68,7 @@ def fit(
         curve=curve,
         rmse_bp=quotes.rmse_bp(curve.survival),
         miss_bp=1e4 * float(np.abs(quotes.errors(curve.survival)).max()),
-        mean_spread_bp=1e4 * float(quotes.spreads.mean()),
+        mean_spread_bp=1e4 * float(quotes.spreads.mean()) / (1 - settings.liquidity_share),
         recovery=quotes.recovery,
         flags=flags,
         counts=counts,
@@ -135,11 +135,15 @@ def cds_quotes(
 def completed_quotes(
     rows: CdsRows, date: dt.date, rates: Curve | None, settings: CdsSettings
 ) -> CdsQuotes:
-    """Return all of `rows` as contracts, including any assumed spreads among them."""
+    """Return all of `rows` as contracts, including any assumed spreads among them.
+
+    Any premium for liquidity is taken off, so that the spreads are those of default alone.
+    """
     legs = contracts(rows.tenor_months, date, rates, settings)
     recovery = recovery_in_use(rows.recovery, settings)
+    for_default = 1 - settings.liquidity_share
     if np.isnan(rows.coupon).all():
-        return CdsQuotes(legs, rows.spread, recovery)
+        return CdsQuotes(legs, for_default * rows.spread, recovery)
     # A conventional spread stands for an upfront at the recovery that was quoted with it. An
     # upfront is itself a price, and is converted at the recovery in use.
     stated = np.where(
@@ -149,6 +153,14 @@ def completed_quotes(
     spreads, annuities = conventional_spreads(
         legs, conversion_recovery, rows.coupon, rows.spread, rows.upfront
     )
+    if for_default < 1:
+        spreads, annuities = conventional_spreads(
+            legs,
+            conversion_recovery,
+            rows.coupon,
+            for_default * within_reach(spreads),
+            rows.upfront,
+        )
     return CdsQuotes(legs, within_reach(spreads), recovery, rows.coupon, annuities)
 
 

@@ -6,6 +6,7 @@ A field called `counts` holds columns of days.csv.
 from __future__ import annotations
 
 import datetime as dt
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -70,6 +71,8 @@ class GridSurface:
     local_vol: Array
     dupire_vol: Array
     default_share: Array
+    variance_share: float = math.nan
+    """Default's share of the first year's expected squared returns."""
 
 
 @dataclass(frozen=True)

@@ -59,8 +59,12 @@ def _without_whole_curves(study: Study, among: Iterable[str]) -> list[str]:
 
 def source_line(study: Study) -> str:
     """Return the source line for a figure of all fitted days, noting any assumed shapes."""
+    return f"{study.source.line} {assumed_shape_note(study)}".strip()
+
+
+def assumed_shape_note(study: Study) -> str:
     days = _assumed_days_in_words(study)
-    return study.source.line + f" The CDS curve's shape is assumed on {days}." * bool(days)
+    return f"The CDS curve's shape is assumed on {days}." * bool(days)
 
 
 def shape_sentences(study: Study, shares: pd.DataFrame | None) -> Iterator[str]:
@@ -74,8 +78,8 @@ def shape_sentences(study: Study, shares: pd.DataFrame | None) -> Iterator[str]:
     if shares is None:
         yield "The share is roughly proportional to the one-year spread that this assumes."
         return
-    for row in shares[shares.item == "shape"].dropna(subset=["least", "most"]).itertuples():
-        ends = " to ".join(map(share_in_words, (row.least, row.most)))
+    for row in shares[shares.item == "shape"].dropna(subset="variance_share_least").itertuples():
+        ends = " to ".join(map(share_in_words, (row.variance_share_least, row.variance_share_most)))
         yield f"Other likely shapes give {ends}."
 
 

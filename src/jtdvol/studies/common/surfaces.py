@@ -20,7 +20,7 @@ def surface_writer(job: Job, output: Output) -> Iterator[SurfaceWriter]:
     def columns(surface: GridSurface, others: Columns) -> Columns:
         values = vars(surface) | {"maturity": maturity, "strike": strike, **others}
         values["hazard_scale"] = surface.hazard_scale.repeat(strike.shape[1])
-        return {name: column.ravel() for name, column in values.items()}
+        return {name: column.ravel() for name, column in values.items() if name in output.columns}
 
     with parquet_writer(
         output.under(job.results.folder), output.names, job.results.source.line

@@ -20,6 +20,7 @@ from jtdvol.studies.direct.verdicts import ASSUMPTIONS, FINDINGS, Finding
 
 # A finding's extremes are sought at these fractions of the way along a range of p.
 P_RANGE_FRACTIONS = np.linspace(0, 1, 7)
+SHARES = ["variance_share", "default_share"]
 
 
 def finding_value(slopes: pd.DataFrame, finding: Finding, years: tuple[float, float]) -> Array:
@@ -37,7 +38,7 @@ class Sampled(NamedTuple):
     """The refitted days' results.
 
     The arrays have a row for each ticker-day in `keys`. Those with columns have one for each
-    finding, and a last one for the default share.
+    finding, then one for `variance_share`, and a last one for the local default share.
     """
 
     keys: pd.DataFrame
@@ -50,6 +51,8 @@ class Sampled(NamedTuple):
     share: Array
     """The default share as fitted."""
     shape_assumed: Mask
+    variance_share: Array = np.empty(0)
+    """Default's share of the year's variance, as fitted."""
 
     def mean_of(self, values: Array, days: np.ndarray, share_assumed: float) -> Array:
         """Average each column of `values` over the refitted `days`.
@@ -73,14 +76,14 @@ class Sampled(NamedTuple):
 
 def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
     """Read the refits from direct/variants.csv at `path`. `power` holds the estimates of p."""
-    kept = ["ticker", "date", "choice", "value", "sound", "default_share", *SLOPES, SHAPE_ASSUMED]
+    kept = ["ticker", "date", "choice", "value", "sound", *SHARES, *SLOPES, SHAPE_ASSUMED]
     rows = read_large_csv(path, lambda block: block[kept], ["ticker", "date", "choice"])
     columns = [
         finding_value(_slopes(rows, finding.specification), finding, config.grid.years)
         for finding in FINDINGS.values()
     ]
     values, is_original = (
-        np.column_stack([*columns, rows.default_share.astype(float)]),
+        np.column_stack([*columns, rows[SHARES].to_numpy(float)]),
         rows.choice == "as fitted",
     )
     keys = rows.loc[is_original, ["ticker", "date"]].astype(str).reset_index(drop=True)
@@ -100,17 +103,17 @@ def sampled(path: Path, power: pd.DataFrame, config: Config) -> Sampled:
         return ends
 
     by_p = np.array([each_day((rows.choice == "p") & (rows.value == p)) for p in sorted(POWERS)])
-    # The share is interpolated in log odds, so that it stays between 0 and 1 at any p.
-    changes, share = by_p - fitted, fitted[:, -1]
+    # The shares are interpolated in log odds, so that they stay between 0 and 1 at any p.
+    changes, shares = by_p - fitted, fitted[:, -2:]
     with np.errstate(invalid="ignore"):
-        changes[..., -1] = logit(by_p[..., -1]) - logit(share)
+        changes[..., -2:] = logit(by_p[..., -2:]) - logit(shares)
     moves = {"p": _extremes_over_p(changes, p_ranges(keys.ticker, power, config))}
-    moves["p"][..., -1] = expit(logit(share) + moves["p"][..., -1]) - share
+    moves["p"][..., -2:] = expit(logit(shares) + moves["p"][..., -2:]) - shares
     moves |= {name: extremes(name.replace("_", " ")) for name in ASSUMPTIONS[1:]}
     direct, paper = (each_day(rows.choice == f"same quotes, {m}") for m in ("direct", "paper"))
     sound, assumed = (rows[name][is_original].to_numpy(bool) for name in ("sound", SHAPE_ASSUMED))
     moves["shape"][:, ~assumed] = 0 * fitted[~assumed]
-    return Sampled(keys, sound, moves, direct - paper, share, assumed)
+    return Sampled(keys, sound, moves, direct - paper, shares[:, 1], assumed, shares[:, 0])
 
 
 def p_ranges(tickers: pd.Series, power: pd.DataFrame, config: Config) -> Array:

@@ -61,7 +61,8 @@ def day_row(config: Config, inputs: DaySummary, day: DirectDay) -> Row:
         row |= {"cds_miss_bp": credit.miss_bp, "default_1y": 1 - float(credit.curve.survival(1.0))}
     if isinstance(fit, DirectFit):
         basis = fit.model.dynamics.vol.basis
-        row |= asdict(fit.model.diagnostics)
+        row |= asdict(fit.model.diagnostics) | {"variance_share": fit.surface.variance_share}
+        row["variance_share_low"], row["variance_share_high"] = fit.variance_share_band
         row |= {f"reprice_{name}": value for name, value in asdict(fit.check).items()}
         row |= {
             "inside_spread_all": fit.quotes.inside(fit.quotes.chain.bid > 0),

@@ -50,6 +50,7 @@ def _row(variant: Variant) -> Row:
     if variant.stopped:
         return row | {"status": variant.stopped.status, "reason": variant.stopped.reason}
     row |= {"value_used": variant.value_used, "default_share": variant.share}
+    row["variance_share"] = variant.variance_share
     row |= {
         key: variant.regressions[name].coefficients[term] for key, (name, term) in SLOPES.items()
     }

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from jtdvol.models.arrays import Array
 from jtdvol.report.labels import count
 from jtdvol.report.table import Panel, Table, number, span
 from jtdvol.stats.panel import DayIndex
-from jtdvol.studies.common.names import DIRECT, PAPER
+from jtdvol.studies.common.names import ALL, DIRECT, PAPER
 from jtdvol.studies.direct.assumptions import Sampled
+from jtdvol.studies.direct.outputs import SHARE
 from jtdvol.studies.direct.verdicts import ASSUMPTION_LABELS
 from jtdvol.studies.paper.extensions.headline import at_the_money
 from jtdvol.studies.paper.figures import Measures
@@ -49,37 +51,56 @@ def fit_table(paper: pd.DataFrame, direct: pd.DataFrame) -> Table:
     return Table("The two methods' fits", pd.DataFrame(records), columns, [Panel("", rows)], [note])
 
 
-def share_table(curves: pd.DataFrame, sample: Sampled, level: float, share_assumed: float) -> Table:
-    """Tabulate the range of the mean default share under each assumption.
+def share_table(
+    curves: pd.DataFrame, means: pd.DataFrame, sample: Sampled, level: float, share_assumed: float
+) -> Table:
+    """Tabulate the range of both measures of default's share under each assumption.
 
-    `share_assumed` is the fraction of the days whose CDS curve has an assumed shape.
+    `curves` has the local share and `means` the share of the year's variance. `share_assumed` is
+    the fraction of the days whose CDS curve has an assumed shape.
     """
-    fitted = at_the_money(curves)
+    local, yearly = at_the_money(curves), means.set_index("ticker").reindex([ALL]).iloc[0]
     days = sample.sound if sample.sound.any() else ~sample.sound
-    ranges = {"quotes": (fitted.low, fitted.high)}
-    for name, ends in sample.moves.items():
-        if name == "shape" and not share_assumed:
-            continue
-        # The refitted days' mean share differs from that of all days, so their change is applied to
-        # the latter in log odds.
-        shares = np.column_stack([sample.share, *(sample.share + ends[..., -1])])
+
+    def moved(mean_share: float, refitted: Array, ends: Array) -> Array:
+        """The refitted days have a mean of their own, so their change is applied in log odds."""
+        shares = np.column_stack([refitted, *(refitted + ends)])
         usable = np.flatnonzero(days & np.isfinite(shares).all(1))
         odds = logit(sample.mean_of(shares, usable, share_assumed))
-        ranges[name] = tuple(expit(logit(fitted["mean"]) + odds[1:] - odds[0]))
+        return expit(logit(mean_share) + odds[1:] - odds[0])
+
+    ranges = {"quotes": (local.low, local.high, yearly.low, yearly.high)}
+    for name, ends in sample.moves.items():
+        if name != "shape" or share_assumed:
+            ranges[name] = (
+                *moved(local["mean"], sample.share, ends[..., -1]),
+                *moved(yearly.variance_share, sample.variance_share, ends[..., -2]),
+            )
     data = pd.DataFrame(
-        [(name, fitted["mean"], *ends) for name, ends in ranges.items()],
-        columns=["item", "default_share", "least", "most"],
+        [
+            (name, local["mean"], *ends[:2], yearly.variance_share, *ends[2:])
+            for name, ends in ranges.items()
+        ],
+        columns=SHARE.measures,
     )
     banded = "the quotes and the assumed shape" if share_assumed else "the quotes"
     named = {"quotes": f"{banded}: a day's {level:.0%} band", **ASSUMPTION_LABELS}
-    rows = [[named[row.item], span(row.least, row.most, ".1%")] for row in data.itertuples()]
+    rows = [
+        ["as fitted", *(number(share, ".1%") for share in (yearly.variance_share, local["mean"]))]
+    ]
+    rows += [
+        [named[name], span(low, high, ".1%"), span(least, most, ".1%")]
+        for name, (least, most, low, high) in ranges.items()
+    ]
     note = (
-        f"The mean share is {number(fitted['mean'], '.1%')}, at the spot and the grid's last "
-        "maturity. p runs over each name's estimated interval, or else over direct.p_range. The "
-        f"rows after the first come from {count(days.sum(), 'refitted day')}."
+        "The local share is the paper's measure: default's part of Dupire's variance at the spot "
+        "and the grid's last maturity. p runs over each name's estimated interval, or else over "
+        "direct.p_range. Recovery moves only as far as the options allow. The ranges over "
+        f"assumptions come from {count(days.sum(), 'refitted day')}."
     )
-    title = "The default share of variance, and what it depends on"
-    return Table(title, data, ["allowing for", "range"], [Panel("", rows)], [note])
+    title = "Default's share of variance, and what it depends on"
+    columns = ["allowing for", "share of the year's variance", "local share"]
+    return Table(title, data, columns, [Panel("", rows)], [note])
 
 
 def direct_measures(days: pd.DataFrame) -> Measures:

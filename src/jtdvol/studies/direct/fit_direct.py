@@ -115,6 +115,9 @@ def fit(
             bands=grid_bands(model, grid, level),
             flags=flags,
             counts=counts,
+            variance_share_band=uncertainty.around_variance_share(
+                surface.variance_share, 1.0, level
+            ),
         )
 
     result = attempt(search)

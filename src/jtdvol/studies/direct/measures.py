@@ -26,7 +26,7 @@ def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
     model = replace(model, market=replace(model.market, spot=SPOT))
     surface = np.array(model.surface(strike, t))
     surface[:, ~np.isfinite(surface).all(0)] = np.nan
-    return GridSurface(model.hazard_scale(t[:, 0]), *surface)
+    return GridSurface(model.hazard_scale(t[:, 0]), *surface, float(model.variance_share(1.0)))
 
 
 def grid_bands(model: CarrMadanDirect, grid: GridSettings, level: float) -> dict[str, Array]:

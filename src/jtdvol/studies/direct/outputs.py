@@ -79,7 +79,9 @@ DAYS = data(
     }
     | common("without_vol")
     | {"quotes_ignored": "The quotes used that [lost all weight](direct.md#quotes) as stale."}
-    | SHAPE,
+    | SHAPE
+    | common("variance_share")
+    | _ends("variance_share", "[the band](verdicts.md#bands) of that share"),
 )
 SURFACES = _by_direct_fit(
     paper.SURFACES,
@@ -146,14 +148,15 @@ VARIANTS = data(
     | OUTCOME
     | {
         "sound": "False if the day is flagged `f_rests_on_tail` or `cds_contradicts_puts`.",
-        "default_share": "The default share at the spot and the grid's last maturity.",
+        "default_share": "The local default share at the spot and the grid's last maturity.",
     }
     | MAIN_SLOPES
     | {
         f"elasticity_{tenor}": f"The model's elasticity of the {tenor} spread to the stock."
         for tenor in TENORS
     }
-    | SHAPE_MARK,
+    | SHAPE_MARK
+    | common("variance_share"),
 )
 _MULTIPLE = {
     "multiple": "The multiple of its fitted value towards which the hazard at time 0 is moved.",
@@ -212,16 +215,25 @@ FINDINGS = table(
 SHARE = table(
     "direct/share",
     rule="write_direct",
-    meaning="The default share at the spot and the last maturity, under each assumption.",
+    meaning="Both measures of default's share of variance, under each assumption.",
     sharing=Shared.ALWAYS,
     key=("item",),
     columns={
         "item": "What is allowed for: the noise in the `quotes`, or one assumption.",
-        "default_share": "The mean default share as fitted.",
+        "default_share": "The mean local default share, at the spot and the last maturity.",
         "least": "The low end of its range.",
         "most": "The high end of its range.",
-    },
+    }
+    | common("variance_share")
+    | _ends("variance_share", "the range of that share", "least", "most"),
 )
+VARIANCE_SHARE = _by_direct_fit(
+    paper.VARIANCE_SHARE,
+    "write_direct",
+    meaning="The same as `tables/variance_share`, by the direct fit. Its `low` and `high` are the "
+    "means of the days' bands.",
+)
+VARIANCE_SHARE_FIGURE = _by_direct_fit(paper.VARIANCE_SHARE_FIGURE, "write_direct")
 HEADLINE_FIGURE = _by_direct_fit(paper.HEADLINE_FIGURE, "write_direct")
 HEADLINE = _by_direct_fit(
     paper.HEADLINE,

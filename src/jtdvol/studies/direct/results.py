@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -57,6 +58,7 @@ class Variant:
     regressions: dict[str, Regression] = field(default_factory=dict)
     share: float = math.nan
     """The default share of variance at the spot and the grid's last maturity."""
+    variance_share: float = math.nan
     elasticities: dict[str, float] = field(default_factory=dict)
     """The elasticity of each quoted CDS spread to the stock, by its tenor in months."""
     vol_rmse: float = math.nan
@@ -81,6 +83,7 @@ class DirectFit:
     """The ends of the bands on the grid, by their column in surfaces.parquet."""
     flags: list[str]
     counts: dict[str, int]
+    variance_share_band: Sequence[float] = (math.nan, math.nan)
 
     @property
     def last_expiry(self) -> float:

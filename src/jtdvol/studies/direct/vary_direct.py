@@ -144,7 +144,11 @@ def vary(
 
 
 def _surface_variant(surface: GridSurface, grid: GridSettings) -> Variant:
-    return Variant(regressions=regress.regress(surface, grid), share=headline_share(surface, grid))
+    return Variant(
+        regressions=regress.regress(surface, grid),
+        share=headline_share(surface, grid),
+        variance_share=surface.variance_share,
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,8 @@ def day_row(
         row |= asdict(credit.curve) if isinstance(credit.curve, Weibull) else {}
     if isinstance(smile, SmileFit):
         row |= asdict(smile.law)
+    if isinstance(surface, GridSurface):
+        row["variance_share"] = surface.variance_share
     if isinstance(check, RepriceCheck):
         row |= {f"reprice_{name}": value for name, value in asdict(check).items()}
     poor_cds_fit = isinstance(credit, CreditFit) and (

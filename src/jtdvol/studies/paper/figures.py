@@ -164,7 +164,7 @@ def figure2(study: Study, groups: dict[str, list[Subset]]) -> Figure:
                 ax = figure.add_subplot(cells[row, 2 * g + side], sharey=first_axes.get(side))
                 first_axes.setdefault(side, ax)
                 draw_by_maturity(ax, strike, t[:, 0], subset.means[column], subset.band(column))
-                ax.set_ylabel(("local volatility", "default share")[side])
+                ax.set_ylabel(("local volatility", "local default share")[side])
                 if row == len(group) - 1:
                     ax.set_xlabel("strike (spot = 100)")
                 if side == 0:

@@ -45,7 +45,8 @@ DAYS = data(
     | common("flags")
     | DAY_INPUTS
     | common("inside_spread", "cds_mean_bp", "without_vol")
-    | SHAPE,
+    | SHAPE
+    | common("variance_share"),
 )
 SURFACES = data(
     "surfaces.parquet",
@@ -60,7 +61,8 @@ SURFACES = data(
         "hazard_scale": "f(t) of eq. (10), with the stock at 100.",
         "local_vol": "σ(K, t) of eq. (12).",
         "dupire_vol": "The local volatility that the same prices give without default.",
-        "default_share": "The share of Dupire's variance that default takes.",
+        "default_share": "The local default share: the part of Dupire's variance at this point "
+        "that default takes.",
     },
 )
 REGRESSIONS = data(
@@ -121,10 +123,31 @@ FIGURE1, FIGURE2 = (
     for number, subject in ((1, "f(t)"), (2, "local volatility and the default share"))
 )
 
+VARIANCE_SHARE = table(
+    "tables/variance_share",
+    rule="draw_surfaces",
+    meaning="[The headline](method.md#the-headline): each firm's mean `variance_share`.",
+    sharing=Shared.ALWAYS,
+    key=("ticker",),
+    columns=common("ticker", "variance_share", "low", "high")
+    | {
+        "recovery_least": "The least mean share over the recovery rates in `direct.recovery`.",
+        "recovery_most": "The greatest. Both scale the hazard, and fit nothing again.",
+        "share_contradicted": "The share of days on which some put costs less than the CDS "
+        "curve's default alone would make it worth.",
+    }
+    | common("days"),
+)
+VARIANCE_SHARE_FIGURE = figure(
+    "figures/variance_share",
+    rule="draw_surfaces",
+    meaning="That share through time for a few firms, or across firms for many.",
+    sharing=Shared.ALWAYS,
+)
 HEADLINE_FIGURE = figure(
     "figures/headline",
     rule="draw_surfaces",
-    meaning="The default share by strike, at two maturities.",
+    meaning="The paper's local default share by strike, at two maturities.",
     sharing=Shared.ALWAYS,
 )
 HEADLINE = data(

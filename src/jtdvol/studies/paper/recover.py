@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from jtdvol.engine.outcome import Stopped, attempt
 from jtdvol.models.arrays import ModelError
 from jtdvol.models.paper.recovery import Recovery
 from jtdvol.models.paper.vgssd import VGSSD
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from jtdvol.config.method import GridSettings
     from jtdvol.data.day import MarketDay
     from jtdvol.engine.cache import Cache
-    from jtdvol.engine.outcome import Stopped
 
 
 def run(
@@ -36,13 +36,19 @@ def run(
 
 
 def recover(model: Recovery, grid: GridSettings, route: str) -> GridSurface:
+    # The moment margin is kept only over the grid, so a short grid may leave no yearly share.
+    share = attempt(model.variance_share, 1.0)
     if route == "fourier" and isinstance(model.law, VGSSD):
         model = replace(model, law=FourierVGSSD(model.law))
     strike, t = study_grid(grid)
     surface = model.surface(strike, t[:, :1])
     if not np.isfinite(surface).all() or (surface.local_vol <= 0).any():
         raise ModelError("Dupire variance overflows: the fitted law has no mass at some strikes")
-    return GridSurface(model.hazard_scale(t[:, 0]), *surface)
+    return GridSurface(
+        model.hazard_scale(t[:, 0]),
+        *surface,
+        np.nan if isinstance(share, Stopped) else float(share),
+    )
 
 
 def recovered_model(day: MarketDay, credit: CreditFit, smile: SmileFit, p: float) -> Recovery:

@@ -93,7 +93,7 @@ def regression_tables(study: Study, direct: bool = False) -> dict[str, Table]:
     is_weibull = study.config.cds.curve == "weibull" and not direct
     tables = {
         "table4": _table4_or_5(
-            study.for_tables, 4, f"Default share regressions{method}", TABLE4_NOTE
+            study.for_tables, 4, f"Regressions of the local default share{method}", TABLE4_NOTE
         ),
         "table5": _table4_or_5(
             study.for_tables,

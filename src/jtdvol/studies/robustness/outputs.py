@@ -25,6 +25,14 @@ ELASTICITIES_FIGURE = figure(
     meaning="That table, drawn.",
     sharing=Shared.ALWAYS,
 )
+VARIANCE_SHARE = table(
+    "robustness/variance_share",
+    rule="summarise_robustness",
+    meaning="The mean `variance_share` under the same choices, by the paper's method.",
+    sharing=Shared.ALWAYS,
+    key=(*_VARIANT,),
+    columns=_VARIANT | common("variance_share", "days"),
+)
 LOST_DAYS = data(
     "robustness/lost_days.csv",
     rule="summarise_robustness",

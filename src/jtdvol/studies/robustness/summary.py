@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from jtdvol.config import Config
@@ -16,7 +17,7 @@ from jtdvol.studies.common.names import paper_order
 from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.paper import regress
 from jtdvol.studies.paper.outputs import REGRESSIONS
-from jtdvol.studies.robustness.outputs import LOST_DAYS
+from jtdvol.studies.robustness.outputs import LOST_DAYS, VARIANCE_SHARE
 from jtdvol.studies.robustness.vary_choices import Variant, variants
 
 
@@ -51,6 +52,21 @@ def summarise(results: Results, config: Config) -> tuple[pd.DataFrame, pd.DataFr
     )
 
 
+def variance_shares(results: Results, config: Config) -> pd.DataFrame:
+    """Return each firm's mean `variance_share` under each variant, over all its fitted days."""
+    all_variants, rows = variants(config), {}
+    for ticker, days in itertools.groupby(results.merged("vary_choices"), attrgetter("ticker")):
+        shares = pd.DataFrame(
+            [[getattr(fit, "variance_share", np.nan) for fit in day.result] for day in days]
+        )
+        rows[ticker] = [
+            (ticker, choice, value, shares[i].mean(), shares[i].count())
+            for i, (choice, value, _) in enumerate(all_variants)
+        ]
+    ordered = [row for ticker in paper_order(rows) for row in rows[ticker]]
+    return pd.DataFrame(ordered, columns=VARIANCE_SHARE.measures)
+
+
 def _summarise_ticker(
     ticker: str, days: list[Record[Any]], all_variants: list[Variant]
 ) -> tuple[list[dict[str, Any]], list[tuple[str, str, str, str, int]]]:
@@ -65,7 +81,7 @@ def _summarise_ticker(
             row
             for day, fits in zip(days, outcomes, strict=True)
             if not isinstance(fits, Stopped)
-            for row in regress.rows(day, fits, config.r2_threshold)
+            for row in regress.rows(day, fits.regressions, config.r2_threshold)
         )
         all_regressions = pd.DataFrame(rows, columns=REGRESSIONS.names)
         for name in regress.SPECIFICATIONS:

@@ -1,5 +1,6 @@
 """Repeats the paper's study with one setting changed at a time."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from jtdvol.config import Config
@@ -27,6 +28,14 @@ class Variant(NamedTuple):
     config: Config
 
 
+@dataclass(frozen=True)
+class VariantDay:
+    """One day's results under one variant."""
+
+    regressions: regress.Regressions
+    variance_share: float
+
+
 def variants(config: Config) -> list[Variant]:
     all_variants = [Variant("main run", "", config)]
     for choice, values in config.robustness:
@@ -40,13 +49,13 @@ def variants(config: Config) -> list[Variant]:
     return all_variants
 
 
-def run(day: MarketDay, config: Config, cache: Cache) -> list[regress.Regressions | Stopped]:
-    """Return the day's regressions under each variant, or the reason why there are none."""
-    return [_regress(day, variant.config, cache) for variant in variants(config)]
+def run(day: MarketDay, config: Config, cache: Cache) -> list[VariantDay | Stopped]:
+    """Return the day's results under each variant, or the reason why there are none."""
+    return [_results(day, variant.config, cache) for variant in variants(config)]
 
 
-def _regress(day: MarketDay, config: Config, cache: Cache) -> regress.Regressions | Stopped:
+def _results(day: MarketDay, config: Config, cache: Cache) -> VariantDay | Stopped:
     fit = paper_fit(day, config, cache)
     if isinstance(fit.surface, Stopped):
         return fit.stopped or NOT_REACHED
-    return regress.regress(fit.surface, config.grid)
+    return VariantDay(regress.regress(fit.surface, config.grid), fit.surface.variance_share)

@@ -45,6 +45,16 @@ class Evolution:
         hazard = -np.diff(np.log(survival)) / np.diff(self.mesh.times)
         return np.log(np.divide(hazard, self.g, out=np.ones_like(hazard), where=self.g > 0))
 
+    @property
+    def time_alive(self) -> Array:
+        """The expected years that the stock spends alive at each node, a row for each step."""
+        return np.diff(self.mesh.times)[:, None] * (self.masses[1:] + self.masses[:-1]) / 2
+
+    @property
+    def diffusion(self) -> float:
+        """E[∫ σ² dt] up to default or the last time."""
+        return float(np.sum(self.variance * self.time_alive))
+
     def from_start(self, start: Array) -> Array:
         """The masses at every time from other masses at the first, with g held as it is."""
         masses = np.zeros_like(self.masses)

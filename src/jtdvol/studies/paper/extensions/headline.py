@@ -1,4 +1,4 @@
-"""Compute the headline result: the share of Dupire's variance that is due to default, by strike."""
+"""Compute the local default share by strike: default's part of Dupire's variance at a point."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Draw the headline figure of the default share by strike, and save the numbers behind it."""
+"""Draw the paper's local default share by strike, and save the numbers behind it."""
 
 from pathlib import Path
 from typing import Any
@@ -38,8 +38,10 @@ def headline_figure(curves: pd.DataFrame, method: str, band: str) -> Figure:
     if np.isfinite(share := at_the_money(curves)["mean"]):
         ax.plot(SPOT, share, "o", color=COLOURS[0], markersize=4)
         ax.annotate(share_in_words(share), (SPOT, share), (5, 5), textcoords="offset points")
-    ax.set(xlabel="strike, with the stock at 100", ylabel="share of variance", ylim=(0, None))
+    ax.set(
+        xlabel="strike, with the stock at 100", ylabel="share of Dupire's variance", ylim=(0, None)
+    )
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_title(f"How much of volatility is default, by the {method}")
+    ax.set_title(f"The local default share, by the {method}")
     ax.legend(title=f"Shading: {band}" if curves.low.notna().any() else None, alignment="left")
     return figure
