@@ -4,6 +4,7 @@ from jtdvol.engine.job import job
 from jtdvol.io.csvfile import write_csv
 from jtdvol.report.style import save_figure
 from jtdvol.report.table import save_table
+from jtdvol.studies.common.results import SHAPE_ASSUMED
 from jtdvol.studies.robustness import outputs
 from jtdvol.studies.robustness.exhibits import (
     robustness_figure,
@@ -18,5 +19,6 @@ with job(snakemake, reads=["robustness", "r2_threshold", "cds", "quotes", "vgssd
     write_csv(outputs.LOST_DAYS.under(folder), outputs.LOST_DAYS.names, lost.to_dict("records"))
     save_table(robustness_table(means), outputs.ELASTICITIES, folder, source)
     save_figure(robustness_figure(means), outputs.ELASTICITIES_FIGURE.under(folder), source.line)
-    shares = variance_share_table(variance_shares(this.results, this.config))
+    assumed = list(means.ticker[means[SHAPE_ASSUMED]].unique())
+    shares = variance_share_table(variance_shares(this.results, this.config), assumed)
     save_table(shares, outputs.VARIANCE_SHARE, folder, source)

@@ -96,7 +96,7 @@ class Uncertainty:
         gradient += 2 * np.tensordot(solved.variance * solved.time_alive, design, 2)
 
         def log_odds(dynamics: Dynamics) -> float:
-            return np.log((1 - dynamics.curve.survival(t)) / dynamics.evolve(mesh).diffusion)
+            return float(np.log((1 - dynamics.curve.survival(t)) / dynamics.evolve(mesh).diffusion))
 
         odds = np.array([*map(log_odds, [self.fitted, *self.shocks, *self.tails, *self.shapes])])
         moves = np.append(-gradient @ self.covariance_root / solved.diffusion, odds[1:] - odds[0])

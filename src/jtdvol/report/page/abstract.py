@@ -77,7 +77,7 @@ def _over_recovery(share: pd.Series, study: Study) -> Iterator[str]:
         ends = " to ".join(map(share_in_words, (share.recovery_least, share.recovery_most)))
         yield f"With {recoveries_in_words(study.config)}, the share would be about {ends}."
     if premium := study.config.cds.liquidity_share:
-        yield f"We take {premium:.0%} of each spread to be a premium for liquidity, and not default."
+        yield f"We take {premium:.0%} of each spread to be a premium for liquidity."
 
 
 def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:

@@ -46,8 +46,9 @@ def _summary(days: pd.DataFrame, config: Config) -> dict[str, float]:
     else:
         firms, dates = pd.factorize(days.ticker)[0], day_numbers(days.date)
         low, high = mean_interval(shares[:, None], firms, dates, config.bootstrap)[:, 0]
-    recoveries = [days.recovery.to_numpy(float), *config.direct.recovery]
-    by_recovery = [np.mean(at_recovery(shares, recoveries[0], rate)) for rate in recoveries]
+    quoted = days.recovery.to_numpy(float)
+    by_recovery = [at_recovery(shares, quoted, rate).mean() for rate in config.direct.recovery]
+    by_recovery.append(shares.mean())
     return {
         "variance_share": shares.mean(),
         "low": low,
@@ -59,7 +60,7 @@ def _summary(days: pd.DataFrame, config: Config) -> dict[str, float]:
     }
 
 
-def at_recovery(shares: np.ndarray, recovery: np.ndarray, other: np.ndarray | float) -> np.ndarray:
+def at_recovery(shares: np.ndarray, recovery: np.ndarray, other: float) -> np.ndarray:
     """Approximate the shares at an `other` recovery rate, without fitting again.
 
     A spread fixes the hazard times the loss at default, so the odds of default against diffusion

@@ -26,7 +26,11 @@ def grid_surface(model: Stock, grid: GridSettings) -> GridSurface:
     model = replace(model, market=replace(model.market, spot=SPOT))
     surface = np.array(model.surface(strike, t))
     surface[:, ~np.isfinite(surface).all(0)] = np.nan
-    return GridSurface(model.hazard_scale(t[:, 0]), *surface, float(model.variance_share(1.0)))
+    local_vol, dupire_vol, local_share = surface
+    yearly_share = float(model.variance_share(1.0))
+    return GridSurface(
+        model.hazard_scale(t[:, 0]), local_vol, dupire_vol, local_share, yearly_share
+    )
 
 
 def grid_bands(model: CarrMadanDirect, grid: GridSettings, level: float) -> dict[str, Array]:

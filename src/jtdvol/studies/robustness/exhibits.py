@@ -27,6 +27,7 @@ CHOICE_LABELS = {
     "prefer": "prefer:",
     "forwards": "forwards:",
     "exercise_premium": "exercise premium:",
+    "liquidity_share": "liquidity's share of the spread:",
 }
 
 
@@ -69,6 +70,26 @@ def robustness_table(means: pd.DataFrame) -> Table:
     groups = [*((SPECIFICATION_TITLES[name], 2) for name in SPECIFICATIONS), ("", 1)]
     columns = ["", *("K", "t") * 3, "T", "t", "days"]
     return Table("Robustness of the elasticities", means, columns, panels, notes, groups=groups)
+
+
+def variance_share_table(shares: pd.DataFrame, assumed_shape: list[str]) -> Table:
+    """Tabulate the headline under each variant. `assumed_shape` lists firms that rest on one."""
+    shown = shares.assign(label=_variant_labels(shares), total=shares.variance_share * shares.days)
+    if shares.ticker.nunique() > FEW_NAMES:
+        shown = shown.assign(ticker=ALL)
+    sums = shown.groupby(["label", "ticker"], sort=False)[["total", "days"]].sum()
+    tickers, rows = list(shown.ticker.unique()), []
+    for label in shown.label.unique():
+        firms = sums.loc[label]
+        means = firms.total / firms.days.where(firms.days > 0)
+        rows.append([label, *(number(means[t], ".1%") for t in tickers), f"{firms.days.sum():,}"])
+    notes = [rests_on_shape(assumed_shape)] if assumed_shape else []
+    notes.append(
+        "Default's risk-neutral share of the year's variance, by the paper's method, as a mean "
+        "over days. Each row changes one choice and fits every day again."
+    )
+    title = "Robustness of default's share of variance"
+    return Table(title, shares, ["", *tickers, "days"], [Panel("", rows)], notes)
 
 
 def robustness_figure(means: pd.DataFrame) -> Figure:

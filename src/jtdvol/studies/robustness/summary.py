@@ -57,7 +57,13 @@ def variance_shares(results: Results, config: Config) -> pd.DataFrame:
     all_variants, rows = variants(config), {}
     for ticker, days in itertools.groupby(results.merged("vary_choices"), attrgetter("ticker")):
         shares = pd.DataFrame(
-            [[getattr(fit, "variance_share", np.nan) for fit in day.result] for day in days]
+            [
+                [np.nan if isinstance(fit, Stopped) else fit.variance_share for fit in day.result]
+                for day in days
+                if not isinstance(day.result, Stopped)
+            ],
+            columns=range(len(all_variants)),
+            dtype=float,
         )
         rows[ticker] = [
             (ticker, choice, value, shares[i].mean(), shares[i].count())
