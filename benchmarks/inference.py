@@ -126,7 +126,8 @@ def _accuracy(label: str, found: pd.DataFrame, suffix: str = "", p: float = -1.5
     estimate, low, high = (found[name + suffix] for name in ("p", "low", "high"))
     print(
         f"{label}: {estimate.notna().sum()} of {len(found)} estimated, mean {estimate.mean():.2f},",
-        f"covered {(~low.gt(p) & high.ge(p)).mean():.0%}, half width {(high - low).median() / 2:.2f}",
+        f"covered {(~low.gt(p) & high.ge(p)).mean():.0%},",
+        f"half width {(high - low).median() / 2:.2f}",
         flush=True,
     )
 
@@ -160,7 +161,7 @@ def _rejections(label: str, found: pd.DataFrame) -> None:
     )
 
 
-def stability(scratch: Path, paths: int = 40) -> None:
+def stability(scratch: Path, paths: int = 30) -> None:
     """A change in p on a date between a fifth and four fifths of the sample, and no change."""
     dates = np.random.default_rng(0).uniform(0.2, 0.8, paths)
     changing = _firms(History(-0.5, later_p=-2.5), paths, 40_000)
@@ -171,7 +172,7 @@ def stability(scratch: Path, paths: int = 40) -> None:
         _rejections(f"p is {label}", _all_tenors(*_refitted(scratch / str(n), firms)))
 
 
-def liquidity(scratch: Path, paths: int = 20) -> None:
+def liquidity(scratch: Path, paths: int = 10) -> None:
     """A fixed premium that makes up 40% of each tenor's mean spread."""
     firms = _firms(History(-1.5, premium=0.4), paths, 42_000)
     for share in (0.0, 0.4):

@@ -76,6 +76,23 @@ def test_returns_across_a_split_and_a_gap(one_day, column, values, growth, noted
     assert dates.tolist() == [dt.date(2005, 1, 4)]
     assert returns == pytest.approx([np.log(growth)])
     assert one_day.noted("large enough to be splits") == noted
+    assert store.load_splits_known(one_day.out, "F").tolist() == [not noted]
+
+
+def test_a_list_of_splits_vouches_only_for_the_dates_that_it_spans(one_day):
+    closes = "".join(f"2005-01-0{n},F,{close}\n" for n, close in enumerate((80, 40, 41, 20), 3))
+    one_day.write("spot_f.csv", f"date,ticker,close\n{closes}")
+    one_day.write("splits.csv", "ticker,ex_date,split\nF,2005-01-04,2\n").days()
+    assert store.load_splits_known(one_day.out, "F").tolist() == [True, False, False]
+
+
+def test_an_older_store_opens_with_no_return_known_to_be_free_of_splits(one_day):
+    one_day.write("p.csv", "secid,date,close,cfadj\n104939,20050103,9,1\n104939,20050104,8,1\n")
+    one_day.days()
+    path = one_day.out / store.RETURNS
+    pq.write_table(pq.read_table(path).drop_columns("splits_known"), path, row_group_size=1)
+    (one_day.out / "store.json").write_text('{"format_version": 3, "shards": 1}')
+    assert store.load_splits_known(one_day.out, "F").tolist() == [False]
 
 
 def test_a_store_of_the_first_version_opens_without_flags(one_day):

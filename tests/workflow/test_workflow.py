@@ -24,7 +24,8 @@ def test_the_default_run_on_a_week_of_the_synthetic_market(project):
     project.run(**settings)
     assert len(pd.read_csv(project.results / "days.csv")) == 10
     tables = [path for path in project.results.glob("tables/*") if path.stem != "reconciliation"]
-    tables.remove(project.results / "tables" / "power.csv")  # A week gives it no rows to label.
+    for name in ("power.csv", "power_periods.csv"):  # A week gives them no rows to label.
+        tables.remove(project.results / "tables" / name)
     assert {f"table{n}.{form}" for n in range(1, 6) for form in ("csv", "tex", "md")} < {
         p.name for p in tables
     }

@@ -109,7 +109,7 @@ def _hazard_power_sentence(table: Tables) -> str:
         ends = span(firms.range_low.median(), firms.range_high.median())
         sentences.append(
             f"CDS spreads put p anywhere from {ends}"
-            + " for the median such name" * (len(firms) > 1)
+            + (" for the median such name" if len(firms) > 1 else f" for {firms.ticker.iloc[0]}")
             + f", and the share at {shares}" * bool(pd.notna(moved.least))
             + ". The verdicts allow for the whole range."
         )

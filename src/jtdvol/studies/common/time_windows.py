@@ -26,7 +26,7 @@ class Window(NamedTuple):
         """Return the part of a firm's history that lies in this period."""
         rows = self.holds(history.days)
         path = PricePath._make(part[rows] for part in history.path)
-        return History._make(path if part is history.path else part[rows] for part in history)
+        return History._make(p[rows] if isinstance(p, np.ndarray) else path for p in history)
 
     @property
     def dates(self) -> dict[str, str]:

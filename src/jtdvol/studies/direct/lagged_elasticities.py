@@ -5,7 +5,7 @@ elasticity is the sum of those slopes. The window of returns is doubled while it
 matters.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -114,9 +114,8 @@ class Changes:
     def within(self, window: Window) -> "Changes":
         """Keep the changes that end in one period, with the whole sample's window of returns."""
         rows = window.holds(self.days)
-        arrays = self.days, self.log_spreads, self.design, self.comparable, self.has_lags
-        days, changes, design, comparable, has_lags = (array[rows] for array in arrays)
-        return Changes(days, changes, design, comparable, has_lags, self.step, self.lags)
+        arrays = ("days", "log_spreads", "design", "comparable", "has_lags")
+        return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
 
     def controlled(self, market: Array) -> Observed:
         """Measure the elasticities with the market's present and earlier moves held fixed.

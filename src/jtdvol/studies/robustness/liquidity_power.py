@@ -11,7 +11,7 @@ from jtdvol.engine.layout import Results
 from jtdvol.engine.outcome import Stopped
 from jtdvol.io.csvfile import csv_blocks
 from jtdvol.report.labels import count
-from jtdvol.report.table import Panel, Table, number, span
+from jtdvol.report.table import MISSING, Panel, Table, number, span
 from jtdvol.stats.intervals import FEW_NAMES
 from jtdvol.studies.common.names import ALL, paper_order
 from jtdvol.studies.direct.collect_variants import variant_row
@@ -35,7 +35,7 @@ def choose_days(results: Results, config: Config) -> list[tuple[str, str]]:
 
     A firm whose history gives no elasticity gets none, since its p cannot be estimated.
     """
-    fitted = defaultdict(list)
+    fitted: dict[object, list[str]] = defaultdict(list)
     for block in csv_blocks(DAYS.under(results.folder)):
         for ticker, dates in block[block.status == "ok"].groupby("ticker").date:
             fitted[ticker] += dates.tolist()
@@ -53,21 +53,24 @@ def estimates_by_share(job: Job) -> pd.DataFrame:
     days, firms = list(results.merged("vary_liquidity")), list(load_histories(results, config))
     index, tables = load_index(results, config), []
     for i, share in enumerate(liquidity_shares(config)):
-        rows, failed = [], Counter[str]()
+        rows, failed, warned = [], Counter[str](), Counter[str]()
         for day in days:
             found = day.result if isinstance(day.result, Stopped) else day.result[i]
             if isinstance(found, Stopped):
                 failed[day.ticker] += 1
                 job.log(f"{day.ticker} {day.date}, with a share of {share:g}: {found.reason}")
             else:
+                warned[day.ticker] += not found[0].sound
                 label = {"ticker": day.ticker, "date": day.date.isoformat()}
                 rows += [label | variant_row(variant) for variant in found]
         refits = pd.DataFrame(rows, columns=REFIT_COLUMNS)
         refits = refits.astype(dict.fromkeys(refits.filter(like="elasticity_"), float))
         table = estimate_hazard_power(firms, refits, config.bootstrap.level, share, index)[0]
         table = table[table.tenor == TOGETHER]
-        failed[ALL] = failed.total()
-        tables.append(table.assign(liquidity_share=share, days_failed=table.ticker.map(failed)))
+        for name, counts in {"days_failed": failed, "days_with_warnings": warned}.items():
+            counts[ALL] = counts.total()
+            table = table.assign(**{name: table.ticker.map(counts)})
+        tables.append(table.assign(liquidity_share=share))
     return pd.concat(tables, ignore_index=True)[HAZARD_POWER.measures]
 
 
@@ -86,11 +89,13 @@ def liquidity_table(data: pd.DataFrame, level: float, caveat: str) -> Table:
             "spread must move by more. The first row is the main run's share. The model's "
             f"elasticities come from at most {DAYS_PER_FIRM} days of each name, so that row can "
             f"differ from the estimate of the target direct. Intervals are {level:.0%} ones.",
+            "A day gets a warning if its options do not agree with the default that is left in the "
+            "spreads. The model's elasticities are then unreliable, and p can move either way.",
             *filter(None, [caveat]),
         ]
     columns = ["share for liquidity", "p", "interval", "controlled p", "its interval"]
     title = "The power p, if part of each spread is for liquidity"
-    return Table(title, data, [*columns, "one p is rejected"], panels, notes)
+    return Table(title, data, [*columns, "one p is rejected", "days warned"], panels, notes)
 
 
 def _row(row: pd.Series) -> list[str]:
@@ -98,5 +103,6 @@ def _row(row: pd.Series) -> list[str]:
         number(row.liquidity_share, ".0%"),
         *(number(row.p, ".2f"), span(row.low, row.high)),
         *(number(row.p_controlled, ".2f"), span(row.low_controlled, row.high_controlled)),
-        row.one_p_rejected or "no",
+        row.one_p_rejected or ("no" if pd.notna(row.p) else MISSING),
+        str(row.days_with_warnings),
     ]

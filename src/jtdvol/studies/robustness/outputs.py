@@ -58,5 +58,9 @@ HAZARD_POWER = table(
             *("low_controlled", "high_controlled", "fitted_days", "reason"),
         )
     }
-    | {"days_failed": "The sampled days that have no direct fit. The rule's log says why."},
+    | {
+        "days_with_warnings": "The sampled days that are flagged `f_rests_on_tail` or "
+        "`cds_contradicts_puts` under this share. They are used only if a firm has no others.",
+        "days_failed": "The sampled days that have no direct fit. The rule's log says why.",
+    },
 )
