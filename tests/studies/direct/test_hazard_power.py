@@ -11,8 +11,13 @@ from jtdvol.report.table import span
 from jtdvol.studies.common.history import ANY_SPLIT, History, price_path
 from jtdvol.studies.direct.assumptions import p_ranges
 from jtdvol.studies.direct.collect_variants import ELASTICITIES
-from jtdvol.studies.direct.hazard_power import estimate_hazard_power, read_refits
-from jtdvol.studies.direct.hazard_power_exhibits import config_advice, config_line
+from jtdvol.studies.direct.hazard_power import REFIT_COLUMNS, estimate_hazard_power, read_refits
+from jtdvol.studies.direct.hazard_power_exhibits import (
+    config_advice,
+    config_line,
+    estimate_table,
+    period_table,
+)
 from jtdvol.studies.direct.lagged_elasticities import Changes
 from jtdvol.studies.direct.market_moves import IndexMoves, OtherFirms
 from jtdvol.studies.direct.matching import Match, pooled
@@ -184,6 +189,18 @@ def test_elasticities_by_period_need_no_options(estimates):
     assert periods.p.isna().all()
     tests = estimates([firm, changing(0)], fitted=False).loc["1Y"].p_value_observed_periods
     assert tests.iloc[0] > 0.05 > 0.001 > tests.iloc[1]
+
+
+@pytest.mark.parametrize("names", [1, 5])
+def test_the_tables_show_the_observed_elasticities_without_options(names):
+    firms = [(f"N{n}", history(n, every=5)) for n in range(names)]
+    found = estimate_hazard_power(firms, pd.DataFrame(columns=REFIT_COLUMNS), 0.95)
+    (whole,), (periods,) = (
+        estimate_table(found.whole_sample, 0.95, "").panels,
+        period_table(found, 0.95, "").panels,
+    )
+    shortest = [whole.rows[0][1], periods.rows[0][1], periods.rows[1][1]]
+    assert [float(cell.replace("−", "-")) for cell in shortest] == pytest.approx([-2] * 3, abs=0.4)
 
 
 def test_shocks_to_the_whole_market_bias_p_unless_they_are_controlled_for(estimates):

@@ -87,6 +87,8 @@ def estimate_table(data: pd.DataFrame, level: float, caveat: str) -> Table:
     tickers = paper_order(data.ticker[data.ticker != ALL])
     shown = data[data.p.notna() | data.observed.notna()]
     order = [ALL] if len(tickers) > FEW_NAMES else [*tickers, ALL]
+    if order == [ALL]:
+        shown = _with_median_elasticities(shown)
     panels = [
         Panel(ticker, [_row(row) for _, row in firm_rows.iterrows()])
         for ticker in order
@@ -106,12 +108,23 @@ def estimate_table(data: pd.DataFrame, level: float, caveat: str) -> Table:
             f"Intervals are {level:.0%} ones. The tests give p-values: for the paper's −1.5, for "
             "one p at all tenors, and for one p in all periods. The model itself needs p to be at "
             "most 0.",
+            *["The elasticities are medians across names."] * (order == [ALL]),
             *_control_notes(data),
             *filter(None, [rejection_sentence(data), caveat]),
         ]
     columns = ["tenor", "observed", "model", "p", "interval", "test of −1.5", "of tenors"]
     columns += ["of periods", "controlled p", "its interval"]
     return Table("The power p, estimated through time", data, columns, panels, notes)
+
+
+def _with_median_elasticities(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the pooled row of each tenor, with the firms' median elasticities filled in."""
+    tenors = [tenor for tenor in (*TENORS, TOGETHER) if (rows.tenor == tenor).any()]
+    pooled = rows[rows.ticker == ALL].set_index("tenor").reindex(tenors)
+    medians = rows.groupby("tenor")[["observed", "model_at_run"]].median()
+    return pooled.assign(
+        ticker=ALL, observed=medians.observed, model_at_run=medians.model_at_run
+    ).reset_index()
 
 
 def _control_notes(data: pd.DataFrame) -> list[str]:
@@ -167,7 +180,7 @@ def period_table(estimates: Estimates, level: float, caveat: str) -> Table:
 def _period_rows(elasticities: pd.DataFrame, estimates: pd.DataFrame) -> list[list[str]]:
     rows = []
     for (start, end), period in elasticities.groupby(["start", "end"]):
-        medians = period.dropna(subset="observed").groupby("tenor").observed.median()
+        medians = period.dropna(subset="observed").groupby("tenor")["observed"].median()
         cells = [number(medians.get(tenor), ".2f") for tenor in TENORS]
         found = estimates[(estimates.start == start) & (estimates.end == end)]
         found = found[found.tenor == TOGETHER]
@@ -199,7 +212,8 @@ def estimate_figure(data: pd.DataFrame) -> Figure:
         _draw(ax, panel_rows.astype({"model_at_run": float, "model_at_estimate": float}), bars)
         ax.set(title=title, xlabel="tenor (years)")
     axes[0].set_ylabel("elasticity of the spread to the stock")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    fullest = max(axes, key=lambda ax: len(ax.lines))
+    figure.legend(*fullest.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
 
 
@@ -215,6 +229,8 @@ def _draw(ax: Axes, tenor_rows: pd.DataFrame, bars: str) -> None:
         linewidth=0.7,
         label=label,
     )
+    if tenor_rows.model_at_run.isna().all():
+        return
     ax.plot(
         tenor_rows.years,
         tenor_rows.model_at_run,
