@@ -7,7 +7,7 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
-LONG = ("summaries", "power", "verdicts", "intervals", "bands")
+LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline")
 
 
 def main() -> None:
@@ -25,6 +25,7 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     import chains
     import direct
+    import headline
     import inference
     import ingest
     import study
@@ -40,6 +41,8 @@ def main() -> None:
                     pricing.main()
                 case "ingest":
                     ingest.main([])
+                case "headline":
+                    headline.main()
                 case "accuracy":
                     direct.accuracy()
                 case "peer":

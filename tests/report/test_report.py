@@ -7,10 +7,13 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 
+from jtdvol import Market
 from jtdvol.config import Config
 from jtdvol.engine.layout import Results
 from jtdvol.io.csvfile import read_csv
+from jtdvol.models.market.black import black_price
 from jtdvol.report.page.explorer import explorer
 from jtdvol.studies.common.flags import FLAGS
 from jtdvol.studies.common.study import Study
@@ -104,10 +107,16 @@ def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts
     assert set(read_csv(results / "direct" / "findings.csv").ticker) == {"all names", *tickers}
     order = [page.index(f'id="{name}"') for name in ("abstract", "results", "trust", "appendix")]
     assert order == sorted(order)
+    days = read_csv(results / "direct" / "days.csv")
+    share, low, high = days[["variance_share", "variance_share_low", "variance_share_high"]].mean()
+    assert f"Default makes up {share:.0%} ({low:.0%} to {high:.0%})" in abstract(results)
+    assert "risk-neutral" in abstract(results)
     grid = pd.read_parquet(results / "direct" / "surfaces.parquet")
     curve = grid[grid.maturity == 1].groupby("strike").default_share.mean()
-    share = np.interp(100, curve.index, curve)
-    assert f"default makes up {share:.0%} of the variance" in abstract(results)
+    shares = read_csv(results / "direct" / "share.csv").set_index("item").loc["p"]
+    assert shares.default_share == pytest.approx(np.interp(100, curve.index, curve))
+    assert shares.variance_share_most / shares.variance_share_least < 1.25
+    assert shares.most / shares.least > 3
     assert "gets no verdict" in abstract(results)
     flags = read_csv(results / "direct" / "days.csv")["flags"].str.split().explode().dropna()
     for flag, days in flags.value_counts().items():
@@ -115,6 +124,28 @@ def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts
             f"{FLAGS[flag]} ({days} day"
             in html.unescape(text).partition("Flagged by the direct")[2]
         )
+
+
+@pytest.mark.parametrize("scripts", [[], DIRECT], ids=["paper", "direct"])
+def test_the_abstract_warns_of_a_cds_curve_beside_a_stock_that_cannot_default(run_scripts, scripts):
+    strike, days = (x.ravel() for x in np.meshgrid(np.arange(50, 141, 5.0), [60, 120, 240, 365]))
+    date, call = pd.Timestamp("2024-01-17"), strike >= 100
+    price = black_price(Market.flat(100, 0.0), strike, days / 365, 0.28, call)
+    options = pd.DataFrame({"strike": strike, "bid": 0.98 * price, "ask": 1.02 * price + 0.01})
+    tables = {
+        "options": options.assign(
+            expiry=date + pd.to_timedelta(days, "D"),
+            type=np.where(call, "call", "put"),
+            exercise="european",
+        ),
+        "cds": pd.DataFrame({"tenor": ["1Y", "3Y", "5Y"], "spread_bp": 100}),
+        "spot": pd.DataFrame({"close": [100.0]}),
+    }
+    tables = {name: rows.assign(date=date, ticker="X") for name, rows in tables.items()}
+    tables["rates"] = pd.DataFrame({"date": [date], "days": 365, "rate": 0.0})
+    results = run_scripts(tables, scripts, exhibits=True)
+    assert "Warning: the puts contradict the CDS curve on every day" in abstract(results)
+    assert "Recovery of 20% to 60% gives" in prose(results)
 
 
 def test_options_alone_make_a_report(run_scripts, market_tables):

@@ -44,6 +44,14 @@ def test_a_smile_gets_a_flat_tail_and_a_flag_only_if_the_convention_matters():
     assert all(model.diagnostics.rests_on_tail for model in smile(4))
 
 
+def test_the_bands_hold_the_fits_with_other_tails():
+    model, t = smile(4)[0], np.array([1.0])
+    band = model.bands(100, t, level=0.01).hazard_scale  # So low a level leaves only the tail.
+    ratios = model.diagnostics.f_tail_low, model.diagnostics.f_tail_high
+    assert ratios[1] / ratios[0] > 1.25
+    assert band.high / band.low > 0.8 * ratios[1] / ratios[0]
+
+
 def test_the_bands_cover_known_markets_with_noisy_spreads():
     assert (np.mean([covered_by_bands(seed) for seed in range(8)], axis=0) > 0.88).all()
 

@@ -108,7 +108,7 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     rows = [
         {"ticker": ticker, "date": "2005-01-03", "choice": choice, "value": value}
         | {"log_hazard_maturity": slope, "default_share": expit(slope), "sound": True}
-        | {"cds_shape_assumed": False}
+        | {"cds_shape_assumed": False, "variance_share": expit(slope / 10)}
         for ticker in "AB"
         for choice, value, slope in tried
     ]
@@ -120,6 +120,7 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     power["low"] = -6  # Far beyond the refits, a share is still above zero.
     found = sampled(tmp_path / "variants.csv", power, Config())
     assert_allclose(found.share[0] + found.moves["p"][:, 0, -1], expit([-5, 1]))
+    assert_allclose(found.variance_share[0] + found.moves["p"][:, 0, -2], expit([-0.5, 0.1]))
     assert list(moves["short_end"][:, 0, column]) == [0, 0.75]
     assert list(moves["tail"][:, 0, column]) == [-0.25, 0]
     assert np.isnan(moves["recovery"]).all()

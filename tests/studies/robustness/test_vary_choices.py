@@ -5,6 +5,7 @@ from jtdvol.io.csvfile import read_csv
 NO_VARIANTS = {
     "p": [],
     "recovery": [],
+    "liquidity_share": [],
     "r2_threshold": [],
     "weights": [],
     "curve": [],
@@ -21,6 +22,7 @@ ROBUSTNESS = ["vary_choices", "summarise_robustness"]
     [
         ({"p": [-0.5]}, {"p": -0.5}),
         ({"recovery": [0.6]}, {"cds": {"recovery": 0.6}}),
+        ({"liquidity_share": [0.3]}, {"cds": {"liquidity_share": 0.3}}),
         ({"weights": ["price"]}, {"vgssd": {"weights": "price"}}),
         ({"prefer": ["price"]}, {"quotes": {"prefer": "price"}}),
         ({"forwards": ["parity"]}, {"quotes": {"forwards": "parity"}}),
@@ -42,6 +44,8 @@ def test_a_variant_equals_a_whole_run_with_that_choice(
     slopes = read_csv(whole / "regressions.csv").query("specification == 'log_share'").log_strike
     assert means.log_strike.iloc[1] == pytest.approx(slopes.mean(), rel=1e-8)
     assert means.log_strike.iloc[1] != pytest.approx(means.log_strike.iloc[0], rel=1e-6)
+    shares = read_csv(varied / "robustness" / "variance_share.csv").variance_share
+    assert shares[1] == pytest.approx(read_csv(whole / "days.csv").variance_share.mean(), rel=1e-8)
 
 
 def test_variants_reuse_the_steps_that_they_do_not_touch(run_scripts, market_tables):

@@ -43,11 +43,11 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
     share = shares.iloc[-1]
     band = f" ({share_in_words(share.low)} to {share_in_words(share.high)})"
     parts += [
-        f"Default makes up {share_in_words(share.variance_share)} of the next year's expected "
-        f"squared returns{band * bool(pd.notna(share.low))}. This share is risk-neutral.",
-        _contradiction(share.share_contradicted),
+        f"Default makes up {share_in_words(share.variance_share)}{band * bool(pd.notna(share.low))}"
+        " of the next year's risk-neutral variance.",
         *_over_recovery(share, study),
-        "The fits assume that the rate of default moves as the stock price to the power "
+        _contradiction(share.share_contradicted),
+        "We assume that the default rate moves as the stock price to the power "
         f"{power_in_words(study.config)}.",
         *shape_sentences(study, table("direct/share") if direct else None),
     ]
@@ -62,20 +62,20 @@ def abstract(study: Study, table: Tables, sections: Sequence[str]) -> str:
 
 def _contradiction(share_of_days: float) -> str:
     if not share_of_days:
-        return "The puts do not contradict the CDS curve on any day."
+        return "The puts never contradict the CDS curve."
     days = "every day" if share_of_days == 1 else f"{number(share_of_days, '.0%')} of the days"
     if share_of_days <= MAX_SHARE_WITH_WARNINGS:
         return f"The puts contradict the CDS curve on {days}."
     return (
-        f"Warning: the puts contradict the CDS curve on {days}. They are too cheap for the default "
-        "that it implies, so this share is probably overstated and should not be relied on."
+        f"Warning: the puts contradict the CDS curve on {days}. They allow less default than it "
+        "implies, so do not rely on this share."
     )
 
 
 def _over_recovery(share: pd.Series, study: Study) -> Iterator[str]:
     if study.config.direct.recovery:
         ends = " to ".join(map(share_in_words, (share.recovery_least, share.recovery_most)))
-        yield f"With {recoveries_in_words(study.config)}, the share would be about {ends}."
+        yield f"{recoveries_in_words(study.config).capitalize()} gives about {ends}."
     if premium := study.config.cds.liquidity_share:
         yield f"We take {premium:.0%} of each spread to be a premium for liquidity."
 
@@ -124,8 +124,6 @@ def _verdicts(findings: pd.DataFrame) -> Iterator[str]:
     ]
     claim = "The paper's finding that default risk at a given price rises with maturity"
     yield f"{claim} {listed(parts)}."
-    if (rows.verdict[rows.by_construction] == "by construction").all():
-        yield "The share falls with strike and rises with maturity, but the model builds that in."
     sizes = rows.verdict[[not FINDINGS[item].sign for item in rows.item]]
     outcomes = {"survives": "agree", "depends on the method": "disagree"}
     if found := [f"{word} on {n}" for key, word in outcomes.items() if (n := (sizes == key).sum())]:
