@@ -15,6 +15,10 @@ start: null
 # The last date.
 end: null
 
+# Named periods, each with its own tables and a test against each other period, as in {before:
+# [2004-10-01, 2005-09-30], after: [2005-10-01, null]}. null leaves an end open.
+periods: {}
+
 # The power of the stock price in the hazard f(t) S^p. With --config, write power=-1. For each
 # ticker, write {GM: -1.2, F: -0.8}: others then take the key `default`, or else -1.5.
 p: -1.5

@@ -27,6 +27,7 @@ SHARDED = (
 STUDY = ("ingest", *SHARDED[:4], "regress", "collect_days", "collect_surfaces")
 EXHIBITS = (
     "write_tables",
+    "write_periods",
     "draw_surfaces",
     "draw_diagnostics",
     "measure_bias",

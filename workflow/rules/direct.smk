@@ -101,6 +101,21 @@ rule score_direct:
         "../scripts/score_direct.py"
 
 
+if plan.settings.periods:
+
+    rule write_direct_periods:
+        input:
+            plan.files("collect_direct"),
+        output:
+            plan.outputs("write_direct_periods", conditional=True),
+        log:
+            plan.logs / "write_direct_periods.log",
+        conda:
+            plan.conda
+        script:
+            "../scripts/write_direct_periods.py"
+
+
 rule write_direct:
     input:
         plan.files(

@@ -117,6 +117,21 @@ rule write_tables:
         "../scripts/write_tables.py"
 
 
+if plan.settings.periods:
+
+    rule write_periods:
+        input:
+            plan.files("collect_days", "regress"),
+        output:
+            plan.outputs("write_periods", conditional=True),
+        log:
+            plan.logs / "write_periods.log",
+        conda:
+            plan.conda
+        script:
+            "../scripts/write_periods.py"
+
+
 rule draw_surfaces:
     input:
         plan.files("collect_days", "regress", "collect_surfaces"),

@@ -64,6 +64,8 @@ def _describe(problem: Any) -> str:
         similar = difflib.get_close_matches(place, list(_keys(Config())), n=1)
         return f"unknown key {place}" + "".join(f" (did you mean {key}?)" for key in similar)
     message = problem["msg"].removeprefix("Value error, ")
+    if place == "periods":  # Its messages name the period at fault.
+        return f"{place}: {message}"
     return f"{place} = {problem['input']!r}: {message}" if place else message
 
 

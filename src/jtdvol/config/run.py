@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
 from jtdvol.config.analysis import BootstrapSettings, CompareSettings, RobustnessSettings
 from jtdvol.config.ingest import IngestSettings
@@ -17,6 +17,7 @@ from jtdvol.config.method import (
     RepriceSettings,
     VgssdSettings,
 )
+from jtdvol.config.periods import NamedPeriod, parse_periods
 from jtdvol.config.section import OTHER_TICKERS, Positive, Power, Section, one_or_each
 from jtdvol.config.synthetic import SyntheticSettings
 
@@ -35,6 +36,9 @@ class Config(Section):
     """The first date, as 2004-10-01. null takes every date found."""
     end: dt.date | None = None
     """The last date."""
+    periods: tuple[NamedPeriod, ...] = ()
+    """Named periods, each with its own tables and a test against each other period, as in
+    {before: [2004-10-01, 2005-09-30], after: [2005-10-01, null]}. null leaves an end open."""
     p: Power | dict[str, Power] = PAPER_POWER
     """The power of the stock price in the hazard f(t) S^p. With --config, write power=-1. For each
     ticker, write {GM: -1.2, F: -0.8}: others then take the key `default`, or else -1.5."""
@@ -123,6 +127,15 @@ class Config(Section):
         if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
             raise ValueError("write the date as 2004-10-01")
         return value
+
+    @field_validator("periods", mode="before")
+    @classmethod
+    def _named_periods(cls, value: Any) -> Any:
+        return parse_periods(value)
+
+    @field_serializer("periods")
+    def _periods_as_written(self, periods: tuple[NamedPeriod, ...]) -> dict[str, list[Any]]:
+        return {name: [start, end] for name, start, end in periods}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

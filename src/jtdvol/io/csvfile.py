@@ -28,6 +28,8 @@ _TEXT_COLUMNS = (
     "note",
     "item",
     "group",
+    "period",
+    "baseline",
     "depends_on",
     "cds_shape_source",
     "cds_shape_date",

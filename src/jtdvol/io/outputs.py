@@ -17,6 +17,8 @@ FIGURE_FORMATS = (".png", ".pdf")
 SOURCE_COLUMN = {"source": "It names the data, or says `synthetic` for synthetic data."}
 # With fewer days of a firm, a mean or a median comes too near a single day's quotes.
 FEWEST_SHARED_DAYS = 20
+# The `only_when` of an output whose rule is defined only if the config names some periods.
+WITH_PERIODS = "the config has [`periods`](method.md#sub-periods)"
 
 
 class TickerDay(Protocol):

@@ -57,9 +57,7 @@ def mean_interval(
     for i, column in enumerate(values.T):
         kept = np.isfinite(column)
         seen = np.bincount(date[kept], minlength=len(traded)) > 0
-        if seen.sum() < FEWEST_DATES:
-            continue
-        if np.busday_count(*traded[seen][[0, -1]]) + 1 < MIN_BLOCKS * settings.block_days:
+        if not is_long_enough(traded[seen], settings):
             continue
         mean, date_rank = column[kept].mean(), (np.cumsum(seen) - 1)[date[kept]]
         error = np.sqrt(
@@ -70,6 +68,13 @@ def mean_interval(
             + np.array([-1, 1]) * t_critical_value(PERSISTENT_COSINE_COUNT, settings.level) * error
         )
     return ends
+
+
+def is_long_enough(dates: np.ndarray, settings: BootstrapSettings) -> bool:
+    """Whether these sorted, distinct dates are enough to estimate the variance of a mean."""
+    if len(dates) < FEWEST_DATES:
+        return False
+    return bool(np.busday_count(dates[0], dates[-1]) + 1 >= MIN_BLOCKS * settings.block_days)
 
 
 def _variance_of_sum(contributions: Array, names: np.ndarray, date_rank: np.ndarray) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 
-from jtdvol.io.outputs import Output
+from jtdvol.io.outputs import WITH_PERIODS, Output
 
 
 @dataclass(frozen=True)
@@ -41,3 +41,8 @@ OPTIONAL = [study for study in STUDIES.values() if study.target != "all"]
 
 def all_outputs() -> list[Output]:
     return [output for study in STUDIES.values() for output in study.outputs]
+
+
+def period_outputs() -> list[Output]:
+    """The outputs that exist only if the config names some periods. No other study reads them."""
+    return [output for output in all_outputs() if output.only_when == WITH_PERIODS]

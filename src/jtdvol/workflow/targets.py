@@ -12,7 +12,7 @@ from jtdvol.engine import checksums
 from jtdvol.engine.layout import Results
 from jtdvol.engine.provenance import PACKAGE, digest, file_hash, package_hash
 from jtdvol.io.files import write_text
-from jtdvol.studies.catalogue import OPTIONAL, STUDIES, Entry
+from jtdvol.studies.catalogue import OPTIONAL, STUDIES, Entry, period_outputs
 from jtdvol.studies.common.outputs import MANIFEST, REPORT
 from jtdvol.workflow.stamps import Stamps
 
@@ -74,13 +74,20 @@ class Targets:
         return [output.under(self._results.folder) for output in (REPORT, MANIFEST)]
 
     def _written(self, study: Entry) -> list[Path]:
-        always = (output for output in study.outputs if output.rule and not output.only_when)
-        return [self._results.folder / name for output in always for name in output.files]
+        always = [output for output in study.outputs if output.rule and not output.only_when]
+        # The rules for periods are defined, and so have stamps, only if the config names some.
+        periods = [output for output in period_outputs() if output.rule in self._stamps.paths]
+        expected = always + [output for output in periods if output in study.outputs]
+        return [self._results.folder / name for output in expected for name in output.files]
 
     def _finished(self, study: Entry) -> Path:
-        """Its name covers the study's own rules, and all those that it builds on."""
+        """Its name covers the study's own rules, and all those that it builds on.
+
+        The rules for periods are left out, so that new periods outdate no study that ignores them.
+        """
+        unread = {REPORT.rule, *(output.rule for output in period_outputs())}
         stamps = self._stamps.of_studies(study.name, *study.builds_on)
-        names = [path.name for path in stamps if path.parent.name != REPORT.rule]
+        names = [path.name for path in stamps if path.parent.name not in unread]
         return self._results.finished / study.name / digest(names)
 
     def _is_shown(self, study: Entry) -> bool:

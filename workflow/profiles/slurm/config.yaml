@@ -23,6 +23,7 @@ set-resources:
   collect_days: {mem_mb: 1000, runtime: 60}
   collect_surfaces: {mem_mb: 1000, runtime: 60}
   write_tables: {mem_mb: 2500, runtime: 60}
+  write_periods: {mem_mb: 3500, runtime: 60}
   draw_surfaces: {mem_mb: 2500, runtime: 30}
   draw_diagnostics: {mem_mb: 2500, runtime: 30}
   measure_bias: {mem_mb: 1000, runtime: 10}
@@ -38,6 +39,7 @@ set-resources:
   write_dynamics: {mem_mb: 2000, runtime: 60}
   score_direct: {mem_mb: 1500, runtime: 20}
   write_direct: {mem_mb: 2500, runtime: 60}
+  write_direct_periods: {mem_mb: 3500, runtime: 60}
   vary_choices: {mem_mb: 1500, runtime: 240}
   summarise_robustness: {mem_mb: 2500, runtime: 480}
   compare_models: {mem_mb: 2000, runtime: 240}

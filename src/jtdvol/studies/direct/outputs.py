@@ -273,6 +273,17 @@ ATTRITION = _by_direct_fit(paper.ATTRITION, "write_direct")
 FIGURE1 = _by_direct_fit(paper.FIGURE1, "write_direct", sharing=Shared.WITH_MANY_DAYS)
 FIGURE2 = _by_direct_fit(paper.FIGURE2, "write_direct", sharing=Shared.WITH_MANY_DAYS)
 
+TABLES_BY_PERIOD = tuple(
+    _by_direct_fit(output, "write_direct_periods") for output in paper.TABLES_BY_PERIOD[3:]
+)
+VARIANCE_SHARE_BY_PERIOD = _by_direct_fit(
+    paper.VARIANCE_SHARE_BY_PERIOD,
+    "write_direct_periods",
+    meaning="The same as `tables/variance_share_by_period`, by the direct fit. Its `low` and "
+    "`high` are the means of the days' bands.",
+)
+PERIOD_DIFFERENCES = _by_direct_fit(paper.PERIOD_DIFFERENCES, "write_direct_periods")
+
 HAZARD_POWER = table(
     "dynamics/power",
     rule="estimate_power",

@@ -1,6 +1,17 @@
 """What the paper's study writes: the paper's own exhibits first, then extensions and checks."""
 
-from jtdvol.io.outputs import SOURCE_COLUMN, Column, Shared, Withheld, data, figure, table
+from dataclasses import replace
+
+from jtdvol.io.outputs import (
+    SOURCE_COLUMN,
+    WITH_PERIODS,
+    Column,
+    Shared,
+    Withheld,
+    data,
+    figure,
+    table,
+)
 from jtdvol.studies.common.columns import (
     COEFFICIENTS,
     DAY,
@@ -225,6 +236,66 @@ OBSERVED_ELASTICITIES = table(
 )
 OBSERVED_ELASTICITIES_FIGURE = figure(
     "figures/power", rule="measure_power", meaning="That table, drawn.", sharing=Shared.ALWAYS
+)
+
+# A period may be a single day. Every number in these tables can be worked out from the columns of
+# days.csv and regressions.csv that are shared under the same conditions, so they reveal no more.
+_PERIOD = {"period": "The period's name in the config."}
+TABLES_BY_PERIOD = tuple(
+    replace(
+        whole,
+        path=f"{whole.path}_by_period",
+        rule="write_periods",
+        meaning=f"The same as `{whole.path}`, for each period that has any days.",
+        key=(*_PERIOD, *whole.key),
+        columns={**_PERIOD, **whole.columns},
+        only_when=WITH_PERIODS,
+    )
+    for whole in (TABLE1, TABLE2, TABLE3, TABLE4, TABLE5)
+)
+VARIANCE_SHARE_BY_PERIOD = table(
+    "tables/variance_share_by_period",
+    rule="write_periods",
+    meaning="The headline in each period. It has no range over recovery rates, since for a period "
+    "of one day that range would give the vendor's recovery rate back.",
+    sharing=Shared.ALWAYS,
+    key=(*_PERIOD, "ticker"),
+    columns=_PERIOD
+    | {
+        "start": "The period's first date in the config. It is empty for an open end.",
+        "end": "Its last date.",
+    }
+    | common("ticker", "variance_share", "low", "high")
+    | {"share_contradicted": VARIANCE_SHARE.columns["share_contradicted"]}
+    | common("days", "reason"),
+    only_when=WITH_PERIODS,
+)
+PERIOD_DIFFERENCES = table(
+    "tables/period_differences",
+    rule="write_periods",
+    meaning="The test of whether the headline and the main slopes differ between two periods.",
+    sharing=Shared.ALWAYS,
+    key=("baseline", "period", "ticker", "measure"),
+    columns={
+        "baseline": "The period of the pair that the config names first.",
+        "period": "The period that is compared with it.",
+    }
+    | common("ticker")
+    | {
+        "measure": f"`variance_share`, or one of the slopes `{'`, `'.join(MAIN_SLOPES)}`.",
+        "baseline_mean": "The mean in `baseline`. A slope's is over the regressions that are kept.",
+        "mean": "The mean in `period`.",
+        "difference": "`mean` less `baseline_mean`.",
+        "low": "The low end of the interval for the difference.",
+        "high": "The high end of that interval.",
+        "p_value": "The two-sided p-value of the test that the difference is zero.",
+        "baseline_days": "The ticker-days behind `baseline_mean`.",
+        "days": "The ticker-days behind `mean`.",
+        "reason": "Why the row has no test. It begins with `no days`, `overlap`, `too short` or "
+        "`constant`.",
+    }
+    | SHAPE_MARK,
+    only_when=WITH_PERIODS,
 )
 
 PUBLISHED = table(

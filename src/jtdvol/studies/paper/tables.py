@@ -33,12 +33,15 @@ SHORT_END_NOTE = (
 )
 
 
-def paper_tables(study: Study) -> dict[str, Table]:
-    """Build Tables 1 to 5. With many firms they are shown pooled, but the CSV files keep each."""
+def paper_tables(study: Study, side_by_side: bool = True) -> dict[str, Table]:
+    """Build Tables 1 to 5. With many firms they are shown pooled, but the CSV files keep each.
+
+    Table 1 sets a few firms `side_by_side`, as the paper does, or else below each other.
+    """
     sample = study.for_tables
     first, others = two_groups(_fitted_tickers(sample))
     tables = {
-        "table1": _table1(sample, paper_order(sample.days.ticker.unique())),
+        "table1": _table1(sample, paper_order(sample.days.ticker.unique()), side_by_side),
         "table2": _table2_or_3(sample, 2, first),
         "table3": _table2_or_3(sample, 3, others),
     }
@@ -46,7 +49,7 @@ def paper_tables(study: Study) -> dict[str, Table]:
     return tables | regression_tables(study)
 
 
-def _table1(study: Study, tickers: list[str]) -> Table:
+def _table1(study: Study, tickers: list[str], side_by_side: bool) -> Table:
     title = "Table 1. Weibull parameters from CDS curves"
     data = summary.describe(study.days, ("c", "a"), tickers)
     notes = [
@@ -63,7 +66,7 @@ def _table1(study: Study, tickers: list[str]) -> Table:
             f"This run uses a {study.config.cds.curve} hazard, so it has no Weibull parameters."
         ]
     panels = _ticker_panels(_pooled_if_many(study, data, ("c", "a")), ("c", "a"))
-    if len(tickers) > MOST_FIRMS_SIDE_BY_SIDE:
+    if len(tickers) > MOST_FIRMS_SIDE_BY_SIDE or not side_by_side:
         return Table(title, data, ["", "c", "a"], panels, notes)
     rows = [
         [rows[0][0], *(cell for row in rows for cell in row[1:])]
