@@ -16,6 +16,7 @@ from jtdvol import CarrMadanDirect, paper_grid
 from jtdvol.config.analysis import BootstrapSettings
 from jtdvol.io.csvfile import read_csv, write_csv
 from jtdvol.io.files import project_root
+from jtdvol.stats.difference import PeriodMean, mean_difference
 from jtdvol.stats.intervals import mean_interval
 from jtdvol.studies.direct.hazard_power import estimate_hazard_power
 from jtdvol.studies.paper.extensions.observed_elasticities import slope
@@ -164,3 +165,41 @@ def bands(_: Path, markets: int = 100) -> None:
     print(
         f"{markets} random markets, for σ, f and the share:", *(f"{share:.1%}" for share in found)
     )
+
+
+def rejections(
+    days: tuple[int, int], names: int, gap: int = 0, shift: float = 0.0, samples: int = 2000
+) -> float:
+    """How often the 5% test finds a difference between two periods that lie `gap` days apart.
+
+    The panel is that of `coverage`, and the second period's mean is higher by `shift` standard
+    deviations of one name's daily value.
+    """
+    random, memory, settings = np.random.default_rng(0), 0.985, BootstrapSettings()
+    length, rejected = sum(days) + gap, 0
+    calendar = np.busday_offset("2005-01-03", np.arange(length))
+    for _ in range(samples):
+        shocks = random.standard_normal((names + 1, length))
+        shocks[:, 1:] *= np.sqrt(1 - memory**2)  # Each path starts in its stationary law.
+        paths = lfilter([1], [1, -memory], shocks)
+        values = (paths[1:] + paths[0]) / np.sqrt(2)
+        first, second = (
+            PeriodMean.of(
+                values[:, part].ravel() + rise,
+                np.arange(names).repeat(len(calendar[part])),
+                np.tile(calendar[part], names),
+                names,
+                settings,
+            )
+            for part, rise in ((slice(days[0]), 0), (slice(-days[1], None), shift))
+        )
+        rejected += mean_difference(first, second, settings.level).p_value < 0.05
+    return rejected / samples
+
+
+def periods(_: Path) -> None:
+    """The false alarms and the power of the test of a difference between periods."""
+    for days in ((250, 250), (250, 750), (500, 500), (750, 750)):
+        for case in ({}, {"gap": 500}, {"shift": 1}, {"shift": 2}):
+            found = (f"{rejections(days, names, **case):.1%}" for names in (1, 10))
+            print(f"{days} days, {case or 'adjacent'}, for 1 and 10 names:", *found, flush=True)

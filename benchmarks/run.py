@@ -7,7 +7,7 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
-LONG = ("summaries", "power", "verdicts", "intervals", "bands")
+LONG = ("summaries", "power", "verdicts", "intervals", "bands", "periods")
 
 
 def main() -> None:
@@ -48,7 +48,7 @@ def main() -> None:
                     summaries.main(Path(scratch))
                 case "chains":
                     chains.main(Path(scratch), arguments.raw)
-                case "power" | "verdicts" | "intervals" | "bands":
+                case "power" | "verdicts" | "intervals" | "bands" | "periods":
                     getattr(inference, part)(Path(scratch))
                 case _:
                     getattr(study, part)(Path(scratch))
