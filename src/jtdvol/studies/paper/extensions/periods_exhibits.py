@@ -91,10 +91,8 @@ def _stacked(layout: Table, tables: Mapping[NamedPeriod, Table], config: Config)
     """Put the periods' versions of one table below each other, under the columns of `layout`."""
     panels = []
     for period in config.periods:
-        if period in tables:
-            panels += [Panel(described(period), []), *tables[period].panels]
-        else:
-            panels.append(Panel(f"{described(period)}: {NO_DAYS}", []))
+        parts = tables[period].panels if period in tables else [Panel(NO_DAYS, [])]
+        panels += [Panel(f"{described(period)}: {heading}", rows) for heading, rows in parts]
     everywhere = [note for note in layout.notes if all(note in t.notes for t in tables.values())]
     notes = everywhere * bool(tables) + [
         f"{period.name}: {note}"
