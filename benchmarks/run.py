@@ -7,7 +7,11 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
+<<<<<<< HEAD
 LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline")
+=======
+LONG = ("summaries", "power", "verdicts", "intervals", "bands", "periods")
+>>>>>>> ws
 
 
 def main() -> None:
@@ -51,7 +55,7 @@ def main() -> None:
                     summaries.main(Path(scratch))
                 case "chains":
                     chains.main(Path(scratch), arguments.raw)
-                case "power" | "verdicts" | "intervals" | "bands":
+                case "power" | "verdicts" | "intervals" | "bands" | "periods":
                     getattr(inference, part)(Path(scratch))
                 case _:
                     getattr(study, part)(Path(scratch))
