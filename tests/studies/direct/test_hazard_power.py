@@ -156,7 +156,9 @@ def test_a_change_in_p_is_found_and_the_verdicts_get_the_whole_range(estimates):
     assert list(interval) == list(found.loc["all"].iloc[1][["low", "high"]])
     assert config_line(found) == ""
     assert "rejected through time for N000. So no value is offered" in config_advice(found)
-    shares = pd.DataFrame({"item": ["p"], "least": 0.02, "most": 0.03})
+    shares = pd.DataFrame(
+        {"item": ["p"], "variance_share_least": 0.02, "variance_share_most": 0.03}
+    )
     abstract = _hazard_power_sentence({"dynamics/power": found, "direct/share": shares}.get)
     assert abstract.startswith("A single p is rejected through time for N000.")
     assert f"anywhere from {span(*whole)}" in abstract
