@@ -101,7 +101,8 @@ def _options_alone(table: Tables, sections: Sequence[str]) -> Iterator[str]:
 
 def _hazard_power_sentence(table: Tables) -> str:
     moved = table("direct/share").set_index("item").loc["p"]
-    shares = f"{share_in_words(moved.variance_share_least)} to {share_in_words(moved.variance_share_most)}"
+    least, most = moved.variance_share_least, moved.variance_share_most
+    shares = f"{share_in_words(least)} to {share_in_words(most)}"
     power = table("dynamics/power")
     found, sentences = overall(power), [rejection_sentence(power)]
     if is_rejected(power):
@@ -110,11 +111,11 @@ def _hazard_power_sentence(table: Tables) -> str:
         sentences.append(
             f"CDS spreads put p anywhere from {ends}"
             + (" for the median such name" if len(firms) > 1 else f" for {firms.ticker.iloc[0]}")
-            + f", and the share at {shares}" * bool(pd.notna(moved.variance_share_least))
+            + f", and the share at {shares}" * bool(pd.notna(least))
             + ". The verdicts allow for that range."
         )
     elif found is None:
-        others = f" Other values of p give {shares}." * bool(pd.notna(moved.variance_share_least))
+        others = f" Other values of p give {shares}." * bool(pd.notna(least))
         return f"This sample cannot estimate p.{others}"
     else:
         sentences.insert(
