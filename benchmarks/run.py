@@ -7,11 +7,7 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
-<<<<<<< HEAD
-LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline")
-=======
-LONG = ("summaries", "power", "verdicts", "intervals", "bands", "periods")
->>>>>>> ws
+LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline", "periods")
 
 
 def main() -> None:

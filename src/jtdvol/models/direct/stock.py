@@ -55,7 +55,7 @@ class Stock:
 
         Default is a return of -100%, so the share is (1 - V) / (1 - V + E[∫ σ² dt]), where V is the
         chance of surviving to `t` and the integral ends at default. It is a risk-neutral
-        quantity. Unlike the local `default_share` of `surface`, it hardly depends on p.
+        quantity. Unlike the local `default_share` of `surface`, it depends little on p.
         """
         t = positive("maturity", t)
         shares = [self.dynamics.variance_share(years) for years in t.ravel().tolist()]

@@ -134,6 +134,7 @@ FIGURE1, FIGURE2 = (
     for number, subject in ((1, "f(t)"), (2, "local volatility and the default share"))
 )
 
+_GIVES_RECOVERY = Withheld("gives the vendor's recovery rate, beside the share itself")
 VARIANCE_SHARE = table(
     "tables/variance_share",
     rule="draw_surfaces",
@@ -142,8 +143,12 @@ VARIANCE_SHARE = table(
     key=("ticker",),
     columns=common("ticker", "variance_share", "low", "high")
     | {
-        "recovery_least": "The least mean share over the recovery rates in `direct.recovery`.",
-        "recovery_most": "The greatest. Both scale the hazard, and fit nothing again.",
+        "recovery_least": Column(
+            "The least mean share over the recovery rates in `direct.recovery`.", _GIVES_RECOVERY
+        ),
+        "recovery_most": Column(
+            "The greatest. Both scale the hazard, and fit nothing again.", _GIVES_RECOVERY
+        ),
         "share_contradicted": "The share of days on which some put costs less than the CDS "
         "curve's default alone would make it worth.",
     }
