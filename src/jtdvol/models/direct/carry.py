@@ -7,6 +7,7 @@ from scipy.interpolate import CubicSpline
 
 from jtdvol.models.arrays import Array
 from jtdvol.models.direct.stock import Stock
+from jtdvol.models.direct.surface import LocalVol
 from jtdvol.models.market.chain import OptionChain
 from jtdvol.models.market.curves import Curve, Market
 from jtdvol.models.solvers.killed.options import StepCoefficients
@@ -32,14 +33,38 @@ def carry_model(stock: Stock, options: OptionChain, times: Array, spots: Array) 
     places = np.append(1.0, spots / market.forward(times))
     values = np.empty((len(at), len(mesh.nodes), len(options)))
     for expiry in np.unique(options.maturity):
-        own = options.where(chosen := options.maturity == expiry)
-        contracts = own.strike, own.call, own.american
+        expiring = options.where(chosen := options.maturity == expiry)
+        contracts = expiring.strike, expiring.call, expiring.american
         values[..., chosen] = table.until(expiry, STEPS / 2).values(market, *contracts, at)
     lines = [CubicSpline(mesh.nodes, rows) for rows in values]
     coarse = np.array([line(x) for line, x in zip(lines, places, strict=True)])
     coarse /= market.discount(at)[:, None]
     # Only the change is taken from this mesh, so that its error mostly cancels.
     return Carried(lines[0](1, 1) / market.spot, stock.prices(options) + coarse[1:] - coarse[0])
+
+
+def vegas(stock: Stock, options: OptionChain) -> Array:
+    """Each option's derivative in the log of σ, when σ rises in proportion at all prices and times.
+
+    The survival curve stays as it is. Black-Scholes's vega would overstate a deep put's, since much
+    of that put's value comes from default and not from volatility.
+    """
+    dynamics, vol = stock.dynamics, stock.dynamics.vol
+    raised = replace(dynamics, vol=_RaisedVol(vol.basis, vol.coefficients, vol.tail))
+    mesh, values = dynamics.mesh(options.maturity, NODES, STEPS), np.empty((2, len(options)))
+    for row, each in zip(values, (dynamics, raised), strict=True):
+        table = StepCoefficients.of(each.evolve(mesh))
+        for expiry in np.unique(options.maturity):
+            expiring = options.where(chosen := options.maturity == expiry)
+            contracts = expiring.strike, expiring.call, expiring.american, np.zeros(1)
+            by_node = table.until(expiry, STEPS / 2).values(stock.market, *contracts)[0]
+            row[chosen] = by_node[mesh.start]
+    return (values[1] - values[0]) / BUMP
+
+
+class _RaisedVol(LocalVol):
+    def __call__(self, x: Array, t: Array) -> Array:
+        return (1 + BUMP) * super().__call__(x, t)
 
 
 def carry_black(market: Market, options: OptionChain, times: Array, spots: Array) -> Carried:
