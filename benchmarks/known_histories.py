@@ -69,7 +69,7 @@ class History(NamedTuple):
             {"date": dates.repeat(len(TENORS)), "tenor": [f"{m}M" for m in TENORS] * days}
         )
         chosen = ((np.arange(option_days) + 0.5) * days / option_days).astype(int)
-        quote = self._listed if listed else self._options
+        quote = self.listed_options if listed else self._options
         options = [quote(dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
         tables = {
             "options": pd.concat(options),
@@ -81,7 +81,7 @@ class History(NamedTuple):
             "rates": rates
         }
 
-    def _listed(self, date, close, credit, seed):
+    def listed_options(self, date, close, credit, seed):
         expiries = pd.to_datetime(["2005-02-18", "2005-06-17", "2006-01-20"])
         contracts = [expiries, np.arange(30.0, 151, 7.5), ["put", "call"]]
         rows = pd.MultiIndex.from_product(contracts).to_frame(False, ["expiry", "strike", "type"])

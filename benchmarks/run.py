@@ -7,7 +7,7 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
-LONG = ("summaries", "power", "verdicts", "intervals", "bands")
+LONG = ("summaries", "power", "verdicts", "intervals", "bands", "puts")
 
 
 def main() -> None:
@@ -27,6 +27,7 @@ def main() -> None:
     import direct
     import inference
     import ingest
+    import linked_markets
     import study
     import summaries
 
@@ -46,6 +47,8 @@ def main() -> None:
                     direct.peer(Path(scratch), arguments.day)
                 case "summaries":
                     summaries.main(Path(scratch))
+                case "puts":
+                    linked_markets.main(Path(scratch))
                 case "chains":
                     chains.main(Path(scratch), arguments.raw)
                 case "power" | "verdicts" | "intervals" | "bands":

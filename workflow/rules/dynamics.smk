@@ -1,5 +1,7 @@
 # The directly fitted model through time.
 
+from jtdvol.config.run import PAPER_POWER
+
 
 rule dynamics:
     """Also `direct`, and the model through time: hedges, forecasts, and default from options alone."""
@@ -39,6 +41,8 @@ rule collect_dynamics:
 rule write_dynamics:
     input:
         plan.files("collect_dynamics"),
+        # A p other than the paper's is compared with its estimate, to label an in-sample run.
+        plan.files("estimate_power") if plan.settings.p != PAPER_POWER else [],
     output:
         plan.outputs("write_dynamics"),
     log:

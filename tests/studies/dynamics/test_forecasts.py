@@ -34,8 +34,8 @@ def test_on_known_truth_the_model_wins_and_nothing_looks_ahead(run_scripts, week
     model = fit_day(results.with_name("raw"), "X", "2005-01-03", method="direct")
     legs = CdsLegs.standard(pd.Timestamp("2005-01-03").date(), [12, 60], model.market.rates)
     written = read_csv(results / "dynamics" / "elasticities.csv").set_index(["date", "tenor"])
-    own = written.loc["2005-01-03"].elasticity[["1Y", "5Y"]]
-    assert_allclose(own, model.cds_hedges(legs).elasticity, rtol=2e-3)
+    found = written.loc["2005-01-03"].elasticity[["1Y", "5Y"]]
+    assert_allclose(found, model.cds_hedges(legs).elasticity, rtol=2e-3)
 
     changed, cut = {name: table.copy() for name, table in week.items()}, "2005-01-06"
     for name, column in (("spot", "close"), ("cds", "spread_bp"), ("options", ["bid", "ask"])):
@@ -82,7 +82,7 @@ def test_with_lagging_spreads_the_model_learns_the_lag_from_the_past_alone(horiz
     history, elasticity = lagging()
     later = later_places(history.days, horizon)
     errors = cds_errors(history, elasticity, later)
-    size = {name: np.sqrt(np.nanmean(own[40:] ** 2)) for name, own in errors.items()}
+    size = {name: np.sqrt(np.nanmean(misses[40:] ** 2)) for name, misses in errors.items()}
     assert size["model"] < min(size["regression"], size["model_without_lag"])
     assert size["regression"] < 0.9 * size["no_change"]
 
@@ -97,8 +97,21 @@ def test_with_lagging_spreads_the_model_learns_the_lag_from_the_past_alone(horiz
     other = history._replace(log_spreads=moved, path=history.path._replace(log_price=price))
     changed = cds_errors(other, elasticity, later)
     for name in errors:
-        forecasts = [(own["no_change"] - own[name])[:201] for own in (errors, changed)]
+        forecasts = [(each["no_change"] - each[name])[:201] for each in (errors, changed)]
         assert_allclose(*forecasts, atol=1e-12)
+
+
+def test_a_weekly_forecast_does_not_see_the_closes_in_between():
+    history, elasticity = lagging()
+    later = later_places(history.days, "week")
+    between = (np.arange(400) > 200) & (np.arange(400) < later[200])
+    path = history.path._replace(log_price=history.path.log_price + 0.05 * between)
+    before, after = (
+        cds_errors(each, elasticity, later) for each in (history, history._replace(path=path))
+    )
+    for name in before:
+        assert np.isfinite(before[name][200]).all()
+        assert_allclose(before[name][200], after[name][200], atol=1e-12)
 
 
 def test_the_test_of_forecasts_keeps_its_size_when_names_share_their_luck(tmp_path):

@@ -26,7 +26,7 @@ from jtdvol.studies.common.study import Study
 from jtdvol.studies.direct.hazard_power_exhibits import config_line
 from jtdvol.studies.direct.outputs import DAYS as DIRECT_DAYS
 from jtdvol.studies.direct.outputs import HAZARD_POWER
-from jtdvol.studies.dynamics.exhibits import score_sentences
+from jtdvol.studies.dynamics.exhibits import score_sentences, slope_sentences
 from jtdvol.studies.paper.checks.attrition import worst_days_table
 
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
@@ -75,6 +75,9 @@ def write_report(results: Results, study: Study, sections: Sequence[str]) -> Non
         findings=list(paper_findings(study, numbers)),
         checks=list(checks(study, numbers, DIRECT_DAYS.under(folder) if direct else None)),
         scores=list(score_sentences(numbers("dynamics/scores"))) if "dynamics" in sections else [],
+        slopes=list(slope_sentences(numbers("dynamics/put_slopes")))
+        if "dynamics" in sections
+        else [],
         config_line=config_line(numbers("dynamics/power")) if direct else "",
         elasticities=not direct and len(numbers("tables/power")),
         fitted=(study.days.status == "ok").any(),

@@ -26,6 +26,7 @@ from jtdvol.models.market.survival import flat_hazard
 from jtdvol.studies.common.credit_curve import cds_quotes, usable_tenors
 from jtdvol.studies.common.results import CreditFit
 from jtdvol.studies.direct.results import DirectDay, DirectFit
+from jtdvol.studies.dynamics.deep_puts import DeepPuts, deep_puts
 
 if TYPE_CHECKING:
     from jtdvol.config import Config
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 # Options are scored if they have at least this many days to run. A larger chain is thinned evenly.
 SHORTEST_DAYS, MOST_OPTIONS = 14, 120
+NO_LATER_CLOSE = Stopped("skipped", "no close on the next day or a week later")
 Later = Callable[[str, dt.date], dict[int, float]]
 """A function from a ticker and a date to the later closes, keyed by the number of days ahead."""
 
@@ -63,6 +65,8 @@ class DynamicDay:
     largest_recovery: float
     hedges: Hedged | Stopped
     forecasts: Forecasts | Stopped
+    deep_puts: DeepPuts | Stopped = NOT_REACHED
+    shape_assumed: bool = False
 
 
 def run(
@@ -77,7 +81,14 @@ def run(
     if not isinstance(fit := direct.fit, DirectFit):
         return DynamicDay(puts, by_cds, recovery, NOT_REACHED, NOT_REACHED)
     hedges = cache.call(day, hedge, fit.model, day.cds, day.date, config.cds)
-    return DynamicDay(puts, by_cds, recovery, hedges, _forecasts(day, config, cache, fit, later))
+    forecasts: Forecasts | Stopped = NO_LATER_CLOSE
+    deep: DeepPuts | Stopped = NO_LATER_CLOSE
+    if closes := later(day.ticker, day.date):
+        forecasts = _forecasts(day, config, cache, fit, closes)
+        fitted = fit.quotes.chain.where(fit.quotes.dropped_by == USED)
+        deep = cache.call(day, deep_puts, fit.model, fitted, [*closes], [*closes.values()])
+    shape_assumed = isinstance(credit, CreditFit) and credit.shape is not None
+    return DynamicDay(puts, by_cds, recovery, hedges, forecasts, deep, shape_assumed)
 
 
 def _puts(day: MarketDay, config: Config) -> PutDefault | Stopped:
@@ -100,13 +111,11 @@ def hedge(model: CarrMadanDirect, rows: CdsRows, date: dt.date, settings: CdsSet
 
 
 def _forecasts(
-    day: MarketDay, config: Config, cache: Cache, fit: DirectFit, later: Later
+    day: MarketDay, config: Config, cache: Cache, fit: DirectFit, closes: dict[int, float]
 ) -> Forecasts | Stopped:
     chain = fit.quotes.chain
     scored = (fit.quotes.dropped_by == USED) & (chain.price > 0)
     places = np.flatnonzero(scored & (np.round(365 * chain.maturity) >= SHORTEST_DAYS))
-    if not (closes := later(day.ticker, day.date)):
-        return Stopped("skipped", "no close on the next day or a week later")
     if not places.size:
         return Stopped("skipped", "no fitted option has a price of its own and two weeks to run")
     options = chain.where(places[:: -(-len(places) // MOST_OPTIONS)])

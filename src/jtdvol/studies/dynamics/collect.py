@@ -12,12 +12,12 @@ import numpy as np
 from jtdvol.engine.job import Job
 from jtdvol.engine.outcome import Stopped
 from jtdvol.io.csvfile import csv_writer
-from jtdvol.studies.common.history import ANY_SPLIT, histories
+from jtdvol.studies.common.history import SPLIT_LIKE, histories
 from jtdvol.studies.direct.outputs import QUOTES
 from jtdvol.studies.dynamics.carry_forward import DynamicDay
 from jtdvol.studies.dynamics.forecast_errors import forecast_errors
 from jtdvol.studies.dynamics.later_quotes import LaterQuotes
-from jtdvol.studies.dynamics.outputs import ELASTICITIES, ERRORS, PUTS
+from jtdvol.studies.dynamics.outputs import ELASTICITIES, ERRORS, PUT_CHANGES, PUTS
 from jtdvol.studies.paper.outputs import DAYS
 
 Row = dict[str, Any]
@@ -26,13 +26,15 @@ NO_DEEP_PUT = "no deep put has a bid, so there is only a bound"
 
 def write_dynamics(job: Job) -> None:
     folder = job.results.folder
-    history_of = dict(histories(job.results, DAYS, job.config.cds, ANY_SPLIT))
+    # The forecasts ignore the histories' guesses at splits, which would remove crashes too.
+    history_of = dict(histories(job.results, DAYS, job.config.cds, SPLIT_LIKE))
     quotes = LaterQuotes(QUOTES.under(folder))
     reasons: Counter[str] = Counter()
     with (
         csv_writer(ELASTICITIES.under(folder), ELASTICITIES.names) as elasticities,
         csv_writer(PUTS.under(folder), PUTS.names) as puts,
         csv_writer(ERRORS.under(folder), ERRORS.names) as errors,
+        csv_writer(PUT_CHANGES.under(folder), PUT_CHANGES.names) as put_changes,
     ):
         records = job.results.merged("carry_forward")
         for ticker, firm_records in itertools.groupby(records, attrgetter("ticker")):
@@ -48,9 +50,10 @@ def write_dynamics(job: Job) -> None:
                 if ticker in history_of
                 else []
             )
-            for row in scored:
-                errors([row])
-                reasons[row.get("reason", "scored")] += 1
+            for error_rows, put_change in scored:
+                errors(error_rows)
+                put_changes([put_change])
+                reasons.update(row.get("reason", "scored") for row in error_rows)
     for reason, count in reasons.most_common():
         job.log(f"{count} {reason}")
 

@@ -10,6 +10,10 @@ from jtdvol.studies.common.spreads import read_columns
 
 # Each horizon has the number of calendar days ahead that is wanted, and the most that is accepted.
 HORIZONS = {"day": (1, 4), "week": (7, 10)}
+# A move in the log price over a horizon is large if it exceeds this.
+LARGE_MOVE = {"day": 0.1, "week": 0.2}
+# Forecasts a week ahead that are made every day overlap this many times.
+OVERLAP = {"day": 1, "week": 5}
 EPOCH = dt.date(1970, 1, 1)
 
 

@@ -4,6 +4,11 @@ from jtdvol.io.outputs import Column, Shared, Withheld, data, table
 from jtdvol.studies.common.columns import DAY, TICKER_DATE, common
 
 _HORIZON = {"horizon": "How far ahead the forecast looks: a `day` or a `week`."}
+_LATER = {"later": "The date that is forecast."}
+_IN_SAMPLE = {
+    "in_sample": "Whether [p was estimated on these days](dynamics.md#in-sample-runs): `yes`, `no` "
+    "or `unknown`.",
+}
 _TARGET = {
     "target": "What is forecast: `cds` spreads, option prices (`repricing`), or the gain on "
     "`hedged` options. Errors are in log spread, or are fractions of the close.",
@@ -41,7 +46,7 @@ ERRORS = data(
     key=(*TICKER_DATE, "horizon", "target"),
     columns=DAY
     | _HORIZON
-    | {"later": "The date that is forecast."}
+    | _LATER
     | _TARGET
     | {"quotes": "The quotes that are scored."}
     | _MODEL_ERROR
@@ -52,25 +57,94 @@ ERRORS = data(
         "black_scholes_rmse": "The error of Black-Scholes at each option's last volatility.",
         "no_default_rmse": "The error of the direct fit without default.",
     }
-    | common("reason"),
+    | common("reason")
+    | {
+        "large_move": "Whether the log price moves by over 0.1 in the day, or 0.2 in the week.",
+        "two_sided_quotes": "The scored options that have a bid and an ask on both days.",
+        "model_half_spreads": "The model's root mean square error on those, in half spreads.",
+        "black_scholes_half_spreads": "The same for Black-Scholes.",
+        "no_default_half_spreads": "The same for the direct fit without default.",
+    },
 )
-SCORES = table(
-    "dynamics/scores",
-    rule="write_dynamics",
-    meaning="Whether the model's forecasts beat each rival's, on the days that both forecast.",
-    sharing=Shared.ALWAYS,
-    key=("ticker", "target", "horizon", "rival"),
-    columns=common("ticker")
-    | _TARGET
-    | _HORIZON
-    | {"rival": "The other forecast."}
-    | common("days")
+SCORE_COLUMNS = (
+    common("days")
     | _MODEL_ERROR
     | {
         "rival_rmse": "The root mean square error of the rival.",
         "p_value": "The p-value of the test that the two are equally accurate.",
         "outcome": "The result of that test, in words.",
-    },
+        "days_half_spreads": "The ticker-days that are also scored in half spreads. This and the "
+        "next four columns are empty for CDS spreads, and for options without bids and asks.",
+        "model_half_spreads": "The root mean square error of the model, in half spreads.",
+        "rival_half_spreads": "The root mean square error of the rival, in half spreads.",
+        "p_value_half_spreads": "The p-value of the test of equal accuracy in half spreads.",
+        "outcome_half_spreads": "The result of that test, in words.",
+    }
+)
+_CONTEST = common("ticker") | _TARGET | _HORIZON | {"rival": "The other forecast."}
+SCORES = table(
+    "dynamics/scores",
+    rule="write_dynamics",
+    meaning="Whether the model's forecasts beat each rival's, on the days that both forecast.",
+    sharing=Shared.ALWAYS,
+    key=tuple(_CONTEST),
+    columns=_CONTEST | SCORE_COLUMNS | _IN_SAMPLE,
+)
+SCORES_BY_MOVE = table(
+    "dynamics/scores_by_move",
+    rule="write_dynamics",
+    meaning="The same scores, for the stock's large moves and its ordinary ones separately.",
+    sharing=Withheld("can give one day's change in the spreads, since large moves are rare"),
+    key=(*_CONTEST, "move"),
+    columns=_CONTEST
+    | {"move": "`large` or `ordinary`, as `large_move` in `dynamics/errors.csv` defines them."}
+    | SCORE_COLUMNS
+    | _IN_SAMPLE,
+)
+PUT_CHANGES = data(
+    "dynamics/put_changes.csv",
+    rule="collect_dynamics",
+    meaning="The observations behind `dynamics/put_slopes`. Gains are fractions of the close.",
+    sharing=Withheld("gives each day's return and change in the spread"),
+    key=(*TICKER_DATE, "horizon"),
+    columns=DAY
+    | _HORIZON
+    | _LATER
+    | {"tenor": "The quoted CDS tenor whose change is used."}
+    | common("cds_shape_assumed")
+    | {
+        "puts": "The deep puts that are averaged.",
+        "gain": "The gain on their average, less what the model predicts from the stock's move "
+        "and the passing of time.",
+        "by_spread": "Their `spread_bp` times the change in the spread.",
+        "by_stock": "The same, for the change in the spread that the stock's move predicts.",
+        "stock_return": "The stock's log return.",
+        "atm_gain": "The same as `gain`, for options at the money that have the puts' vega.",
+        "atm_by_spread": "The same as `by_spread`, for those options.",
+    }
+    | common("reason"),
+)
+PUT_SLOPES = table(
+    "dynamics/put_slopes",
+    rule="write_dynamics",
+    meaning="[Whether deep puts move with the CDS spread](dynamics.md#deep-puts-and-the-cds-spread)"
+    " as the model says.",
+    sharing=Shared.ALWAYS,
+    key=("ticker", "horizon"),
+    columns=common("ticker")
+    | _HORIZON
+    | common("days")
+    | {
+        "days_shape_assumed": "Those of the days on which the CDS curve's shape is assumed.",
+        "slope": "The slope of `gain` on `by_spread`, controlling for the stock and volatility.",
+    }
+    | common("low", "high")
+    | {
+        "p_value_unlinked": "The p-value of the test that the slope is 0.",
+        "p_value_model": "The p-value of the test that the slope is 1.",
+    }
+    | common("reason")
+    | _IN_SAMPLE,
 )
 PUTS = data(
     "dynamics/puts.csv",
