@@ -133,7 +133,7 @@ class NextDays(NamedTuple):
         return pd.DataFrame(rows)
 
 
-def main(scratch: Path, samples: int = 100, days: int = 250) -> None:
+def main(scratch: Path, samples: int = 50, days: int = 250) -> None:
     whole, short = NextDays.of(scratch), NextDays.of(scratch, tenors=[60])
     spreads = dict(zip(TENORS, true_spreads(START), strict=True))
     stated = NextDays.of(scratch, tenors=[60], cds={"shape": spreads[12] / spreads[60]})

@@ -13,7 +13,7 @@ from jtdvol import OptionChain, fit_day
 from jtdvol.config import Config
 from jtdvol.engine.outcome import NOT_REACHED
 from jtdvol.io.csvfile import read_csv, write_csv
-from jtdvol.models.direct.carry import Carried
+from jtdvol.models.direct.carry import Carried, carry_black
 from jtdvol.studies.common.names import ALL
 from jtdvol.studies.dynamics.carry_forward import DynamicDay, Forecasts, carry
 from jtdvol.studies.dynamics.exhibits import score_sentences, scores_table, slope_sentences
@@ -68,6 +68,10 @@ def test_deltas_are_per_share_and_each_rival_is_a_different_model(tmp_path, writ
     # With the model itself as the fit without default, only Black-Scholes may differ from it.
     found = carry(model, model, options, [1], [55.0]).by_model
     assert_allclose(found["model"].delta, (true[2] - true[0]) / 200, atol=0.01)
+    hedges = model.option_hedges(strike, 1.0, call, american=True)
+    assert_allclose(hedges.delta, (true[2] - true[0]) / 200, atol=0.01)
+    bumped = carry_black(model.market, options, np.zeros(2), close + np.array([-0.5, 0.5]))
+    assert_allclose(found["black_scholes"].delta, bumped.prices[1] - bumped.prices[0], atol=0.01)
     assert_allclose(found["no_default"].delta, found["model"].delta)
     assert_allclose(found["no_default"].prices, found["model"].prices)
     assert np.abs(found["black_scholes"].prices - found["model"].prices).max() > 0.1

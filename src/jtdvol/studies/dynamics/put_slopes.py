@@ -64,14 +64,19 @@ def put_slope(pairs: pd.DataFrame, overlap: int, level: float) -> dict[str, Any]
     by_date = np.bincount(np.unique(pairs.date, return_inverse=True)[1], influence)
     if not (terms := default_cosine_count(len(by_date) / overlap)):
         return {"slope": slope, "reason": "there are too few dates for an interval"}
-    error = np.sqrt(np.mean((cosine_basis(len(by_date), terms) @ by_date) ** 2))
-    half_width = t_critical_value(terms, level) * error
+    # A few cosines can give a tiny error by luck, while clustering by date ignores dependence
+    # through time. So each result is the more cautious of the two, with its degrees of freedom.
+    errors = [
+        (np.sqrt(np.mean((cosine_basis(len(by_date), terms) @ by_date) ** 2)), terms),
+        (np.sqrt(np.sum(by_date**2)), len(by_date) - 1),
+    ]
+    half_width = max(t_critical_value(freedom, level) * error for error, freedom in errors)
     return {
         "slope": slope,
         "low": slope - half_width,
         "high": slope + half_width,
-        "p_value_unlinked": p_value(slope / error, terms),
-        "p_value_model": p_value((slope - 1) / error, terms),
+        "p_value_unlinked": max(p_value(slope / error, n) for error, n in errors),
+        "p_value_model": max(p_value((slope - 1) / error, n) for error, n in errors),
         "reason": "",
     }
 
