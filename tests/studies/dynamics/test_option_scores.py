@@ -33,15 +33,18 @@ def next_days(tmp_path_factory):
     return NextDays.of(tmp_path_factory.mktemp("raw"))
 
 
-def test_a_crash_is_scored_and_a_credit_shock_moves_the_puts_as_predicted(run_scripts):
+def test_a_crash_is_scored_and_a_credit_shock_moves_the_puts_as_predicted(run_scripts, tmp_path):
+    # The run's p is this sample's estimate, whose file stands in for the costly refits.
+    (folder := tmp_path / "run" / "results" / "dynamics").mkdir(parents=True)
+    (folder / "power.csv").write_text("ticker,tenor,p\nX,all,-1.503\n")
     # The crash is to two thirds of the close, exactly as a split of 3 for 2 would be.
-    folder = run_scripts(quoted_days([90.0, 90.0, 60.0], [1.0, 1.2, 1.2]), STEPS) / "dynamics"
+    run_scripts(quoted_days([90.0, 90.0, 60.0], [1.0, 1.2, 1.2]), STEPS, p={"X": -1.5})
     errors = read_csv(folder / "errors.csv")
     assert errors.model_rmse.notna().all()
     assert list(errors.large_move) == [False] * 3 + [True] * 3
     overall = read_csv(folder / "scores.csv")
     assert {*overall.days} == {2}
-    assert {*overall.in_sample} == {"no"}
+    assert {*overall.in_sample} == {"yes"}
     by_move = read_csv(folder / "scores_by_move.csv").set_index(["move", "target", "rival"])
     crash = by_move.loc["large"]
     assert {*by_move.days} == {1}
