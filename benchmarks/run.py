@@ -7,7 +7,7 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
-LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline", "periods")
+LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline", "periods", "puts")
 
 
 def main() -> None:
@@ -28,6 +28,7 @@ def main() -> None:
     import headline
     import inference
     import ingest
+    import linked_markets
     import study
     import summaries
 
@@ -49,6 +50,8 @@ def main() -> None:
                     direct.peer(Path(scratch), arguments.day)
                 case "summaries":
                     summaries.main(Path(scratch))
+                case "puts":
+                    linked_markets.main(Path(scratch))
                 case "chains":
                     chains.main(Path(scratch), arguments.raw)
                 case "power" | "verdicts" | "intervals" | "bands" | "periods":
