@@ -7,7 +7,10 @@ from pathlib import Path
 
 PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
-LONG = ("summaries", "power", "verdicts", "intervals", "bands", "headline", "periods", "puts")
+LONG = (
+    *("summaries", "power", "market", "stability", "liquidity"),
+    *("verdicts", "intervals", "bands", "headline", "periods", "puts"),
+)
 
 
 def main() -> None:
@@ -54,7 +57,7 @@ def main() -> None:
                     linked_markets.main(Path(scratch))
                 case "chains":
                     chains.main(Path(scratch), arguments.raw)
-                case "power" | "verdicts" | "intervals" | "bands" | "periods":
+                case _ if part in LONG:
                     getattr(inference, part)(Path(scratch))
                 case _:
                     getattr(study, part)(Path(scratch))
