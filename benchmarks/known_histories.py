@@ -88,7 +88,7 @@ class History(NamedTuple):
             {"date": dates.repeat(len(TENORS)), "tenor": [f"{m}M" for m in TENORS] * days}
         )
         chosen = ((np.arange(option_days) + 0.5) * days / option_days).astype(int)
-        quote = History._listed if listed else History._options
+        quote = History.listed_options if listed else History._options
         options = [quote(states[i], dates[i], closes[i], credits[i], [seed, i]) for i in chosen]
         tables = {
             "options": pd.concat(options),
@@ -112,7 +112,7 @@ class History(NamedTuple):
             ]
         )
 
-    def _listed(self, date, close, credit, seed):
+    def listed_options(self, date, close, credit, seed):
         expiries = pd.to_datetime(["2005-02-18", "2005-06-17", "2006-01-20"])
         contracts = [expiries, np.arange(30.0, 151, 7.5), ["put", "call"]]
         rows = pd.MultiIndex.from_product(contracts).to_frame(False, ["expiry", "strike", "type"])

@@ -9,7 +9,7 @@ PARTS = ("pricing", "accuracy", "peer", "chains", "speed", "scale", "ingest")
 # These take a long time, and run only if they are named.
 LONG = (
     *("summaries", "power", "market", "stability", "liquidity"),
-    *("verdicts", "intervals", "bands", "headline", "periods"),
+    *("verdicts", "intervals", "bands", "headline", "periods", "puts"),
 )
 
 
@@ -31,6 +31,7 @@ def main() -> None:
     import headline
     import inference
     import ingest
+    import linked_markets
     import study
     import summaries
 
@@ -52,6 +53,8 @@ def main() -> None:
                     direct.peer(Path(scratch), arguments.day)
                 case "summaries":
                     summaries.main(Path(scratch))
+                case "puts":
+                    linked_markets.main(Path(scratch))
                 case "chains":
                     chains.main(Path(scratch), arguments.raw)
                 case _ if part in LONG:
