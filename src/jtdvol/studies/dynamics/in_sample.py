@@ -9,7 +9,7 @@ from jtdvol.config import Config
 from jtdvol.config.run import OTHER_TICKERS, PAPER_POWER
 from jtdvol.io.csvfile import read_csv
 from jtdvol.studies.common.names import ALL
-from jtdvol.studies.direct.hazard_power import TOGETHER
+from jtdvol.studies.direct.matching import TOGETHER
 
 # The labels, from the weakest warning to the strongest. All firms together take the strongest.
 NO, UNKNOWN, YES = LABELS = ("no", "unknown", "yes")
