@@ -132,7 +132,7 @@ FIGURE1, FIGURE2 = (
         meaning=f"Figure {number}: {subject}, as means over subsets of days.",
         sharing=Shared.UNLESS_SHORT_CURVES,
     )
-    for number, subject in ((1, "f(t)"), (2, "local volatility and the default share"))
+    for number, subject in ((1, "f(t)"), (2, "local volatility and the local default share"))
 )
 
 _GIVES_RECOVERY = Withheld("gives the vendor's recovery rate, beside the share itself")
@@ -142,8 +142,8 @@ VARIANCE_SHARE = table(
     meaning="[The headline](method.md#the-headline): each firm's mean `variance_share`.",
     sharing=Shared.ALWAYS,
     key=("ticker",),
-    columns=common("ticker", "variance_share", "low", "high")
-    | {
+    columns={
+        **common("ticker", "variance_share", "low", "high"),
         "recovery_least": Column(
             "The least mean share over the recovery rates in `direct.recovery`.", _GIVES_RECOVERY
         ),
@@ -152,8 +152,8 @@ VARIANCE_SHARE = table(
         ),
         "share_contradicted": "The share of days on which some put costs less than the CDS "
         "curve's default alone would make it worth.",
-    }
-    | common("days"),
+        **common("days"),
+    },
 )
 VARIANCE_SHARE_FIGURE = figure(
     "figures/variance_share",
