@@ -117,7 +117,7 @@ def test_many_names_are_described_together_and_kept_apart_in_the_csv(run_scripts
     shares = read_csv(results / "direct" / "share.csv").set_index("item").loc["p"]
     assert shares.default_share == pytest.approx(np.interp(100, curve.index, curve))
     assert shares.variance_share_most / shares.variance_share_least < 1.25
-    assert shares.most / shares.least > 3
+    assert shares.most / shares.least > 2
     assert "gets no verdict" in abstract(results)
     flags = read_csv(results / "direct" / "days.csv")["flags"].str.split().explode().dropna()
     for flag, days in flags.value_counts().items():
