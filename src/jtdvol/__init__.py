@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from jtdvol.models.solvers.killed.options import option_prices
     from jtdvol.notebook import fit_day
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "JDCEV",
     "VGSSD",

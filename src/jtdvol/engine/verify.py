@@ -17,7 +17,8 @@ def files_to_compare(
 ) -> dict[Path, set[str]]:
     """Those data files of `outputs` that `reference` holds, each with the columns of its key.
 
-    A companion paper's own files have no rule. They are compared through papers/claims.csv.
+    The paper's tables come first. A companion paper's own files have no rule, and are compared
+    through papers/claims.csv.
     """
     for folder in (results, reference):
         if not folder.is_dir():
@@ -28,7 +29,7 @@ def files_to_compare(
             files.setdefault(Path(output.data_file), set()).update(output.key)
     if not files:
         raise InputError(f"{reference}: holds no tables/*.csv or days.csv to compare with")
-    return files
+    return dict(sorted(files.items(), key=lambda item: item[0].parts[0] != "tables"))
 
 
 def differences(

@@ -105,8 +105,8 @@ def test_other_short_ends_move_the_slope_of_f_and_hardly_the_fit(run_scripts, ma
 def test_the_studys_limits_on_quotes_bind_the_direct_fit_only_once_they_are_changed():
     def reach(**config):
         config = Config.model_validate(config)
-        filters = config.direct.filters(config.quotes)
-        return filters.days, filters.moneyness
+        limits = config.direct.limits(config.quotes)
+        return limits.days, limits.moneyness
 
     assert reach() == ((1, 1100), (0.05, 5))
     assert reach(quotes={"days": [30, 400]}) == ((30, 400), (0.05, 5))

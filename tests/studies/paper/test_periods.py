@@ -82,7 +82,8 @@ def test_new_periods_outdate_only_the_direct_fit_and_are_built_only_if_named(tmp
     first, stamps = targets(periods={"a": [None, None]})
     needed = [*first.files("direct")(None), *first.files("robustness")(None)]
     assert {tmp_path / output.files[0] for output in period_outputs()} <= set(needed)
-    assert not any("period" in path.name for path in targets()[0].files("direct")(None))
+    without_periods = set(targets()[0].files("direct")(None))
+    assert not without_periods & {tmp_path / output.files[0] for output in period_outputs()}
     for path in [*stamps, *sorted(needed, key=lambda path: "finished" in path.parts[-3])]:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()
@@ -184,7 +185,7 @@ def test_names_stay_text_in_the_report_and_the_package_and_nothing_outlasts_them
     (results / "direct").mkdir()
     (results / "direct" / "period_differences.csv").touch()
     run_script("write_report", results)
-    assert not [*results.glob("tables/*period*"), *results.glob("direct/*")]
+    assert not [*results.glob("tables/*period[._]*"), *results.glob("direct/*")]
     assert "Sub-periods" not in (results / "report.html").read_text("utf-8")
 
 
