@@ -98,7 +98,7 @@ def test_a_killed_run_resumes_to_the_same_bytes_on_other_cores_and_shards(
     assert computed_days(project.results)["fit_vgssd"] <= 101 - finished
     other = project.folder / "other"
     project.run(
-        "write_tables", "measure_bias", "measure_power", "collect_surfaces", cores=1, results=other
+        "write_tables", "measure_bias", "measure_power", "draw_surfaces", cores=1, results=other
     )
     assert project.tables() == project.tables(other)
 
