@@ -21,7 +21,7 @@ quick: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 tests/models tests/data tests/engine $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check

@@ -110,7 +110,7 @@ def _hazard_power_sentence(table: Tables) -> str:
         ends = span(firms.range_low.median(), firms.range_high.median())
         sentences.append(
             f"CDS spreads put p anywhere from {ends}"
-            + (" for the median such name" if len(firms) > 1 else f" for {firms.ticker.iloc[0]}")
+            + (" for the median of them" if len(firms) > 1 else f" for {firms.ticker.iloc[0]}")
             + f", and the share at {shares}" * bool(pd.notna(least))
             + ". The verdicts allow for that range."
         )
