@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study paper resume quick test lint bench reference codebook lock
+.PHONY: study paper resume quick test slow lint bench reference codebook lock
 
 # ARGS goes to Snakemake: make study ARGS="robustness --config raw=FOLDER"
 study: $(READY)
@@ -21,7 +21,10 @@ quick: $(READY)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 tests/models tests/data tests/engine $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow" $(ARGS)
+
+slow: $(READY)
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check

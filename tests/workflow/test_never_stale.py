@@ -39,6 +39,7 @@ def study(project, market_tables, write_tables):
     return project
 
 
+@pytest.mark.slow
 def test_a_part_of_a_run_with_another_setting_leaves_no_manifest_or_report(study):
     def whole():
         return [(study.results / name).exists() for name in ("manifest.json", "report.html")]

@@ -41,6 +41,7 @@ def test_the_default_run_on_a_week_of_the_synthetic_market(project):
     assert {name.stem for name in vendor if vendor[name] != plain[name]} <= {"attrition"}
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_source_recomputes_what_depends_on_it(
     project, market_tables, write_tables, computed_days
 ):
@@ -82,6 +83,7 @@ def test_changes_are_noticed_even_without_snakemakes_own_records(
     assert (set(regressions.ticker), set(regressions.kept)) == ({"GM"}, {False})
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_bytes_on_other_cores_and_shards(
     project, market_tables, write_tables, computed_days
 ):
@@ -183,6 +185,7 @@ def test_one_day_starts_one_job_a_step_and_ends_with_a_few_lines(
     assert len(pd.read_csv(project.results / "days.csv")) == 10
 
 
+@pytest.mark.slow
 def test_jobs_started_cold_give_the_same_bytes_and_the_default_ones_load_no_numba(
     project, market_tables, write_tables, monkeypatch
 ):
@@ -194,6 +197,7 @@ def test_jobs_started_cold_give_the_same_bytes_and_the_default_ones_load_no_numb
     assert project.tables() == project.tables(project.folder / "cold")
 
 
+@pytest.mark.slow
 def test_both_methods_are_scored_on_a_few_days_of_the_away_market(project):
     settings = {"raw": None, "synthetic": "{market: away, away_days: 2, away_cds_noise: 0}"}
     assert "Direct fit: 4 ticker-days, 4 ok" in project.run("dynamics", **settings)

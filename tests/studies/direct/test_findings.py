@@ -126,6 +126,7 @@ def test_a_finding_is_taken_over_the_estimated_p_or_else_the_stated_range(tmp_pa
     assert np.isnan(moves["recovery"]).all()
 
 
+@pytest.mark.slow
 def test_from_raw_files_to_a_verdict_under_the_wrong_p(tmp_path, write_tables):
     """At the paper's p, the flat f of a firm whose p is 0 looks as if it fell."""
     markets = {"FLAT": History(0, 1.0, vol=0.4), "RISES": History(-0.75, 1.5)}
